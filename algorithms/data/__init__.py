@@ -1,0 +1,1 @@
+"""Samples, the values read into them, and the targets to estimate."""

@@ -1,0 +1,55 @@
+"""How the core speaks to whoever runs it: notes, warnings, progress and cancelling."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .errors import Cancelled
+
+
+class Journal:
+    """Keeps each message once, for the log and the report. Subclasses connect it to a user."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._start, self._width = 0.0, 1.0
+
+    def note(self, text: str) -> None:
+        """Record a fact about the run, such as what was skipped or chosen."""
+        self._record(self.notes, text, warning=False)
+
+    def warn(self, text: str) -> None:
+        """Record a reason to doubt the result, in plain words and with what to do about it."""
+        self._record(self.warnings, text, warning=True)
+
+    def progress(self, fraction: float) -> None:
+        """Report how far the current stage is. Long work calls this every second, so that it can stop."""
+        if self._is_cancelled():
+            raise Cancelled
+        self._show_progress(self._start + self._width * fraction)
+
+    @contextmanager
+    def stage(self, start: float, end: float) -> Iterator[None]:
+        """Give the enclosed work the part of the current stage between two fractions."""
+        outer = self._start, self._width
+        self._start, self._width = self._start + self._width * start, self._width * (end - start)
+        try:
+            yield
+        finally:
+            self._start, self._width = outer
+
+    def _record(self, messages: list[str], text: str, warning: bool) -> None:
+        if text not in messages:
+            messages.append(text)
+            self._show_message(text, warning)
+
+    def _is_cancelled(self) -> bool:
+        return False
+
+    def _show_progress(self, fraction: float) -> None:
+        """Nobody is watching a plain journal."""
+
+    def _show_message(self, text: str, warning: bool) -> None:
+        """Nobody is watching a plain journal."""

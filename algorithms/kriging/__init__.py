@@ -1,0 +1,1 @@
+"""The kriging engine, its neighbour search, and the estimators built on it."""

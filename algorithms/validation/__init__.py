@@ -1,0 +1,1 @@
+"""Checks of an estimator against samples that it has not seen."""

@@ -1,0 +1,1 @@
+"""Experimental variograms, variogram models, and fitting one to the other."""

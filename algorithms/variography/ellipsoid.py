@@ -1,0 +1,68 @@
+"""Anisotropy: the one set of angles that variograms, search and simulation share."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+
+
+def principal_axes(azimuth: float, dip: float = 0.0, rake: float = 0.0) -> np.ndarray:
+    """Unit vectors (east, north, up) of the major, minor and vertical axes, as rows.
+
+    The angles are GSLIB's, in degrees: azimuth clockwise from north, dip negative downwards, and rake
+    about the major axis.
+    """
+    a, d, r = np.radians([azimuth, dip, rake])
+    major = np.array([np.sin(a) * np.cos(d), np.cos(a) * np.cos(d), np.sin(d)])
+    across = np.array([-np.cos(a), np.sin(a), 0.0])
+    upward = np.cross(major, across)
+    return np.array([major, np.cos(r) * across + np.sin(r) * upward, np.cos(r) * upward - np.sin(r) * across])
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """Ranges along three rotated axes. The major axis is the one at the azimuth, even if it is shorter."""
+
+    major: float
+    minor: float
+    vertical: float
+    azimuth: float = 0.0
+    dip: float = 0.0
+    rake: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not all(0 < length < math.inf for length in self.ranges):
+            raise InputError("A range must be a finite number above 0.")
+        if not all(map(math.isfinite, self.angles)):
+            raise InputError("An angle must be a finite number of degrees.")
+
+    @classmethod
+    def sphere(cls, radius: float) -> Ellipsoid:
+        return cls(radius, radius, radius)
+
+    @property
+    def ranges(self) -> tuple[float, float, float]:
+        return self.major, self.minor, self.vertical
+
+    @property
+    def angles(self) -> tuple[float, float, float]:
+        return self.azimuth, self.dip, self.rake
+
+    def to_unit_sphere(self, points: np.ndarray) -> list[np.ndarray]:
+        """Coordinates of points (..., 2 or 3) along each axis, in ranges. 2D points lie at height 0."""
+        matrix = principal_axes(*self.angles)[:, : points.shape[-1]] / np.array(self.ranges)[:, None]
+        # Plain sums: a matrix product would wake BLAS's threads, which fight ours.
+        return [
+            sum(factor * points[..., axis] for axis, factor in enumerate(row) if factor)
+            for row in matrix
+            if row.any()
+        ]
+
+    def distance(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """Distance in ranges between points a and b, whose leading axes broadcast."""
+        steps = (p - q for p, q in zip(self.to_unit_sphere(a), self.to_unit_sphere(b)))
+        return np.sqrt(sum(step * step for step in steps))

@@ -1,0 +1,1 @@
+import support  # noqa: F401  (makes the checkout importable as `jazida`)
