@@ -1,0 +1,138 @@
+"""Samples: the one door through which measurements enter the core, checked and with duplicates merged."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..errors import InputError
+from ..journal import Journal
+
+MIN_SAMPLES = 2
+
+
+class Duplicates(IntEnum):
+    """What to do with samples at one location."""
+
+    MEAN = 0
+    FIRST = 1
+    HIGHEST = 2
+    LOWEST = 3
+    REFUSE = 4
+
+
+_MERGERS = {
+    Duplicates.MEAN: ("mean", "their mean"),
+    Duplicates.FIRST: ("first", "the first value"),
+    Duplicates.HIGHEST: ("max", "the highest value"),
+    Duplicates.LOWEST: ("min", "the lowest value"),
+}
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Distinct locations (n, 2 or 3), their values (n, variables), and each one's first row in the input."""
+
+    coordinates: np.ndarray
+    values: np.ndarray
+    names: tuple[str, ...]
+    rows: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    @property
+    def dimension(self) -> int:
+        return self.coordinates.shape[1]
+
+
+def prepare_samples(
+    coordinates: np.ndarray, columns: Mapping[str, np.ndarray], duplicates: Duplicates, journal: Journal
+) -> Samples:
+    """Drop rows without a location or without any value, and merge the rest by location."""
+    names = tuple(columns)
+    values = np.column_stack(list(columns.values())).astype(float)
+    values[~np.isfinite(values)] = np.nan
+    located = np.isfinite(coordinates).all(axis=1)
+    rows = np.flatnonzero(located & ~np.isnan(values).all(axis=1))
+    _note_skipped(len(located), int(located.sum()), len(rows), journal)
+    if len(rows) < MIN_SAMPLES:
+        raise InputError(
+            f"Too few samples: only {len(rows)} of {len(located):,} have both a location and a value of "
+            f"{', '.join(names)}. Check the field and the selection, or use a layer with more samples."
+        )
+    samples = _merge(Samples(coordinates[rows], values[rows], names, rows), duplicates, journal)
+    journal.note(f"Using {len(samples):,} samples of {', '.join(names)} in {samples.dimension}D.")
+    return samples
+
+
+def refuse_constant(samples: Samples) -> None:
+    for name, column in zip(samples.names, samples.values.T):
+        known = column[~np.isnan(column)]
+        if len(known) < MIN_SAMPLES:
+            raise InputError(
+                f"Too few samples: only {len(known)} have a value of {name}. Choose another field."
+            )
+        if np.ptp(known) <= 1e-14 * np.abs(known).max():
+            raise InputError(
+                f"{name} is constant: all {len(known):,} samples are {known[0]:g}, so there is nothing to "
+                "map. Choose another field."
+            )
+
+
+def same_place_tolerance(coordinates: np.ndarray) -> float:
+    """Points this close differ only by rounding, and are one location."""
+    return max(
+        1e-10 * float(np.ptp(coordinates, axis=0).max()), 4 * float(np.spacing(np.abs(coordinates).max()))
+    )
+
+
+def _note_skipped(read: int, located: int, usable: int, journal: Journal) -> None:
+    reasons = {"without a location": read - located, "without a value": located - usable}
+    skipped = " and ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
+    if skipped:
+        journal.note(f"{read - usable:,} of {read:,} rows skipped: {skipped}.")
+
+
+def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Samples:
+    site = _site_numbers(samples.coordinates)
+    _, first, counts = np.unique(site, return_index=True, return_counts=True)
+    if len(first) == len(samples):
+        return samples
+    if len(first) == 1:
+        raise InputError(
+            f"All {len(samples):,} samples are at one location. Check the layer's coordinates; "
+            "for samples down a hole, set Z_FIELD."
+        )
+    shared = f"{counts[counts > 1].sum():,} samples share {(counts > 1).sum():,} locations"
+    if duplicates == Duplicates.REFUSE:
+        place = ", ".join(f"{value:.10g}" for value in samples.coordinates[first[counts > 1][0]])
+        raise InputError(f"{shared}, such as ({place}). Remove them, or set DUPLICATES to merge them.")
+    method, wording = _MERGERS[duplicates]
+    journal.note(f"{shared}; duplicates were merged, keeping {wording} (DUPLICATES).")
+    if samples.dimension == 2 and len(samples) >= 4 * len(first):
+        journal.warn(
+            "Most locations hold several samples. If they lie down holes, set Z_FIELD to work in 3D."
+        )
+    values = pd.DataFrame(samples.values).groupby(site).agg(method).to_numpy()
+    return Samples(samples.coordinates[first], values, samples.names, samples.rows[first])
+
+
+def _site_numbers(coordinates: np.ndarray) -> np.ndarray:
+    """A number for each location, in order of first appearance."""
+    # Exact copies go first: thousands of rows at one spot would otherwise make millions of pairs.
+    exact = (
+        pd.DataFrame(coordinates).groupby(list(range(coordinates.shape[1])), sort=False).ngroup().to_numpy()
+    )
+    distinct = coordinates[np.unique(exact, return_index=True)[1]]
+    tree = cKDTree(distinct, balanced_tree=False)
+    a, b = tree.query_pairs(same_place_tolerance(coordinates), output_type="ndarray").T
+    links = coo_matrix((np.ones(len(a)), (a, b)), shape=(len(distinct), len(distinct)))
+    return pd.factorize(connected_components(links, directed=False)[1][exact])[0]

@@ -1,0 +1,130 @@
+"""Where estimates are wanted: tiles of points or blocks, and the grid that is cut into them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from ..errors import InputError
+
+TILE_SIDE = 64
+TILE_SIZE = TILE_SIDE**2
+MAX_BLOCK_POINTS = 1000
+
+
+@dataclass(frozen=True)
+class Holdout:
+    """Group numbers for cross-validation: a target may not use the samples of its own group."""
+
+    targets: np.ndarray
+    samples: np.ndarray
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Targets (m, 2 or 3) to estimate together. With `block`, each is the mean over those offsets."""
+
+    points: np.ndarray
+    block: np.ndarray | None = None
+    holdout: Holdout | None = None
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def take(self, which: np.ndarray | slice) -> Tile:
+        holdout = self.holdout and Holdout(self.holdout.targets[which], self.holdout.samples)
+        return replace(self, points=self.points[which], holdout=holdout)
+
+    def split(self, size: int) -> list[Tile]:
+        return [self.take(slice(start, start + size)) for start in range(0, len(self), size)]
+
+
+# An estimator is a pure, picklable function from a tile to arrays (m,) or (m, bands), NaN where it has
+# no answer. Threads, cross-validation and writing are built around that and nothing else.
+Estimator = Callable[[Tile], dict[str, np.ndarray]]
+
+
+def block_offsets(sizes: Sequence[float], counts: Sequence[int]) -> np.ndarray | None:
+    """Sub-cell centres relative to the block's centre; None when that is a single point."""
+    total = math.prod(counts)
+    if total > MAX_BLOCK_POINTS:
+        raise InputError(
+            f"A block of {total:,} points is more than the {MAX_BLOCK_POINTS:,} allowed. "
+            "Lower BLOCK_POINTS or BLOCK_POINTS_Z: 4 or 5 along an axis is nearly always enough."
+        )
+    axes = [((np.arange(count) + 0.5) / count - 0.5) * size for size, count in zip(sizes, counts)]
+    return np.array(list(product(*axes))) if total > 1 else None
+
+
+@dataclass(frozen=True)
+class Window:
+    """A box of grid cells."""
+
+    levels: range
+    rows: range
+    columns: range
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.levels), len(self.rows), len(self.columns)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The horizontal slices of a 3D grid, from the lowest up."""
+
+    bottom: float
+    height: float
+    count: int
+
+    @property
+    def centres(self) -> np.ndarray:
+        return self.bottom + (np.arange(self.count) + 0.5) * self.height
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A north-up grid: `west` and `north` are cell edges, and rows run southwards."""
+
+    west: float
+    north: float
+    cell_x: float
+    cell_y: float
+    columns: int
+    rows: int
+    levels: Levels | None = None
+
+    @property
+    def level_count(self) -> int:
+        return self.levels.count if self.levels else 1
+
+    @property
+    def cell_count(self) -> int:
+        return self.columns * self.rows * self.level_count
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        south, east = self.north - self.rows * self.cell_y, self.west + self.columns * self.cell_x
+        return self.west, south, east, self.north
+
+    def windows(self) -> Iterator[Window]:
+        """Windows of about a tile each, which together hold every cell once."""
+        for rows, columns in product(_pieces(self.rows, TILE_SIDE), _pieces(self.columns, TILE_SIDE)):
+            for levels in _pieces(self.level_count, TILE_SIZE // (len(rows) * len(columns))):
+                yield Window(levels, rows, columns)
+
+    def centres(self, window: Window) -> np.ndarray:
+        """The centres of a window's cells, level by level and then row by row."""
+        x = self.west + (np.array(window.columns) + 0.5) * self.cell_x
+        y = self.north - (np.array(window.rows) + 0.5) * self.cell_y
+        axes = [self.levels.centres[window.levels], y, x] if self.levels else [y, x]
+        return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")[::-1]])
+
+
+def _pieces(count: int, size: int) -> list[range]:
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]

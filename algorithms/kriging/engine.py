@@ -1,0 +1,159 @@
+"""The one kriging engine. Its variants differ only in their covariance, drift and neighbourhood.
+
+With C = L Lᵀ, the engine works on whitened vectors L⁻¹x. There simple kriging's weights are the whitened
+right-hand side itself, and each drift term is one projection. No indefinite system is ever solved.
+
+Arrays have the targets along their last axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..data.targets import Holdout, Tile
+from .covariance import Covariance
+from .drift import ConstantDrift
+from .factors import GlobalFactor, LocalFactors
+from .neighbourhood import NO_SAMPLE, Neighbourhood
+
+# Entries in one batch: large enough to keep numpy busy between calls, small enough to stay in cache.
+_LOCAL_BATCH = 1_200_000
+_GLOBAL_BATCH = 500_000
+# A drift term is redundant when the earlier terms leave less than this share of it.
+_COLLINEAR = 1e-8
+
+
+class Solution:
+    """The kriging weights of a batch of targets, to be applied to any number of variables."""
+
+    def __init__(
+        self,
+        factor: LocalFactors | GlobalFactor,
+        right: np.ndarray,
+        terms: np.ndarray,
+        wanted: np.ndarray,
+        prior: np.ndarray,
+        sample_counts: np.ndarray,
+    ) -> None:
+        """`right` (quantities, k, m) and `terms` (terms, k, m or 1) are whitened; `wanted` is the targets' drift."""
+        self._factor, self._right = factor, right
+        self.sample_counts = sample_counts
+        self.blank = np.where(
+            sample_counts > 0, 0.0, np.nan
+        )  # adding it blanks the targets without neighbours
+        basis, goals, self.dropped_terms = _orthonormalize(terms, wanted)
+        misses = goals - np.einsum("pkm,rkm->prm", basis, right)
+        self._whitened = right + np.einsum("pkm,prm->rkm", basis, misses)
+        explained = np.einsum("rkm,skm->rsm", right, right) - np.einsum("prm,psm->rsm", misses, misses)
+        self.error_covariance = prior[:, :, None] - explained + self.blank
+        variance = np.einsum("rrm->rm", self.error_covariance)
+        self.variance = np.where(variance < 1e-13 * np.abs(prior.diagonal())[:, None], 0.0, variance)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """(quantities, neighbours, targets)"""
+        return self._factor.backward(self._whitened)
+
+    def estimate(self, values: np.ndarray) -> np.ndarray:
+        """Weighted sums (quantities, variables, targets) of values (rows, variables)."""
+        if isinstance(self._factor, GlobalFactor):  # whitening the values once spares a solve for each target
+            return np.einsum("kv,rkm->rvm", self._factor.forward(values), self._whitened) + self.blank
+        return np.einsum("kmv,rkm->rvm", values.take(self._factor.rows, axis=0), self.weights) + self.blank
+
+    @property
+    def slope_of_regression(self) -> np.ndarray:
+        """Cov(truth, estimate) / Var(estimate) for each quantity: 1 means no conditional bias."""
+        spread = np.einsum("rkm,rkm->rm", self._whitened, self._whitened) + self.blank
+        return np.einsum("rkm,rkm->rm", self._whitened, self._right) / spread
+
+
+class Kriging:
+    def __init__(self, covariance: Covariance, drift: ConstantDrift, neighbourhood: Neighbourhood) -> None:
+        self._covariance, self._drift, self._neighbourhood = covariance, drift, neighbourhood
+        self._global = (
+            GlobalFactor(covariance.row_count, covariance.between) if neighbourhood.is_global else None
+        )
+
+    def map(
+        self, tile: Tile, read: Callable[[Solution, Tile], dict[str, np.ndarray]]
+    ) -> dict[str, np.ndarray]:
+        """Solve the tile in batches, and join what `read` takes from each."""
+        prior = self._covariance.within(tile.block)
+        if self._global:
+            batches = tile.split(max(1, _GLOBAL_BATCH // self._covariance.row_count))
+            parts = [read(self._solve_global(self._global, batch, prior), batch) for batch in batches]
+        else:
+            rows = self._neighbourhood.find(tile)
+            size = max(1, _LOCAL_BATCH // len(rows) ** 2)
+            parts = [
+                read(self._solve_local(rows[:, i * size : (i + 1) * size], batch, prior), batch)
+                for i, batch in enumerate(tile.split(size))
+            ]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _solve_local(self, rows: np.ndarray, tile: Tile, prior: np.ndarray) -> Solution:
+        factor = LocalFactors(rows, self._covariance.between)
+        right, terms = self._covariance.towards(factor.rows, tile), self._drift.at_rows(factor.rows)
+        right, terms = np.split(factor.forward(np.concatenate([right, terms])), [len(right)])
+        return Solution(
+            factor, right, terms, self._drift.at_targets(tile), prior, (rows != NO_SAMPLE).sum(axis=0)
+        )
+
+    def _solve_global(self, factor: GlobalFactor, tile: Tile, prior: np.ndarray) -> Solution:
+        right = factor.forward(self._covariance.towards(factor.rows, tile))
+        terms = factor.forward(self._drift.at_rows(factor.rows))
+        counts = np.full(len(tile), len(factor.rows))
+        if tile.holdout:
+            right, terms, counts = _withhold(factor, tile.holdout, right, terms)
+            counts[counts < self._neighbourhood.search.min_neighbours] = 0
+        return Solution(factor, right, terms, self._drift.at_targets(tile), prior, counts)
+
+
+def _orthonormalize(terms: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Gram-Schmidt on the whitened drift terms, with the same steps on their values at the targets.
+
+    A term that the earlier ones already span is dropped. The third result flags those, (terms, targets).
+    """
+    basis, goals = terms.copy(), wanted.astype(float)
+    dropped = np.zeros((len(terms), wanted.shape[-1]), dtype=bool)
+    for i, length in enumerate(_lengths(terms)):
+        for j in range(i):
+            overlap = np.einsum("km,km->m", basis[j], basis[i])
+            basis[i] -= overlap * basis[j]
+            goals[i] -= overlap * goals[j]
+        left = _lengths(basis[i])
+        redundant = left <= _COLLINEAR * length
+        scale = 1.0 / np.where(redundant, np.inf, left)
+        basis[i] *= scale
+        goals[i] *= scale
+        dropped[i] = redundant
+    return basis, goals, dropped
+
+
+def _withhold(
+    factor: GlobalFactor, holdout: Holdout, right: np.ndarray, terms: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The whitened system of each target without its own group, and the count of rows that remain.
+
+    Leaving rows out is projecting away their whitened unit vectors, so the one factor serves every group.
+    """
+    held = np.flatnonzero(np.isin(holdout.samples, holdout.targets))
+    directions = factor.forward((factor.rows == held).astype(float))
+    stack = np.concatenate([right, np.repeat(terms, right.shape[-1], axis=-1)])
+    counts = np.empty(right.shape[-1], dtype=int)
+    for group in np.unique(holdout.targets):
+        targets, members = holdout.targets == group, holdout.samples[held] == group
+        basis = np.linalg.qr(directions[:, members])[0]
+        part = stack[..., targets]
+        stack[..., targets] = part - basis @ (basis.T @ part)
+        counts[targets] = len(factor.rows) - members.sum()
+    right, remaining = np.split(stack, [len(right)])
+    # A term that only the withheld rows carried is now rounding error, and must not be mistaken for one.
+    return right, remaining * (_lengths(remaining) > _COLLINEAR * _lengths(terms))[:, None], counts
+
+
+def _lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...km,...km->...m", vectors, vectors))
