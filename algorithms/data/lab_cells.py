@@ -1,0 +1,115 @@
+"""What the cells of one laboratory column say: a number and a flag each, with nothing yet replaced."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..errors import InputError
+from ..journal import Journal
+from .numbers import COMMA, POINT, decimal_mark, is_ambiguous, plain_characters, quoted, readings
+
+# Ways of saying "not detected", without their points and spaces. LD and LQ are Portuguese and Spanish.
+_NOT_DETECTED = re.compile(r"nd|bdl?|bld|notdetected|<(?:nd|m?dl|ll?d|lo[dqr]|lq)?")
+_NUMBER_TYPES = (int, float, np.integer, np.floating, type(None))
+_TEXTS_PER_PROGRESS = 20_000
+
+
+class Flag(IntEnum):
+    MEASURED = 0
+    BELOW = 1  # the number is a lower detection limit
+    ABOVE = 2  # the number is an upper limit
+    NOT_DETECTED = 3  # below a limit that is not stated
+    EMPTY = 4  # NULL, blank, NaN or infinite
+    WORD = 5
+    UNREADABLE = 6  # has digits, so it probably was a measurement
+
+
+@dataclass(frozen=True)
+class LabCells:
+    """`numbers` is NaN where a cell states none. `texts` holds the distinct texts behind each flag."""
+
+    numbers: np.ndarray
+    flags: np.ndarray
+    texts: Mapping[Flag, list[str]]
+
+
+def read_cells(cells: Sequence[object], name: str, journal: Journal) -> LabCells:
+    """Read a column of numbers, texts and Nones, by one decimal rule."""
+    if all(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, cells))):
+        numbers, rows, texts = np.array(cells, dtype=float), [], []
+    else:
+        numbers = np.array([cell if isinstance(cell, _NUMBER_TYPES) else None for cell in cells], dtype=float)
+        rows = [row for row, cell in enumerate(cells) if not isinstance(cell, _NUMBER_TYPES)]
+        texts = [str(cell) for cell in cells if not isinstance(cell, _NUMBER_TYPES)]
+    numbers[~np.isfinite(numbers)] = np.nan
+    flags = np.where(np.isnan(numbers), Flag.EMPTY, Flag.MEASURED).astype(np.int8)
+
+    meanings = _read_texts(list(dict.fromkeys(texts)), name, journal)
+    numbers[rows] = [meanings[text][0] for text in texts]
+    flags[rows] = [meanings[text][1] for text in texts]
+    by_flag: dict[Flag, list[str]] = {flag: [] for flag in Flag}
+    for text, (_, flag) in meanings.items():
+        by_flag[flag].append(text.strip())
+    return LabCells(numbers, flags, by_flag)
+
+
+def _read_texts(texts: list[str], name: str, journal: Journal) -> dict[str, tuple[float, Flag]]:
+    found, flags = {}, {}
+    for index, text in enumerate(texts):
+        if index % _TEXTS_PER_PROGRESS == 0:
+            journal.progress(index / len(texts))
+        found[text], flags[text] = _read_text(plain_characters(text).strip())
+    mark = decimal_mark(found, f"The field '{name}'")
+    _warn_of_doubtful_thousands(found, mark, name, journal)
+    meanings = {text: (found[text].get(mark, math.nan), flags[text]) for text in texts}
+    impossible = [text for text, (limit, flag) in meanings.items() if flag == Flag.BELOW and limit <= 0]
+    if impossible:
+        raise InputError(
+            f"The field '{name}' has {quoted(impossible)}, but a detection limit must be above 0. "
+            "It may have been rounded on export: restore the laboratory's limit, or empty those cells."
+        )
+    return meanings
+
+
+def _read_text(text: str) -> tuple[dict[str, float], Flag]:
+    if not text:
+        return {}, Flag.EMPTY
+    flag = {"<": Flag.BELOW, ">": Flag.ABOVE}.get(text[0], Flag.MEASURED)
+    found = readings(text if flag == Flag.MEASURED else text[1:].removeprefix("=").lstrip())
+    if found:
+        return (found, flag) if all(map(math.isfinite, found.values())) else ({}, Flag.EMPTY)
+    if _NOT_DETECTED.fullmatch(re.sub(r"[.\s]", "", text.lower())):
+        return {}, Flag.NOT_DETECTED
+    # Like a skipped number, a skipped '>DL' takes real information out of the map.
+    informative = flag != Flag.MEASURED or any(map(str.isnumeric, text))
+    return {}, Flag.UNREADABLE if informative else Flag.WORD
+
+
+def _warn_of_doubtful_thousands(
+    found: Mapping[str, Mapping[str, float]], mark: str, name: str, journal: Journal
+) -> None:
+    """A wrong reading of `1.234` is out by a factor of 1000, so say when the evidence for it is thin."""
+    doubtful = [text for text in found if is_ambiguous(found[text])]
+    if not doubtful:
+        return
+    decisive = [text for text in found if len(found[text]) == 1]
+    separator = COMMA if mark == POINT else POINT
+    if decisive:
+        doubtful = [text for text in doubtful if separator in text]
+        if doubtful and not any(separator in text for text in decisive):
+            journal.warn(
+                f"In '{name}', {quoted(doubtful)} were read as thousands, because other values "
+                f"({quoted(decisive[:2])}) have '{mark}' as their decimal mark. If they are decimals, "
+                "write all the field's numbers in one way."
+            )
+    elif hundreds := [t for t in found if POINT not in t and 100 <= abs(found[t].get(POINT, 0)) < 1000]:
+        journal.warn(
+            f"In '{name}', {quoted(doubtful)} were read as decimals, though the other values are whole "
+            f"numbers ({quoted(hundreds[:2])}). If those points mark thousands, remove them."
+        )
