@@ -1,0 +1,31 @@
+# For Debian and Ubuntu. Each target installs what it is missing.
+
+# The Python that QGIS uses: another one on the PATH would not find its packages.
+PYTHON := /usr/bin/python3
+VENV := .venv/bin
+
+.PHONY: test check demo package bench
+
+test: check
+	$(VENV)/python -m pytest
+
+check:
+	sh scripts/set_up.sh qgis checks
+	$(VENV)/ruff check .
+	$(VENV)/ruff format --check .
+	sh scripts/check_types.sh
+
+demo:
+	sh scripts/set_up.sh qgis
+	$(PYTHON) scripts/demo.py build/demo
+
+package:
+	sh scripts/set_up.sh
+	$(PYTHON) scripts/package.py build
+
+# Every benchmark runs, even after one has missed its target.
+bench:
+	sh scripts/set_up.sh qgis checks gstat
+	@status=0; for script in tests/benchmarks/*.py; do \
+		echo "== $$script"; PYTHONPATH=tests $(VENV)/python "$$script" || status=1; \
+	done; exit $$status

@@ -1,0 +1,43 @@
+#!/bin/sh
+# Installs what is missing on Debian or Ubuntu, and does nothing when it is all there.
+# Usage: set_up.sh [qgis] [checks] [gstat]
+set -eu
+cd "$(dirname "$0")/.."
+
+packages="make python3"
+wants_venv=false
+for group in "$@"; do
+    case $group in
+        # Without OpenBLAS, numpy falls back on the reference BLAS, which is many times slower.
+        qgis) packages="$packages qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-pandas
+                  python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
+        checks) packages="$packages git python3-venv python3-pytest" wants_venv=true ;;
+        gstat) packages="$packages r-cran-gstat r-cran-sp" ;;
+        *) echo "Unknown group '$group'. Use qgis, checks or gstat." >&2; exit 2 ;;
+    esac
+done
+
+missing=""
+for package in $packages; do
+    dpkg-query --show --showformat '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+        missing="$missing $package"
+done
+
+if [ -n "$missing" ]; then
+    if ! command -v apt-get >/dev/null; then
+        echo "This needs Debian or Ubuntu. Elsewhere, install the equivalents of:$missing" >&2
+        exit 1
+    fi
+    echo "Installing:$missing"
+    sudo=""
+    [ "$(id -u)" -eq 0 ] || sudo=sudo
+    $sudo apt-get update
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends $missing
+fi
+
+# The copy of the requirements is made last, so an interrupted installation is tried again.
+if $wants_venv && ! cmp -s scripts/requirements.txt .venv/requirements.txt; then
+    [ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
+    .venv/bin/python -m pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
+    cp scripts/requirements.txt .venv/requirements.txt
+fi

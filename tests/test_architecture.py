@@ -1,0 +1,82 @@
+"""The rules of the source tree, checked on its syntax so that late and conditional imports count too."""
+
+import ast
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+from support import ROOT
+
+LAYERS = ["__init__", "plugin", "ui", "processing_provider", "algorithms"]  # each imports only those after it
+SCIENTIFIC = {"numpy", "scipy", "pandas", "shapely", "pyproj", "matplotlib"}
+PLATFORM = {"qgis", "osgeo", "processing"}
+# Processes open new QGIS windows on Windows, pyplot takes over Qt, and the plugin repository rejects pickle.
+FORBIDDEN = ("matplotlib.pyplot", "multiprocessing", "concurrent.futures.ProcessPoolExecutor", "pickle")
+SOURCES = sorted(
+    path.relative_to(ROOT).as_posix()
+    for pattern in ["*.py", *(f"{layer}/**/*.py" for layer in LAYERS)]
+    for path in ROOT.glob(pattern)
+)
+
+
+def imports(path, tree):
+    """The full name of everything that a module imports, and whether the import is relative."""
+    package = ".".join(["jazida", *Path(path).parent.parts])
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, False) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
+
+
+def faults(path, source):
+    layer = Path(path).parts[0].removesuffix(".py")
+    libraries = SCIENTIFIC if layer == "algorithms" else (SCIENTIFIC | PLATFORM) - {"pyproj"}
+    tree = ast.parse(source, feature_version=(3, 9))
+    for name, is_relative in imports(path, tree):
+        top, *inner = name.split(".")
+        if is_relative:
+            if inner[0] not in LAYERS[LAYERS.index(layer) :]:
+                yield f"{name} is against the direction of imports"
+        elif top not in libraries | sys.stdlib_module_names or name.startswith(FORBIDDEN):
+            yield f"{name} may not be imported in {layer}"
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assert):
+            yield f"assert on line {node.lineno}"
+        elif isinstance(node, ast.Name) and node.id in ("eval", "exec"):
+            yield f"{node.id} on line {node.lineno}"
+        elif isinstance(node, ast.ExceptHandler) and isinstance(node.body[0], ast.Pass):
+            yield f"an error is swallowed on line {node.lineno}"
+
+
+def test_the_source_keeps_the_rules():
+    assert "algorithms/variography/model.py" in SOURCES
+    found = [(path, fault) for path in SOURCES for fault in faults(path, (ROOT / path).read_text("utf-8"))]
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    ("path", "source"),
+    [
+        ("algorithms/a.py", "def late():\n    from qgis.core import QgsField"),
+        ("algorithms/a.py", "from osgeo import gdal"),
+        ("algorithms/a.py", "import numba"),
+        ("algorithms/data/a.py", "from ...processing_provider import provider"),
+        ("algorithms/__init__.py", "from .. import plugin"),
+        ("processing_provider/a.py", "from ..ui.menu import Menu"),
+        ("processing_provider/a.py", "from jazida.algorithms import errors"),
+        ("processing_provider/a.py", "from matplotlib import pyplot"),
+        ("processing_provider/a.py", "import pyproj"),  # it crashes in Processing's threads
+        ("ui/a.py", "from PyQt5.QtCore import Qt"),
+        ("ui/a.py", "import matplotlib.pyplot as plt"),
+        ("plugin.py", "from .tests import support"),
+        ("plugin.py", "assert True"),
+        ("plugin.py", "eval('1')"),
+        ("plugin.py", "try:\n    f()\nexcept OSError:\n    pass"),
+    ],
+)
+def test_a_broken_rule_is_noticed(path, source):
+    assert len(list(faults(path, source))) == 1
