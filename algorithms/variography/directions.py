@@ -14,6 +14,8 @@ from .ellipsoid import principal_axes
 # On a regular grid many pairs lie exactly on a boundary. This relative margin keeps rounding, which grows
 # with the coordinates, from deciding their side.
 SLACK = 1e-7
+# The half angle of the direction square to a plane of directions.
+ACROSS_TOLERANCE = 22.5
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Direction:
         return f"azimuth {self.azimuth:.4g}°" + (f", dip {self.dip:.4g}°" if self.dip else "")
 
     def contains(self, steps: Sequence[np.ndarray], distance: np.ndarray, one_way: bool) -> np.ndarray | bool:
-        """Which steps (east, north and perhaps up) lie along the direction or, unless `one_way`, against it."""
+        """Which steps (east, north, perhaps up) lie along the direction or, unless `one_way`, against it."""
         along, sideways, upwards = principal_axes(self.azimuth, self.dip)
         inside: np.ndarray | bool = True
         if self.tolerance < 90:
@@ -81,3 +83,22 @@ def evenly_spaced(count: int, first_azimuth: float = 0.0) -> list[Direction]:
     if count < 1:
         raise InputError("The number of directions must be 1 or more.")
     return [Direction((first_azimuth + 180 * k / count) % 360, tolerance=90 / count) for k in range(count)]
+
+
+def in_plane(count: int, azimuth: float, dip: float) -> list[Direction]:
+    """For 3D: directions evenly spaced in the plane that dips along an azimuth, then one square to it."""
+    tolerance = evenly_spaced(count)[0].tolerance
+    along, left, normal = principal_axes(azimuth, dip)
+    turns = np.radians(180 * np.arange(1, count) / count)
+    return [
+        Direction(azimuth % 360, dip, tolerance),
+        *(_towards(math.cos(turn) * along - math.sin(turn) * left, tolerance) for turn in turns),
+        _towards(-normal, ACROSS_TOLERANCE),
+    ]
+
+
+def _towards(vector: np.ndarray, tolerance: float) -> Direction:
+    east, north, up = np.round(vector, 14) + 0.0
+    angles = math.atan2(east, north), math.atan2(up, math.hypot(east, north))
+    azimuth, dip = (round(math.degrees(angle), 9) + 0.0 for angle in angles)
+    return Direction(azimuth % 360, dip, tolerance)

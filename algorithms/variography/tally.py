@@ -90,7 +90,7 @@ def tally(
 def _bands(
     points: np.ndarray, reaches: np.ndarray, budget: int | None, journal: Journal
 ) -> list[tuple[float, int, float]]:
-    """The radius, number of samples and expected pairs of each pass. Shorter passes can afford more samples."""
+    """The radius, number of samples and expected pairs of each pass. Short ones afford more samples."""
     radii = reaches.max() / 2.0 ** np.arange(BANDS) * 1.001
     radii = radii[radii >= reaches.min()]
     expected = estimate_pairs(points, radii)
