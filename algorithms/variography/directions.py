@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import InputError
 from .ellipsoid import principal_axes
+from .pairs import Steps
 
 # On a regular grid many pairs lie exactly on a boundary. This relative margin keeps rounding, which grows
 # with the coordinates, from deciding their side.
@@ -58,24 +59,23 @@ class Direction:
             return "vertical"
         return f"azimuth {self.azimuth:.4g}°" + (f", dip {self.dip:.4g}°" if self.dip else "")
 
-    def contains(self, steps: Sequence[np.ndarray], distance: np.ndarray, one_way: bool) -> np.ndarray | bool:
-        """Which steps (east, north, perhaps up) lie along the direction or, unless `one_way`, against it."""
-        along, sideways, upwards = principal_axes(self.azimuth, self.dip)
+    def contains(self, steps: Steps, one_way: bool) -> np.ndarray | bool:
+        """Which steps lie along the direction or, unless `one_way`, against it."""
+        along, sideways, upwards = self._axes
         inside: np.ndarray | bool = True
         if self.tolerance < 90:
-            reach = _project(steps, along / (math.cos(math.radians(self.tolerance)) * (1 - SLACK)))
-            inside = (reach if one_way else np.abs(reach, out=reach)) >= distance
+            if steps.least_angle(along) > self.tolerance + 0.1:
+                return False
+            reach = steps.along(along / (math.cos(math.radians(self.tolerance)) * (1 - SLACK)))
+            inside = (reach if one_way else np.abs(reach, out=reach)) >= steps.distance
         for axis, bandwidth in (sideways, self.horizontal_bandwidth), (upwards, self.vertical_bandwidth):
             if bandwidth < math.inf:
-                inside = inside & (np.abs(_project(steps, axis)) <= bandwidth * (1 + SLACK))
+                inside = inside & (np.abs(steps.along(axis)) <= bandwidth * (1 + SLACK))
         return inside
 
-
-def _project(steps: Sequence[np.ndarray], axis: np.ndarray) -> np.ndarray:
-    total = steps[0] * axis[0]
-    for step, factor in zip(steps[1:], axis[1:]):
-        total += step * factor
-    return total
+    @cached_property
+    def _axes(self) -> np.ndarray:
+        return principal_axes(self.azimuth, self.dip)
 
 
 def evenly_spaced(count: int, first_azimuth: float = 0.0) -> list[Direction]:

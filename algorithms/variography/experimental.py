@@ -11,6 +11,7 @@ from ..journal import Journal
 from .directions import Direction
 from .lags import Lags, automatic_lags
 from .measures import Measure, semivariogram
+from .pairs import Steps
 from .tally import PAIR_BUDGET, sums_by_code, tally
 
 __all__ = [
@@ -59,7 +60,7 @@ def experimental_variograms(
     result = tally(
         coordinates,
         values,
-        _LagBins(lags, directions, coordinates.shape[1]),
+        _LagBins(lags, directions),
         measure,
         journal,
         groups,
@@ -76,23 +77,21 @@ def experimental_variograms(
 class _LagBins:
     lags: Lags
     directions: Sequence[Direction]
-    dimensions: int
 
     @property
     def reaches(self) -> np.ndarray:
         return np.tile(self.lags.limits[1], (len(self.directions), 1))
 
-    def add_up(
-        self, steps: Sequence[np.ndarray], distance: np.ndarray, terms: Sequence[np.ndarray], one_way: bool
-    ) -> np.ndarray:
-        interval = self.lags.interval(distance)
+    def add_up(self, steps: Steps, terms: Sequence[np.ndarray], one_way: bool) -> np.ndarray:
+        interval = self.lags.interval(steps.distance)
         sets, intervals = 1 << DIRECTIONS_PER_CODE, len(self.lags.edges) + 1
         sums = []
         for first in range(0, len(self.directions), DIRECTIONS_PER_CODE):
             codes = interval * np.int16(sets)
             for bit, direction in enumerate(self.directions[first : first + DIRECTIONS_PER_CODE]):
-                inside = direction.contains(steps[: self.dimensions], distance, one_way)
-                codes += np.asarray(inside).view(np.int8) * np.int8(1 << bit)
+                inside = direction.contains(steps, one_way)
+                if inside is not False:
+                    codes += np.asarray(inside).view(np.int8) * np.int8(1 << bit)
             sums.append(sums_by_code(codes, terms, intervals * sets).reshape(-1, intervals, sets))
         return np.array(sums)
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial, reduce
+from itertools import product
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -18,6 +20,43 @@ BLOCK = 256
 BATCHES_PER_JOB = 16
 # Up to this many pairs are listed outright, which wastes nothing on pairs out of reach.
 MAX_LISTED = 1_500_000
+
+
+class Steps:
+    """The vectors from tails to heads, given as (axis, ...) arrays that broadcast.
+
+    Whatever can be is worked out for the ends, which are far fewer than the pairs.
+    """
+
+    def __init__(self, tails: np.ndarray, heads: np.ndarray) -> None:
+        self._tails, self._heads = tails[:3], heads[:3]
+        squares = (np.square(step, out=step) for step in map(np.subtract, heads, tails))
+        total = reduce(operator.iadd, squares)
+        self.distance = np.sqrt(total, out=total)
+
+    def along(self, axis: np.ndarray) -> np.ndarray:
+        """Each step's product with a vector (east, north, up)."""
+        tails, heads = (sum(map(operator.mul, end, axis)) for end in (self._tails, self._heads))
+        return np.subtract(heads, tails)
+
+    def least_angle(self, axis: np.ndarray) -> float:
+        """No step comes closer than this many degrees to a unit vector or its opposite."""
+        centre, spread = self._cone
+        return math.degrees(math.acos(min(abs(sum(map(operator.mul, centre, axis))), 1.0)) - spread)
+
+    @cached_property
+    def _cone(self) -> tuple[np.ndarray, float]:
+        """The axis and half angle of a cone that holds every step."""
+        if self.distance.ndim == 1:  # Listed pairs point every way.
+            return np.zeros(3), math.pi
+        tails, heads = (end.reshape(len(end), -1) for end in (self._tails, self._heads))
+        sides = zip(heads.min(axis=1) - tails.max(axis=1), heads.max(axis=1) - tails.min(axis=1))
+        corners = np.array(list(product(*sides)))
+        centre = corners.sum(axis=0)
+        lengths = np.linalg.norm(corners, axis=1) * np.linalg.norm(centre)
+        if not (corners @ centre > 0).all():
+            return np.zeros(3), math.pi
+        return centre / np.linalg.norm(centre), math.acos(min((corners @ centre / lengths).min(), 1.0))
 
 
 def estimate_pairs(points: np.ndarray, distances: np.ndarray) -> np.ndarray:

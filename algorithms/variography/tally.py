@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import Protocol
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..journal import Journal
 from ..parallel import run_jobs
 from .lags import sample_spacing
 from .measures import Measure
-from .pairs import Job, estimate_pairs, pair_jobs
+from .pairs import Job, Steps, estimate_pairs, pair_jobs
 
 # Enough pairs for a smooth variogram, and few enough for about a second's work.
 PAIR_BUDGET = 5_000_000
@@ -28,9 +28,7 @@ class Bins(Protocol):
     def reaches(self) -> np.ndarray:
         """The longest distance in each bin. The result has this shape."""
 
-    def add_up(
-        self, steps: Sequence[np.ndarray], distance: np.ndarray, terms: Sequence[np.ndarray], one_way: bool
-    ) -> np.ndarray:
+    def add_up(self, steps: Steps, terms: Sequence[np.ndarray], one_way: bool) -> np.ndarray:
         """For one batch, the number of pairs and then the sum of each term, in any layout."""
 
     def arrange(self, sums: np.ndarray, one_way: bool) -> np.ndarray:
@@ -63,9 +61,12 @@ def tally(
     reach = float(bins.reaches.max())
     points = coordinates - coordinates.min(axis=0).astype(float)
     if groups is not None:
-        # An extra coordinate puts every group out of reach of the others.
-        points = np.column_stack([points, 2 * reach * np.unique(groups, return_inverse=True)[1]])
+        # A fourth coordinate puts every group out of reach of the others.
+        apart = 2 * reach * np.unique(groups, return_inverse=True)[1]
+        points = np.column_stack([np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), apart])
 
+    # Until glibc has freed one large block, it hands every batch's memory back to the system: half the time.
+    np.empty(2**21)
     bands = _bands(points, bins.reaches, pair_budget, journal)
     order = np.random.default_rng(0).permutation(len(points))
     sums = np.zeros(1)
@@ -74,7 +75,7 @@ def tally(
         with journal.stage(k / len(bands), (k + 1) / len(bands)):
             jobs, count = pair_jobs(points[chosen], radius, expected)
             work = partial(_add_up, points[chosen].T.copy(), values[..., chosen], bins, measure)
-            total = sum(result for _, result in run_jobs(work, jobs, count, journal))
+            total = reduce(np.add, (result for _, result in run_jobs(work, jobs, count, journal)))
         sums = np.where(bins.reaches <= radius, bins.arrange(total, measure.one_way), sums)
 
     result = _averages(sums, measure, values)
@@ -124,20 +125,16 @@ def _add_up(axes: np.ndarray, values: np.ndarray, bins: Bins, measure: Measure, 
 def _add_batch(
     axes: np.ndarray, values: np.ndarray, bins: Bins, measure: Measure, tails: np.ndarray, heads: np.ndarray
 ) -> np.ndarray:
-    steps = [axis[heads] - axis[tails] for axis in axes]
-    distance = steps[0] * steps[0]
-    for step in steps[1:]:
-        distance += step * step
-    np.sqrt(distance, out=distance)
-    terms = [distance, *measure.terms(values[..., tails], values[..., heads])]
-    flat = [np.broadcast_to(term, distance.shape).ravel() for term in terms]
-    return bins.add_up([step.ravel() for step in steps], flat[0], flat, measure.one_way)
+    steps = Steps(axes[:, tails], axes[:, heads])
+    terms = [steps.distance, *measure.terms(values[..., tails], values[..., heads])]
+    return bins.add_up(steps, terms, measure.one_way)
 
 
 def sums_by_code(codes: np.ndarray, terms: Sequence[np.ndarray], size: int) -> np.ndarray:
     """The count of each code below `size`, and then the sum of each term by code."""
-    codes = codes.astype(np.intp, copy=False)
-    return np.array([np.bincount(codes, weights, size) for weights in (None, *terms)], dtype=float)
+    flat = codes.astype(np.intp, copy=False).ravel()
+    weights = [np.broadcast_to(term, codes.shape).ravel() for term in terms]
+    return np.array([np.bincount(flat, each, size) for each in (None, *weights)], dtype=float)
 
 
 def _averages(sums: np.ndarray, measure: Measure, values: np.ndarray) -> Tally:

@@ -13,6 +13,7 @@ from ..journal import Journal
 from .directions import SLACK
 from .lags import Lags
 from .measures import Measure, semivariogram
+from .pairs import Steps
 from .tally import sums_by_code, tally
 
 MAX_MAP_LAGS = 200
@@ -69,14 +70,11 @@ class _Cells:
         far_edges = (np.abs(np.arange(-self.count, self.count + 1)) + 0.5) * self.size
         return np.hypot(np.hypot(far_edges[:, None], far_edges), self.height)
 
-    def add_up(
-        self, steps: Sequence[np.ndarray], distance: np.ndarray, terms: Sequence[np.ndarray], one_way: bool
-    ) -> np.ndarray:
+    def add_up(self, steps: Steps, terms: Sequence[np.ndarray], one_way: bool) -> np.ndarray:
         # A pair on the edge between two cells goes to the inner one, so that the map is symmetric.
-        east, north = (np.rint(step * ((1 - SLACK) / self.size)) for step in steps[:2])
-        inside = (np.abs(east) <= self.count) & (np.abs(north) <= self.count) & (distance > 0)
-        if len(steps) == 3:
-            inside &= np.abs(steps[2]) <= self.height * (1 + SLACK)
+        east, north = (np.rint(steps.along(axis * (1 - SLACK) / self.size)) for axis in np.eye(3)[:2])
+        inside = (np.abs(east) <= self.count) & (np.abs(north) <= self.count) & (steps.distance > 0)
+        inside &= np.abs(steps.along(np.eye(3)[2])) <= self.height * (1 + SLACK)
         side = 2 * self.count + 1
         codes = np.where(inside, (self.count - north) * side + self.count + east, side * side)
         return sums_by_code(codes, terms, side * side + 1)[:, :-1].reshape(-1, side, side)
