@@ -9,4 +9,4 @@ def classFactory(iface: Any) -> Any:
     """QGIS's entry point. The import is late so that the core can be used without QGIS."""
     from .plugin import JazidaPlugin
 
-    return JazidaPlugin()
+    return JazidaPlugin(iface)

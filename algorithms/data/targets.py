@@ -39,6 +39,9 @@ class Tile:
         holdout = self.holdout and Holdout(self.holdout.targets[which], self.holdout.samples)
         return replace(self, points=self.points[which], holdout=holdout)
 
+    def withholding(self, holdout: Holdout) -> Tile:
+        return replace(self, holdout=holdout)
+
     def split(self, size: int) -> list[Tile]:
         return [self.take(slice(start, start + size)) for start in range(0, len(self), size)]
 
@@ -111,6 +114,12 @@ class Grid:
         """West, south, east and north."""
         south, east = self.north - self.rows * self.cell_y, self.west + self.columns * self.cell_x
         return self.west, south, east, self.north
+
+    @property
+    def window_count(self) -> int:
+        """About how many windows there are, for showing progress."""
+        footprints = math.ceil(self.rows / TILE_SIDE) * math.ceil(self.columns / TILE_SIDE)
+        return max(footprints, math.ceil(self.cell_count / TILE_SIZE))
 
     def windows(self) -> Iterator[Window]:
         """Windows of about a tile each, which together hold every cell once."""

@@ -1,0 +1,37 @@
+"""Tells which targets lie within polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from shapely import wkb
+from shapely.geometry import box
+from shapely.prepared import prep
+
+if hasattr(shapely, "contains_xy"):
+    _contains_xy = shapely.contains_xy
+else:  # shapely 1.8
+    from shapely.vectorized import contains as _contains_xy
+
+
+class Mask:
+    """Valid polygons, with their islands and holes, given as well-known binary."""
+
+    def __init__(self, polygons: bytes) -> None:
+        self._polygons = wkb.loads(polygons)
+        self._prepared = prep(self._polygons)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return self._polygons.bounds
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        x, y = points[:, 0], points[:, 1]
+        # Most tiles lie wholly inside or outside, and need no test of each point.
+        if np.ptp(x) > 0 and np.ptp(y) > 0:
+            frame = box(x.min(), y.min(), x.max(), y.max())
+            if not self._prepared.intersects(frame):
+                return np.zeros(len(points), dtype=bool)
+            if self._prepared.contains_properly(frame):
+                return np.ones(len(points), dtype=bool)
+        return _contains_xy(self._polygons, x, y)

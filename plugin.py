@@ -1,0 +1,30 @@
+"""What QGIS loads: it registers the Processing provider, with or without a screen."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from .processing_provider.provider import JazidaProvider
+
+
+class JazidaPlugin:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: JazidaProvider | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = JazidaProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        if self._provider and self._provider.warningMessage():
+            self._iface.messageBar().pushWarning("Jazida", self._provider.warningMessage())
+
+    def unload(self) -> None:
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider("jazida")
+            self._provider = None

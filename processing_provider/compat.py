@@ -1,0 +1,62 @@
+"""Every difference between the QGIS versions that Jazida supports (3.22 to 4)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsColorRampShader,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+VERSION = Qgis.QGIS_VERSION_INT
+
+if VERSION >= 33600:
+    ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    INTEGER = Qgis.ProcessingNumberParameterType.Integer
+    DOUBLE = Qgis.ProcessingNumberParameterType.Double
+    ANY_FIELD = Qgis.ProcessingFieldParameterDataType.Any
+    POINT_LAYER = Qgis.ProcessingSourceType.VectorPoint
+    POLYGON_LAYER = Qgis.ProcessingSourceType.VectorPolygon
+    TABLE_LAYER = Qgis.ProcessingSourceType.Vector
+    SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+else:
+    ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    INTEGER = QgsProcessingParameterNumber.Type.Integer
+    DOUBLE = QgsProcessingParameterNumber.Type.Double
+    ANY_FIELD = QgsProcessingParameterField.DataType.Any
+    POINT_LAYER = QgsProcessing.SourceType.TypeVectorPoint
+    POLYGON_LAYER = QgsProcessing.SourceType.TypeVectorPolygon
+    TABLE_LAYER = QgsProcessing.SourceType.TypeVector
+    SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+
+_WKB = Qgis.WkbType if VERSION >= 33000 else QgsWkbTypes.Type
+POINT, POINT_Z, MULTI_POLYGON, NO_GEOMETRY = _WKB.Point, _WKB.PointZ, _WKB.MultiPolygon, _WKB.NoGeometry
+
+_SHADING = Qgis.ShaderInterpolationMethod if VERSION >= 33800 else QgsColorRampShader.Type
+LINEAR_SHADING = _SHADING.Linear if VERSION >= 33800 else _SHADING.Interpolated
+
+if VERSION >= 33800:
+    _FIELD_TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong, str: QMetaType.Type.QString}
+else:
+    _FIELD_TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    """A field for float, int or str values."""
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def plain_value(value: Any) -> Any:
+    """None for NULL, which is a null QVariant on Qt5 and already None on Qt6."""
+    if isinstance(value, QVariant):
+        return None if value.isNull() else value.value()
+    return value

@@ -1,0 +1,1 @@
+"""Rasters, point layers, styles and reports."""

@@ -1,0 +1,191 @@
+"""Runs an estimator over the targets, and streams its arrays into rasters and points."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...algorithms.data.targets import Estimator, Tile
+from ...algorithms.errors import InputError
+from ...algorithms.parallel import run_jobs
+from .. import compat
+from ..parameters import kinds
+from ..parameters.targets import GridPiece, GridTargets, PointTargets, Targets
+from ..run import Run
+from ..translation import tr
+from .layers import LayerWriter, point_features, write_rows
+from .rasters import Preview, RasterWriter
+from .styles import Ramp
+
+Results = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Product:
+    """One of an estimator's arrays, and how it is written: as bands of a raster output, and as point fields."""
+
+    key: str
+    output: str
+    title: str
+    fields: Sequence[str]
+    ramp: Ramp = Ramp.VALUE
+    bands: Sequence[str] = ()  # by default one, named like the title
+
+
+@dataclass(frozen=True)
+class Check:
+    """Targets that deserve a warning. The message takes their {count} and the {total}."""
+
+    finds: Callable[[Results], np.ndarray]
+    message: str
+
+
+def declare_points() -> kinds.Parameter:
+    help = tr(
+        "The target points with the results added; without target points, the cell centres (a block model)."
+    )
+    return kinds.layer_output("OUTPUT_POINTS", tr("Estimates as points"), help)
+
+
+def write_estimates(
+    run: Run,
+    targets: Targets,
+    estimator: Estimator,
+    products: Sequence[Product],
+    checks: Sequence[Check] = (),
+) -> list[Preview]:
+    """Write the products that were asked for. The first is the main one: it tells where there is no estimate."""
+    unestimated = Check(
+        partial(_is_blank, key=products[0].key),
+        tr(
+            "{count:,} of {total:,} cells or points have too few neighbours, and no value (NoData). To fill them, "
+            "widen RADIUS or lower MIN_NEIGHBOURS or MIN_SECTORS."
+        ),
+    )
+    tally = _Tally([unestimated, *checks])
+    previews = []
+    if targets.grid:
+        previews = _write_grid(
+            run, targets.grid, estimator, products, tally, as_points=targets.points is None
+        )
+    if targets.points:
+        _write_points(run, targets.points, estimator, products, tally)
+    for check, count in tally.counts.items():
+        if count:
+            run.journal.warn(check.message.format(count=count, total=tally.total))
+    return previews
+
+
+class _Tally:
+    def __init__(self, checks: Sequence[Check]) -> None:
+        self.counts = Counter(dict.fromkeys(checks, 0))
+        self.total = 0
+
+    def add(self, tile: Tile, results: Results) -> None:
+        self.total += len(tile)
+        self.counts.update({check: int(check.finds(results).sum()) for check in self.counts})
+
+
+def _write_grid(
+    run: Run,
+    targets: GridTargets,
+    estimator: Estimator,
+    products: Sequence[Product],
+    tally: _Tally,
+    as_points: bool,
+) -> list[Preview]:
+    grid = targets.grid
+    with ExitStack() as stack:
+        rasters = {
+            product.key: stack.enter_context(
+                RasterWriter(
+                    run,
+                    product.output,
+                    product.title,
+                    grid,
+                    targets.crs,
+                    product.bands or [product.title],
+                    product.ramp,
+                )
+            )
+            for product in products
+            if run.wants(product.output)
+        }
+        block_model = None
+        if as_points and run.wants("OUTPUT_POINTS"):
+            example = {field: np.empty(0) for product in products for field in product.fields}
+            wkb_type = compat.POINT_Z if grid.levels else compat.POINT
+            block_model = stack.enter_context(
+                LayerWriter(
+                    run,
+                    "OUTPUT_POINTS",
+                    products[0].title,
+                    example,
+                    wkb_type,
+                    targets.crs,
+                    None,
+                    _colouring(products),
+                )
+            )
+        work = partial(_estimate_piece, estimator)
+        for piece, results in run_jobs(work, targets.pieces(), grid.window_count, run.journal):
+            if not results:
+                continue
+            tally.add(piece.tile, results)
+            for key, raster in rasters.items():
+                raster.write(piece.window, _spread(results[key], piece.inside))
+            if block_model:
+                block_model.write(point_features(piece.centres), _columns(results, products))
+        if not tally.total:
+            raise InputError(
+                tr("No cell's centre lies within MASK. Check the mask, the extent and the cell size.")
+            )
+    return [raster.preview for raster in rasters.values()]
+
+
+def _write_points(
+    run: Run, targets: PointTargets, estimator: Estimator, products: Sequence[Product], tally: _Tally
+) -> None:
+    parts = []
+    for tile, results in run_jobs(estimator, targets.tiles, len(targets.tiles), run.journal):
+        tally.add(tile, results)
+        parts.append(_columns(results, products))
+    columns = {field: np.full(len(targets.rows), np.nan) for field in parts[0]}
+    for field, column in columns.items():
+        column[targets.order] = np.concatenate([part[field] for part in parts])
+    write_rows(run, "OUTPUT_POINTS", products[0].title, targets.rows, columns, colouring=_colouring(products))
+
+
+def _estimate_piece(estimator: Estimator, piece: GridPiece) -> Results:
+    return estimator(piece.tile) if len(piece.tile) else {}
+
+
+def _is_blank(results: Results, key: str) -> np.ndarray:
+    return np.isnan(_as_columns(results[key])).all(axis=1)
+
+
+def _spread(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    spread = np.full((len(inside), _as_columns(values).shape[1]), np.nan)
+    spread[inside] = _as_columns(values)
+    return spread
+
+
+def _columns(results: Results, products: Sequence[Product]) -> Results:
+    return {
+        field: column
+        for product in products
+        for field, column in zip(product.fields, _as_columns(results[product.key]).T)
+    }
+
+
+def _as_columns(values: np.ndarray) -> np.ndarray:
+    return values.reshape(len(values), -1)
+
+
+def _colouring(products: Sequence[Product]) -> tuple[str, Ramp]:
+    return products[0].fields[0], products[0].ramp

@@ -1,0 +1,141 @@
+"""Writes compressed GeoTIFFs, window by window."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import TracebackType
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...algorithms.data.targets import TILE_SIDE, Grid, Window
+from ...algorithms.errors import InputError
+from ..run import Run
+from ..translation import tr
+from .styles import Ramp, save_raster_style
+
+NO_DATA = float(np.finfo(np.float32).min)
+MAX_BANDS = 65_535  # of a TIFF
+PREVIEW_SIDE = 700
+FLUSH_BYTES = 32_000_000  # GDAL would otherwise keep finished blocks in a cache of up to 5% of the memory
+_OPTIONS = [
+    "COMPRESS=DEFLATE",
+    "ZLEVEL=1",
+    "PREDICTOR=3",
+    "BIGTIFF=IF_SAFER",
+    "INTERLEAVE=BAND",
+    "TILED=YES",
+    f"BLOCKXSIZE={TILE_SIDE}",
+    f"BLOCKYSIZE={TILE_SIDE}",
+]
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A thinned copy of the band that a raster shows first, for its style and for reports."""
+
+    title: str
+    values: np.ndarray
+    bounds: tuple[float, float, float, float]
+    ramp: Ramp
+
+
+class RasterWriter:
+    """One raster output. It has a band for each name, and in 3D for each name and level from the lowest up."""
+
+    def __init__(
+        self,
+        run: Run,
+        output: str,
+        title: str,
+        grid: Grid,
+        crs: QgsCoordinateReferenceSystem,
+        names: Sequence[str],
+        ramp: Ramp,
+    ) -> None:
+        self._grid, self._path = grid, run.destinations.stage(output)
+        if self._path.suffix.lower() not in ("", ".tif", ".tiff"):
+            raise InputError(
+                tr("{output} is written as a GeoTIFF. Give it a name that ends in .tif.").format(
+                    output=output
+                )
+            )
+        bands = (
+            [f"{name}, z = {z:.10g}" for name in names for z in grid.levels.centres] if grid.levels else names
+        )
+        if len(bands) > MAX_BANDS:
+            message = tr(
+                "{output} would have {count:,} bands, and a GeoTIFF holds {most:,}. Use fewer levels."
+            )
+            raise InputError(message.format(output=output, count=len(bands), most=MAX_BANDS))
+        run.destinations.present(output, title)
+        self._shown_level = grid.level_count // 2
+        self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)
+        thinned = np.full((-(-grid.rows // self._stride), -(-grid.columns // self._stride)), np.nan)
+        self.preview = Preview(bands[self._shown_level], thinned, grid.bounds, ramp)
+        self._unflushed = 0
+        with _gdal_errors():
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(self._path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, _OPTIONS
+            )
+        self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
+        if crs.isValid():
+            self._dataset.SetProjection(crs.toWkt())
+        for number, name in enumerate(bands, 1):
+            self._dataset.GetRasterBand(number).SetDescription(name)
+            self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+
+    def __enter__(self) -> RasterWriter:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        with _gdal_errors():
+            if error is not None:
+                # Closing would fill every unwritten block first, which takes long on a large grid.
+                self._dataset.MarkSuppressOnClose()
+            self._dataset = None
+        if error is None:
+            save_raster_style(self._path, self._shown_level + 1, self.preview.ramp, self.preview.values)
+
+    def write(self, window: Window, values: np.ndarray) -> None:
+        """Values (cells, names) in the order of Grid.centres, NaN for no data."""
+        cube = values.T.reshape(-1, *window.shape)
+        if self._shown_level in window.levels:
+            self._keep_for_preview(window, cube[0, window.levels.index(self._shown_level)])
+        bands = [
+            name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
+        ]
+        data = np.where(np.isnan(cube), NO_DATA, cube).astype(np.float32).tobytes()
+        self._unflushed += len(data)
+        with _gdal_errors():
+            size = len(window.columns), len(window.rows)
+            self._dataset.WriteRaster(window.columns.start, window.rows.start, *size, data, band_list=bands)
+            if self._unflushed > FLUSH_BYTES:
+                self._dataset.FlushCache()
+                self._unflushed = 0
+
+    def _keep_for_preview(self, window: Window, level: np.ndarray) -> None:
+        rows, columns = np.array(window.rows), np.array(window.columns)
+        on_row, on_column = rows % self._stride == 0, columns % self._stride == 0
+        places = np.ix_(rows[on_row] // self._stride, columns[on_column] // self._stride)
+        self.preview.values[places] = level[np.ix_(on_row, on_column)]
+
+
+@contextmanager
+def _gdal_errors() -> Iterator[None]:
+    """Raise GDAL's failures as OSError, whether or not other code has switched its exceptions on."""
+    failures: list[str] = []
+    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
+    try:
+        yield
+    except RuntimeError as error:
+        failures.append(str(error))
+    finally:
+        gdal.PopErrorHandler()
+    if failures:
+        raise OSError(failures[0])

@@ -1,0 +1,83 @@
+"""The parts of a report that several tools share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.journal import Journal
+from ...algorithms.validation.advice import verdict
+from ...algorithms.validation.statistics import STATISTICS, Comparison
+from ...algorithms.variography.model import Model
+from ...algorithms.variography.model_axes import variograms_along_axes
+from ...algorithms.variography.model_text import format_model
+from ..parameters.samples import Survey
+from ..parameters.targets import Targets
+from ..translation import tr
+from . import plots
+from .rasters import Preview
+from .report import Report
+from .styles import Ramp
+
+
+def add_maps(report: Report, previews: Sequence[Preview], survey: Survey, targets: Targets) -> None:
+    if not previews or targets.grid is None:
+        return
+    report.heading(tr("Maps"))
+    samples = survey.frame.transform(survey.coordinates, survey.frame.crs, targets.grid.crs)
+    west, south, east, north = previews[0].bounds
+    figure, axes = plots.panels(
+        len(previews), height=float(np.clip(0.7 + 3.7 * (north - south) / (east - west), 2, 5.5))
+    )
+    for plot, preview in zip(axes, previews):
+        plots.draw_raster(plot, preview, samples)
+    report.figure(figure, tr("Dots are samples. Colours span the middle 98% of the cells, as in the layers."))
+
+
+def add_samples(report: Report, survey: Survey) -> None:
+    report.heading(tr("Samples"))
+    header = ["Field", "Samples", "Lowest", "Median", "Mean", "Highest", "Standard deviation"]
+    summaries = (len, np.min, np.median, np.mean, np.max, np.std)
+    rows = [
+        [name, *(summary(column[~np.isnan(column)]) for summary in summaries)]
+        for name, column in zip(survey.samples.names, survey.samples.values.T)
+    ]
+    report.table([tr(text) for text in header], rows)
+
+
+def add_variogram(
+    report: Report, coordinates: np.ndarray, values: np.ndarray, model: Model, journal: Journal
+) -> None:
+    report.heading(tr("Variogram"))
+    report.code(format_model(model))
+    groups = variograms_along_axes(coordinates, values, model, journal)
+    if not groups:
+        report.paragraph(tr("The samples form too few pairs to draw a variogram."))
+        return
+    figure, axes = plots.panels(len(groups))
+    for plot, group in zip(axes, groups):
+        plots.draw_variograms(plot, group, model)
+    caption = tr(
+        "Points come from the samples, larger where they rest on more pairs; lines are the model. The fit at "
+        "short distances matters most."
+    )
+    report.figure(figure, caption)
+
+
+def add_validation(report: Report, survey: Survey, comparison: Comparison) -> None:
+    statistics = comparison.statistics()
+    report.verdict(verdict(survey.name, statistics))
+    report.heading(tr("Cross-validation"))
+    if statistics["validated"]:
+        figure, (scatter, histogram, error_map) = plots.panels(3, columns=3, height=3.2)
+        plots.draw_scatter(scatter, comparison)
+        plots.draw_histogram(histogram, tr("Errors"), comparison.error, tr("Observed minus estimated"))
+        plots.draw_points(error_map, tr("Error map"), survey.coordinates, comparison.error, Ramp.DIVERGING)
+        caption = tr(
+            "Each sample is estimated without itself. In a good map the points follow the line, the errors centre "
+            "on zero, and red (estimated too low) and blue (too high) are well mixed."
+        )
+        report.figure(figure, caption)
+    rows = [[tr(label), statistics[name], tr(good)] for name, (label, good) in STATISTICS.items()]
+    report.table([tr("Statistic"), tr("Value"), tr("Should be")], rows)

@@ -1,0 +1,125 @@
+"""Colour ramps, and the styles that outputs load with. All ramps suit colour-blind readers."""
+
+from __future__ import annotations
+
+from enum import Enum
+from pathlib import Path
+from typing import ClassVar
+
+import matplotlib
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsColorRampShader,
+    QgsExpression,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterRenderer,
+    QgsRasterShader,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..compat import LINEAR_SHADING
+
+STOPS = 11
+CLASSES = 7
+
+
+class Ramp(Enum):
+    """Named as in matplotlib, so that a report's maps look like the layers."""
+
+    VALUE = "viridis"
+    UNCERTAINTY = "YlOrBr"
+    DIVERGING = "RdBu_r"
+
+    def limits(self, values: np.ndarray) -> tuple[float, float]:
+        """The values at the ramp's ends. The extreme hundredths lie beyond, or they would wash out the rest."""
+        known = values[np.isfinite(values)]
+        if not known.size:
+            return 0.0, 1.0
+        low, high = np.quantile(known, [0.01, 0.99])
+        if low == high:
+            low, high = known.min(), known.max()
+        if self is Ramp.DIVERGING:
+            high = np.quantile(np.abs(known), 0.95) or np.abs(known).max()
+            low = -high
+        return float(low), float(high if high > low else low + (abs(low) * 1e-3 or 1.0))
+
+    def colours(self, count: int) -> list[QColor]:
+        colormap = matplotlib.cm.ScalarMappable(cmap=self.value).get_cmap()
+        return [QColor.fromRgbF(*colormap(position)) for position in np.linspace(0, 1, count)]
+
+
+def save_raster_style(path: Path, band: int, ramp: Ramp, values: np.ndarray) -> None:
+    """Write the .qml beside a raster, which QGIS applies whenever the file is opened."""
+    low, high = ramp.limits(values)
+    colours = ramp.colours(STOPS)
+    stops = [QgsGradientStop(i / (STOPS - 1), colour) for i, colour in enumerate(colours)][1:-1]
+    function = QgsColorRampShader(
+        low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops), LINEAR_SHADING
+    )
+    function.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(v, c, f"{v:.4g}")
+            for v, c in zip(np.linspace(low, high, STOPS), colours)
+        ]
+    )
+    legend = function.legendSettings()
+    legend.setMinimumLabel(f"≤ {low:.4g}")
+    legend.setMaximumLabel(f"≥ {high:.4g}")
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(None, band, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    _save_renderer(path, renderer)
+
+
+def _save_renderer(path: Path, renderer: QgsRasterRenderer) -> None:
+    # Going through a layer would make QGIS read the whole raster for statistics that are not needed.
+    document = QDomDocument("qgis")
+    root, pipe = document.createElement("qgis"), document.createElement("pipe")
+    root.setAttribute("version", Qgis.version())
+    root.setAttribute("styleCategories", "Symbology")
+    document.appendChild(root).appendChild(pipe)
+    renderer.writeXml(document, pipe)
+    path.with_suffix(".qml").write_text(document.toString(), encoding="utf-8")
+
+
+class PointStyle(QgsProcessingLayerPostProcessorInterface):
+    """Colours a point layer by one field once Processing has loaded it."""
+
+    # Processing runs a post-processor only while Python still holds it.
+    _waiting: ClassVar[set[PointStyle]] = set()
+
+    def __init__(self, field: str, ramp: Ramp, values: np.ndarray) -> None:
+        super().__init__()
+        self._field, self._ramp = field, ramp
+        known = values[np.isfinite(values)]
+        self._edges = np.linspace(*ramp.limits(known), CLASSES + 1)
+        self._edges[0], self._edges[-1] = (
+            known.min(initial=self._edges[0]),
+            known.max(initial=self._edges[-1]),
+        )
+        self._waiting.add(self)
+
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        ranges = []
+        for low, high, colour in zip(self._edges, self._edges[1:], self._ramp.colours(CLASSES)):
+            symbol = QgsMarkerSymbol.createSimple(
+                {"color": colour.name(), "outline_color": "#555555", "size": "2.2"}
+            )
+            ranges.append(QgsRendererRange(low, high, symbol, f"{low:.3g} to {high:.3g}"))
+        layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges))
+        layer.triggerRepaint()

@@ -1,0 +1,118 @@
+"""Short ways to declare Processing's standard parameters. Each one has help, and is optional unless it says so."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Union
+
+from qgis.core import (
+    QgsProcessingOutputDefinition,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from .. import compat
+from ..translation import tr
+
+Parameter = QgsProcessingParameterDefinition
+Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
+
+MODEL_FILES = tr("Model files (*.json)")
+
+
+def described(parameter: Parameter, help: str) -> Parameter:
+    parameter.setHelp(help)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | compat.ADVANCED)
+    return list(parameters)
+
+
+def number(name: str, label: str, help: str, default: float | None = None, **limits: float) -> Parameter:
+    """`limits` are Processing's minValue and maxValue."""
+    parameter = QgsProcessingParameterNumber(name, label, compat.DOUBLE, default, default is None, **limits)
+    return described(parameter, help)
+
+
+def length(name: str, label: str, help: str) -> Parameter:
+    """A distance in the working units. Processing's own distance type would offer degrees instead."""
+    return number(name, label, help, minValue=0)
+
+
+def integer(name: str, label: str, help: str, default: int | None = None, **limits: int) -> Parameter:
+    parameter = QgsProcessingParameterNumber(name, label, compat.INTEGER, default, default is None, **limits)
+    return described(parameter, help)
+
+
+def choice(name: str, label: str, help: str, options: Sequence[str], default: int = 0) -> Parameter:
+    """The options' numbers are public: add new ones only at the end."""
+    return described(QgsProcessingParameterEnum(name, label, list(options), defaultValue=default), help)
+
+
+def flag(name: str, label: str, help: str, default: bool = False) -> Parameter:
+    return described(QgsProcessingParameterBoolean(name, label, default), help)
+
+
+def text(name: str, label: str, help: str) -> Parameter:
+    return described(QgsProcessingParameterString(name, label, optional=True), help)
+
+
+def layer(
+    name: str, label: str, help: str, kind: Any = compat.POINT_LAYER, required: bool = False
+) -> Parameter:
+    return described(QgsProcessingParameterFeatureSource(name, label, [kind], optional=not required), help)
+
+
+def field(name: str, label: str, help: str, parent: str = "INPUT", required: bool = False) -> Parameter:
+    """Any field will do, since laboratories' numbers often arrive as text."""
+    return described(
+        QgsProcessingParameterField(name, label, None, parent, compat.ANY_FIELD, optional=not required), help
+    )
+
+
+def raster(name: str, label: str, help: str) -> Parameter:
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=True), help)
+
+
+def model_file(name: str, label: str, help: str) -> Parameter:
+    return described(QgsProcessingParameterFile(name, label, optional=True, fileFilter=MODEL_FILES), help)
+
+
+def raster_output(name: str, label: str, help: str, by_default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterRasterDestination(
+        name, label, optional=True, createByDefault=by_default
+    )
+    return described(parameter, help)
+
+
+def layer_output(
+    name: str, label: str, help: str, kind: Any = compat.POINT_LAYER, by_default: bool = False
+) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSink(
+        name, label, kind, optional=True, createByDefault=by_default
+    )
+    return described(parameter, help)
+
+
+def file_output(name: str, label: str, help: str, files: str, by_default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        name, label, files, optional=True, createByDefault=by_default
+    )
+    return described(parameter, help)
+
+
+def report_output(help: str) -> Parameter:
+    return file_output("REPORT", tr("Report"), help, tr("HTML files (*.html)"), by_default=True)

@@ -1,0 +1,83 @@
+"""Reads a point layer into arrays: a row for each point, in the layer's order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsPoint,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...algorithms.errors import InputError
+from ...algorithms.journal import Journal
+from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
+from ..translation import tr
+
+_NOWHERE = (math.nan,) * 3
+
+
+class PointRows:
+    """`points` is (rows, 3), NaN where unknown. A multipoint gives a row for each part, and no geometry one row."""
+
+    def __init__(
+        self, name: str, source: QgsProcessingFeatureSource, fields: Sequence[str], journal: Journal
+    ) -> None:
+        self.source = source
+        self.wkb_type = QgsWkbTypes.singleType(source.wkbType())
+        if QgsWkbTypes.flatType(self.wkb_type) != POINT:
+            raise InputError(
+                tr(
+                    "{name} is not a point layer. Use 'Create points layer from table' on a table, or 'Centroids' "
+                    "on polygons."
+                ).format(name=name)
+            )
+        indexes = [self._field_index(name, field) for field in fields]
+        ids, points, cells = [], [], []
+        for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
+            values = [plain_value(feature.attribute(index)) for index in indexes]
+            for point in _parts(feature.geometry()) or [None]:
+                ids.append(feature.id())
+                points.append(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
+                cells.append(values)
+        # A selection comes in no particular order.
+        order = np.argsort(ids, kind="stable")
+        self.points = np.array(points, dtype=float).reshape(-1, 3)[order]
+        self.cells = {field: [cells[row][i] for row in order] for i, field in enumerate(fields)}
+        self.has_multipart = len(set(ids)) < len(ids)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def features(self, journal: Journal) -> Iterator[QgsFeature]:
+        """A feature for each row, with all its attributes and a single point."""
+        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=QgsFeature.id):
+            for point in _parts(feature.geometry()) or [None]:
+                row = QgsFeature(feature)
+                row.setGeometry(QgsGeometry() if point is None else QgsGeometry(point))
+                yield row
+
+    def _each(self, request: QgsFeatureRequest, journal: Journal) -> Iterator[QgsFeature]:
+        for count, feature in enumerate(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS)):
+            if count % 5000 == 0:
+                journal.progress(0.0)
+            yield feature
+
+    def _field_index(self, name: str, field: str) -> int:
+        index = self.source.fields().lookupField(field)
+        if index < 0:
+            message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
+            raise InputError(
+                message.format(name=name, field=field, fields=", ".join(self.source.fields().names()))
+            )
+        return index
+
+
+def _parts(geometry: QgsGeometry) -> list[QgsPoint]:
+    return list(geometry.vertices())

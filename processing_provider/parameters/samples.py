@@ -1,0 +1,145 @@
+"""The Samples group: a point layer and its fields, read into the core's Samples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsProcessingParameterCrs
+
+from ...algorithms.data.assays import AssayRules, BelowDetection, Negatives, read_assays
+from ...algorithms.data.samples import Duplicates, Samples, prepare_samples, refuse_constant
+from ...algorithms.errors import InputError
+from ...algorithms.validation.advice import advise_on_locations
+from ..run import Run
+from ..translation import tr
+from . import kinds
+from .frame import Frame, choose_frame
+from .point_rows import PointRows
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Samples in the working CRS, with the layer's rows that they came from."""
+
+    samples: Samples
+    frame: Frame
+    rows: PointRows
+
+    @property
+    def name(self) -> str:
+        return self.samples.names[0]
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        return self.samples.coordinates
+
+    @property
+    def values(self) -> np.ndarray:
+        """The first variable's values."""
+        return self.samples.values[:, 0]
+
+    def labels(self, field: str) -> np.ndarray:
+        """Each sample's text in one of the label fields that were read; None where it is blank."""
+        cells = self.rows.cells[field]
+        texts = [None if cells[row] is None else str(cells[row]).strip() or None for row in self.samples.rows]
+        return np.array(texts, dtype=object)
+
+
+def declare(*fields: kinds.Parameter) -> list[kinds.Parameter]:
+    """The group's parameters. A tool passes its own field parameters if FIELD is not what it needs."""
+    field_help = tr("The variable. A text field may hold numbers such as 1,5 or <0.5.")
+    crs_help = tr(
+        "The projected CRS in which distances are measured and rasters are made. Blank: the layer's own, or for "
+        "longitude and latitude a suitable one in metres."
+    )
+    return [
+        kinds.layer("INPUT", tr("Samples"), tr("A point layer of samples."), required=True),
+        *(fields or [kinds.field("FIELD", tr("Field"), field_help, required=True)]),
+        kinds.field(
+            "Z_FIELD",
+            tr("Elevation field, for 3D"),
+            tr("Makes the run 3D. Use the same units as for X and Y."),
+        ),
+        *kinds.advanced(
+            kinds.choice(
+                "BELOW_DETECTION",
+                tr("Values below the detection limit"),
+                tr("What a value such as <0.5 counts as."),
+                [tr("Half the limit"), tr("The limit"), tr("Skip the sample")],
+            ),
+            kinds.flag(
+                "ND_BELOW_DETECTION",
+                tr("ND means below detection"),
+                tr("Otherwise ND is a missing value. The limit is the field's lowest."),
+            ),
+            kinds.choice(
+                "NEGATIVES",
+                tr("Negative values"),
+                tr("Some laboratories write -0.5 for <0.5."),
+                [tr("Keep them"), tr("They mean below detection"), tr("Skip the sample")],
+            ),
+            kinds.number(
+                "MISSING_VALUE", tr("Missing-value code"), tr("A number that means no value, such as -999.")
+            ),
+            kinds.choice(
+                "DUPLICATES",
+                tr("Samples at one location"),
+                tr("Kriging needs one value for each location."),
+                [
+                    tr("Their mean"),
+                    tr("The first"),
+                    tr("The highest"),
+                    tr("The lowest"),
+                    tr("Stop with an error"),
+                ],
+            ),
+            kinds.described(
+                QgsProcessingParameterCrs("WORKING_CRS", tr("Working CRS"), optional=True), crs_help
+            ),
+        ),
+    ]
+
+
+def read(run: Run, fields: Sequence[str] = (), labels: Sequence[str | None] = ()) -> Survey:
+    """The samples of `fields` (by default FIELD). The `labels` fields are read too, for Survey.labels."""
+    fields = fields or [run.text("FIELD") or ""]
+    z_field = run.text("Z_FIELD")
+    rows = read_rows(run, "INPUT", [*fields, *filter(None, [z_field, *labels])])
+    rules = AssayRules(
+        below_detection=BelowDetection(run.choice("BELOW_DETECTION")),
+        negatives=Negatives(run.choice("NEGATIVES")),
+        missing_value=run.number("MISSING_VALUE"),
+        nd_is_below_detection=run.flag("ND_BELOW_DETECTION"),
+    )
+    columns = {field: read_assays(rows.cells[field], field, rules, run.journal) for field in fields}
+    points = rows.points[:, :2]
+    if z_field:
+        points = np.column_stack([points, read_measurements(run, rows, z_field)])
+    # Rows that will be skipped must not sway the choice of projection.
+    used = np.isfinite(points).all(axis=1) & np.isfinite(list(columns.values())).any(axis=0)
+    asked = run.algorithm.parameterAsCrs(run.parameters, "WORKING_CRS", run.context)
+    frame = choose_frame(
+        points[used, :2], rows.source.sourceCrs(), asked, run.context.transformContext(), run.journal
+    )
+    points = points.copy()
+    points[used] = frame.transform(points[used], frame.layer_crs)
+    samples = prepare_samples(points, columns, Duplicates(run.choice("DUPLICATES")), run.journal)
+    refuse_constant(samples)
+    advise_on_locations(samples.coordinates, run.journal)
+    return Survey(samples, frame, rows)
+
+
+def read_rows(run: Run, name: str, fields: Sequence[str]) -> PointRows:
+    source = run.source(name)
+    if source is None:
+        raise InputError(tr("{name} is blank. Choose a point layer.").format(name=name))
+    return PointRows(name, source, fields, run.journal)
+
+
+def read_measurements(run: Run, rows: PointRows, field: str) -> np.ndarray:
+    """A column that is no assay, such as elevation: only the missing-value code applies to it."""
+    return read_assays(
+        rows.cells[field], field, AssayRules(missing_value=run.number("MISSING_VALUE")), run.journal
+    )

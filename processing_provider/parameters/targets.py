@@ -1,0 +1,207 @@
+"""The Target group: where to estimate. That is a grid, a point layer or both, as points or as blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsProcessingParameterExtent
+from scipy.spatial import cKDTree
+
+from ...algorithms.data.mask import Mask
+from ...algorithms.data.targets import TILE_SIZE, Grid, Tile, Window, block_offsets
+from ...algorithms.errors import InputError
+from ...algorithms.validation.advice import advise_on_targets
+from .. import compat
+from ..run import Run
+from ..translation import tr
+from . import kinds
+from .frame import Crs, Frame
+from .grid import outline, read_grid, read_mask
+from .point_rows import PointRows
+from .samples import Survey, read_measurements, read_rows
+
+
+@dataclass(frozen=True)
+class GridPiece:
+    """A window's cells that are to be estimated: their flags in the window, and their centres in the grid's CRS."""
+
+    tile: Tile
+    window: Window
+    inside: np.ndarray
+    centres: np.ndarray
+
+
+@dataclass(frozen=True)
+class GridTargets:
+    grid: Grid
+    crs: Crs
+    frame: Frame
+    mask: Mask | None
+    block: np.ndarray | None
+
+    def pieces(self) -> Iterator[GridPiece]:
+        for window in self.grid.windows():
+            centres = self.grid.centres(window)
+            inside = np.ones(len(centres), dtype=bool)
+            if self.mask:
+                inside = np.tile(
+                    self.mask.contains(centres[: len(centres) // len(window.levels)]), len(window.levels)
+                )
+            points = self.frame.transform(centres[inside], self.crs)
+            inside[inside] = placed = np.isfinite(points).all(axis=1)
+            yield GridPiece(Tile(points[placed], self.block), window, inside, centres[inside])
+
+
+@dataclass(frozen=True)
+class PointTargets:
+    """`tiles` hold the layer's rows `order`, in that order; the other rows cannot be estimated."""
+
+    rows: PointRows
+    order: np.ndarray
+    tiles: list[Tile]
+
+
+@dataclass(frozen=True)
+class Targets:
+    grid: GridTargets | None
+    points: PointTargets | None
+
+
+def declare() -> list[kinds.Parameter]:
+    extent_help = tr("The grid's outer edges. Blank: those of the mask, or else of the samples.")
+    block_help = tr(
+        "1 estimates the cell's centre. More estimates the mean of the whole cell; 4 is usually enough."
+    )
+    return [
+        kinds.described(QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True), extent_help),
+        kinds.length(
+            "CELL_SIZE",
+            tr("Cell size"),
+            tr(
+                "In the layer's units, or in metres for longitude and latitude. Blank: chosen from the samples."
+            ),
+        ),
+        kinds.layer(
+            "MASK",
+            tr("Mask"),
+            tr("Only cells with their centre in these polygons are estimated. All samples are still used."),
+            compat.POLYGON_LAYER,
+        ),
+        *kinds.advanced(
+            kinds.raster(
+                "TEMPLATE", tr("Template raster"), tr("The result gets exactly this raster's cells and CRS.")
+            ),
+            kinds.number("Z_MIN", tr("Bottom of the grid"), tr("In 3D. Blank: the lowest sample.")),
+            kinds.number("Z_MAX", tr("Top of the grid"), tr("In 3D. Blank: the highest sample.")),
+            kinds.length(
+                "CELL_HEIGHT", tr("Cell height"), tr("In 3D; each level is a band. Blank: about 20 levels.")
+            ),
+            kinds.integer("BLOCK_POINTS", tr("Block points along X and Y"), block_help, 1, minValue=1),
+            kinds.integer("BLOCK_POINTS_Z", tr("Block points along Z"), block_help, 1, minValue=1),
+            kinds.layer(
+                "TARGETS",
+                tr("Target points"),
+                tr(
+                    "Estimate at these points, into 'Estimates as points'. Blocks take their size from the cell size."
+                ),
+            ),
+            kinds.field(
+                "TARGET_Z_FIELD",
+                tr("Elevation field of the target points"),
+                tr(
+                    "In 3D. Blank: the field named like the samples' elevation field, or else the points' own Z."
+                ),
+                parent="TARGETS",
+            ),
+        ),
+    ]
+
+
+def read(run: Run, survey: Survey, rasters: list[str]) -> Targets:
+    """The targets that the outputs need. `rasters` names the tool's raster outputs."""
+    at_points = run.given("TARGETS")
+    if at_points and not run.wants("OUTPUT_POINTS"):
+        run.journal.warn(tr("TARGETS was ignored: its results go to OUTPUT_POINTS, which was not asked for."))
+    needs_grid = run.wants(*rasters) or (run.wants("OUTPUT_POINTS") and not at_points)
+    return Targets(
+        _grid_targets(run, survey) if needs_grid else None,
+        _point_targets(run, survey) if at_points and run.wants("OUTPUT_POINTS") else None,
+    )
+
+
+def _grid_targets(run: Run, survey: Survey) -> GridTargets:
+    grid, crs, mask = read_grid(run, survey)
+    west, south, east, north = grid.bounds
+    # A template's cells may be in other units, such as degrees: measure the middle one.
+    corner = np.array([(west + east) / 2, (south + north) / 2])
+    corners = survey.frame.transform(corner + np.array([[0, 0], [grid.cell_x, 0], [0, grid.cell_y]]), crs)
+    sizes = (
+        [grid.cell_x, grid.cell_y]
+        if crs == survey.frame.crs
+        else list(np.hypot(*(corners[1:] - corners[0]).T))
+    )
+    counts, points = [grid.columns, grid.rows], survey.frame.transform(outline(grid.bounds), crs)
+    if grid.levels:
+        sizes.append(grid.levels.height)
+        counts.append(grid.levels.count)
+        points = np.column_stack([points, np.linspace(*grid.levels.centres[[0, -1]], len(points))])
+    advise_on_targets(survey.coordinates, points, run.journal)
+    run.journal.note(
+        tr("The grid has {counts} cells of {sizes}.").format(counts=_times(counts), sizes=_times(sizes))
+    )
+    return GridTargets(grid, crs, survey.frame, mask, _block(run, sizes))
+
+
+def _point_targets(run: Run, survey: Survey) -> PointTargets:
+    rows, points = _target_points(run, survey)
+    points = survey.frame.transform(points, rows.source.sourceCrs())
+    order = np.flatnonzero(np.isfinite(points).all(axis=1))
+    if len(order) < len(rows):
+        message = tr("{count:,} of {total:,} targets have no location, and get no estimate.")
+        run.journal.note(message.format(count=len(rows) - len(order), total=len(rows)))
+    mask = read_mask(run, survey.frame, survey.frame.crs)
+    if mask and len(order):
+        order = order[mask.contains(points[order])]
+    if not len(order):
+        raise InputError(tr("TARGETS has no points to estimate. Check the layer, its selection and MASK."))
+    advise_on_targets(survey.coordinates, points[order], run.journal)
+    order = order[cKDTree(points[order], balanced_tree=False).indices]  # close targets share their work
+    sizes = [run.length("CELL_SIZE"), run.length("CELL_SIZE"), run.length("CELL_HEIGHT")]
+    return PointTargets(
+        rows, order, Tile(points[order], _block(run, sizes[: points.shape[1]])).split(TILE_SIZE)
+    )
+
+
+def _target_points(run: Run, survey: Survey) -> tuple[PointRows, np.ndarray]:
+    if survey.samples.dimension == 2:
+        rows = read_rows(run, "TARGETS", [])
+        return rows, rows.points[:, :2]
+    source, z_field = run.source("TARGETS"), run.text("TARGET_Z_FIELD")
+    if z_field is None and source is not None and source.fields().lookupField(run.text("Z_FIELD")) >= 0:
+        z_field = run.text("Z_FIELD")
+    rows = read_rows(run, "TARGETS", [z_field] if z_field else [])
+    z = read_measurements(run, rows, z_field) if z_field else rows.points[:, 2]
+    if len(z) and np.isnan(z).all():
+        raise InputError(
+            tr("The run is 3D, but the targets have no elevation. Set TARGET_Z_FIELD, or use points with Z.")
+        )
+    return rows, np.column_stack([rows.points[:, :2], z])
+
+
+def _block(run: Run, sizes: list[float | None]) -> np.ndarray | None:
+    across = run.integer("BLOCK_POINTS") or 1
+    counts = [across, across, run.integer("BLOCK_POINTS_Z") or 1][: len(sizes)]
+    if any(count > 1 and size is None for count, size in zip(counts, sizes)):
+        raise InputError(tr("Blocks at TARGETS need a size. Set CELL_SIZE, and in 3D CELL_HEIGHT."))
+    block = block_offsets([size or 0.0 for size in sizes], counts)
+    if block is not None:
+        run.journal.note(
+            tr("Each estimate is the mean of a block, over {counts} points.").format(counts=_times(counts))
+        )
+    return block
+
+
+def _times(numbers: list) -> str:
+    return " × ".join(f"{number:g}" for number in numbers)

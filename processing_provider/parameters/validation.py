@@ -1,0 +1,82 @@
+"""The Validation group: cross-validation, its point layer and its statistics."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+
+from ...algorithms.data.targets import Estimator, Tile
+from ...algorithms.validation.advice import advise_on_validation
+from ...algorithms.validation.cross_validation import cross_validate, holdout_groups
+from ...algorithms.validation.statistics import STATISTICS, Comparison
+from ..outputs.layers import write_rows
+from ..outputs.styles import Ramp
+from ..run import Run
+from ..translation import tr
+from . import kinds
+from .samples import Survey
+
+
+def declare() -> list[kinds.Parameter]:
+    return kinds.advanced(
+        kinds.field(
+            "GROUP_FIELD",
+            tr("Cross-validate by group"),
+            tr("Samples with the same value here, such as a drillhole's name, are left out together."),
+        ),
+        kinds.integer(
+            "FOLDS",
+            tr("Cross-validation folds"),
+            tr("Deal the samples or groups into this many random folds. Blank: leave out one at a time."),
+            minValue=0,
+        ),
+    )
+
+
+def declare_outputs() -> list[kinds.Declaration]:
+    help = tr("Each sample estimated from the others. Error is observed minus estimated.")
+    return [
+        kinds.layer_output("CROSS_VALIDATION", tr("Cross-validation"), help),
+        *(QgsProcessingOutputNumber(name.upper(), tr(label)) for name, (label, _) in STATISTICS.items()),
+    ]
+
+
+def read(run: Run, survey: Survey) -> np.ndarray | None:
+    """The groups to leave out in turn; None when nothing asks for cross-validation."""
+    field, folds = run.text("GROUP_FIELD"), run.integer("FOLDS") or None
+    if not (field or folds or run.wants("CROSS_VALIDATION", "REPORT")):
+        return None
+    groups = holdout_groups(len(survey.samples), survey.labels(field) if field else None, folds)
+    if field or folds:
+        message = tr("Cross-validation leaves out each of {count:,} groups of samples in turn.")
+        run.journal.note(message.format(count=groups.max() + 1))
+    return groups
+
+
+def validate(run: Run, survey: Survey, estimator: Estimator, groups: np.ndarray) -> Comparison:
+    """Cross-validate an estimator that gives `estimate` and `variance`, and write the group's outputs."""
+    results = cross_validate(estimator, Tile(survey.coordinates), groups, run.journal)
+    comparison = Comparison(survey.values, results["estimate"], results["variance"])
+    statistics = comparison.statistics()
+    run.results.update(
+        {name.upper(): value if math.isfinite(value) else None for name, value in statistics.items()}
+    )
+    advise_on_validation(survey.name, statistics, len(groups), run.journal)
+    if run.wants("CROSS_VALIDATION"):
+        columns = {
+            name: getattr(comparison, name)
+            for name in ("observed", "estimate", "variance", "error", "z_score")
+        }
+        title = tr("{field} cross-validation").format(field=survey.name)
+        write_rows(
+            run,
+            "CROSS_VALIDATION",
+            title,
+            survey.rows,
+            columns,
+            survey.samples.rows,
+            ("error", Ramp.DIVERGING),
+        )
+    return comparison

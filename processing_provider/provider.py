@@ -1,0 +1,48 @@
+"""The Processing provider. It offers every tool that it finds in tools/<group>/."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+import sys
+from pathlib import Path
+
+from qgis.core import QgsMessageLog, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import tools
+from .dependencies import missing_packages_message
+
+ICON = Path(__file__).parents[1] / "resources" / "icon.svg"
+
+
+class JazidaProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "jazida"
+
+    def name(self) -> str:
+        return "Jazida"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def warningMessage(self) -> str:
+        return missing_packages_message()
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def loadAlgorithms(self) -> None:
+        if message := self.warningMessage():
+            QgsMessageLog.logMessage(message, "Jazida")
+            print(message, file=sys.stderr)  # qgis_process shows no message log
+            return
+        from .tool import Tool  # only now is it safe to import what needs those packages
+
+        for found in pkgutil.walk_packages(tools.__path__, f"{tools.__name__}."):
+            for member in vars(importlib.import_module(found.name)).values():
+                if isinstance(member, type) and issubclass(member, Tool) and member.__module__ == found.name:
+                    self.addAlgorithm(member())

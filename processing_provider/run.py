@@ -1,0 +1,124 @@
+"""One run of a tool: its parameter values, its journal, and the outputs that it is making."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProperty,
+    QgsRasterLayer,
+)
+
+from ..algorithms.errors import InputError
+from ..algorithms.journal import Journal
+from .compat import plain_value
+from .outputs.destinations import Destinations
+from .translation import tr
+
+
+class FeedbackJournal(Journal):
+    """A journal that speaks through Processing's log, progress bar and Cancel button."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        super().__init__()
+        self._feedback = feedback
+        self._percent = 0.0
+
+    def _is_cancelled(self) -> bool:
+        return self._feedback.isCanceled()
+
+    def _show_progress(self, fraction: float) -> None:
+        self._percent = max(self._percent, 100 * fraction)
+        self._feedback.setProgress(self._percent)
+
+    def _show_message(self, text: str, warning: bool) -> None:
+        (self._feedback.pushWarning if warning else self._feedback.pushInfo)(text)
+
+
+class Run:
+    """Outputs appear only when the `with` block ends well. Getters give None for a blank parameter."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.journal = Journal() if feedback is None else FeedbackJournal(feedback)
+        self.destinations = Destinations(algorithm, parameters, context)
+        self.results: dict[str, Any] = {}
+
+    def __enter__(self) -> Run:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        try:
+            if error is None:
+                self.journal.progress(1.0)
+                self.results.update(self.destinations.commit())
+        finally:
+            self.destinations.discard()
+
+    def wants(self, *outputs: str) -> bool:
+        """Whether any of these outputs was asked for."""
+        return any(name in self.destinations for name in outputs)
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        value = plain_value(value)
+        return value is not None and not (isinstance(value, (str, list)) and not value)
+
+    def number(self, name: str) -> float | None:
+        if not self.given(name) and self.algorithm.parameterDefinition(name).defaultValue() is None:
+            return None
+        value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+        if not math.isfinite(value):
+            raise InputError(tr("{name} must be a finite number.").format(name=name))
+        return value
+
+    def length(self, name: str) -> float | None:
+        """A distance, for which 0 means blank, as it does across Processing."""
+        return self.number(name) or None
+
+    def integer(self, name: str) -> int | None:
+        value = self.number(name)
+        return None if value is None else round(value)
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+
+    def flag(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str | None:
+        value = self.algorithm.parameterAsString(self.parameters, name, self.context)
+        return value if value.strip() else None
+
+    def file(self, name: str) -> Path | None:
+        path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
+        return Path(path) if path else None
+
+    def source(self, name: str) -> QgsProcessingFeatureSource | None:
+        self.destinations.protect(name, self.algorithm.parameterAsLayer(self.parameters, name, self.context))
+        return self._loaded(name, self.algorithm.parameterAsSource(self.parameters, name, self.context))
+
+    def raster(self, name: str) -> QgsRasterLayer | None:
+        return self._loaded(name, self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context))
+
+    def _loaded(self, name: str, layer: Any) -> Any:
+        if layer is None and self.given(name):
+            raise InputError(tr("The layer in {name} could not be opened. Check its path.").format(name=name))
+        return layer

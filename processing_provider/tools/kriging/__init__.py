@@ -1,0 +1,5 @@
+"""Tools that estimate a variable on a grid or at points."""
+
+from ...translation import tr
+
+GROUP = tr("Kriging")

@@ -1,0 +1,69 @@
+"""jazida:ordinarykriging"""
+
+from __future__ import annotations
+
+from ....algorithms.kriging.ordinary import OrdinaryKriging
+from ....algorithms.validation.advice import advise_on_values
+from ...outputs import sections
+from ...outputs.estimates import write_estimates
+from ...outputs.report import Report
+from ...parameters import kinds, model, results, samples, search, targets, validation
+from ...run import Run
+from ...tool import Tool
+from ...translation import tr
+
+
+class OrdinaryKrigingTool(Tool):
+    NAME = "ordinarykriging"
+    TITLE = tr("Ordinary kriging")
+    TAGS = tr("kriging, interpolate, interpolation, grid, map, estimate, block model, geostatistics")
+    HELP = (
+        tr(
+            "Makes a map of one variable from point samples. Start here: pick a layer and a field, and press Run. "
+            "The variogram, the search and the grid are chosen from the samples unless you set them."
+        ),
+        tr(
+            "The estimate is the best guess for each cell, and is smoother than the real ground. The variance is "
+            "high where the samples say little. Read the report before you use the map: it tests the map on "
+            "samples left out, and says how far to trust it."
+        ),
+    )
+
+    def declare(self) -> list[kinds.Declaration]:
+        return [
+            *samples.declare(),
+            *model.declare(),
+            *targets.declare(),
+            *search.declare(),
+            *validation.declare(),
+            *results.declare(),
+            *validation.declare_outputs(),
+            *model.declare_outputs(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        survey = samples.read(run, labels=[run.text("GROUP_FIELD")])
+        advise_on_values(survey.name, survey.values, run.journal)
+        where = targets.read(run, survey, results.RASTERS)
+        neighbours = search.read(run, survey)
+        groups = validation.read(run, survey)
+        with run.journal.stage(0.0, 0.15):
+            variogram = model.read(run, survey)
+        estimator = OrdinaryKriging(
+            survey.coordinates, survey.values, variogram, neighbours, results.wants_diagnostics(run)
+        )
+        with run.journal.stage(0.15, 0.85):
+            previews = write_estimates(
+                run, where, estimator, results.products(run, survey), results.range_checks(survey)
+            )
+        if groups is None:
+            return
+        with run.journal.stage(0.85, 0.92):
+            comparison = validation.validate(run, survey, estimator, groups)
+        if run.wants("REPORT"):
+            report = Report(run, tr("Ordinary kriging of {field}").format(field=survey.name))
+            sections.add_maps(report, previews[:2], survey, where)
+            sections.add_validation(report, survey, comparison)
+            sections.add_variogram(report, survey.coordinates, survey.values, variogram, run.journal)
+            sections.add_samples(report, survey)
+            report.save()

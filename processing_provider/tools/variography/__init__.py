@@ -1,0 +1,5 @@
+"""Tools that measure and model spatial continuity."""
+
+from ...translation import tr
+
+GROUP = tr("Variography")
