@@ -12,7 +12,9 @@ from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
+    QgsLayoutPoint,
     QgsLayoutSize,
+    QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsPrintLayout,
     QgsProcessingContext,
@@ -23,7 +25,7 @@ from qgis.core import (
 
 # Lengths are millimetres on the page.
 MAP_SIZE = 150
-LEGEND_WIDTH = 55
+LEGEND_WIDTH = 40
 MARGIN = 5
 DOTS_PER_INCH = 150
 
@@ -51,7 +53,7 @@ def draw_map(raster_path: str, samples_source: str, title: str, picture: str) ->
     view = QgsLayoutItemMap(layout)
     layout.addLayoutItem(view)
     view.setRect(0, 0, width, height)
-    view.setPos(MARGIN, MARGIN)
+    view.attemptMove(QgsLayoutPoint(MARGIN, MARGIN))
     view.setCrs(raster.crs())
     view.setLayers([samples, raster])
     view.setExtent(extent)
@@ -59,7 +61,11 @@ def draw_map(raster_path: str, samples_source: str, title: str, picture: str) ->
     legend = QgsLayoutItemLegend(layout)
     layout.addLayoutItem(legend)
     legend.setLinkedMap(view)
-    legend.setPos(width + 2 * MARGIN, MARGIN)
+    # The raster's first legend line repeats its name, as "Band 1: … (Gray)". Keep only the colour ramp.
+    entry = project.layerTreeRoot().findLayer(raster)
+    QgsMapLayerLegendUtils.setLegendNodeOrder(entry, [1])
+    legend.model().refreshLayerLegend(entry)
+    legend.attemptMove(QgsLayoutPoint(width + 2 * MARGIN, MARGIN))
 
     image = QgsLayoutExporter(layout).renderPageToImage(0, dpi=DOTS_PER_INCH)
     if not image.save(picture):
