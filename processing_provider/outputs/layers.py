@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count, islice
+from itertools import compress, count, islice
 from types import TracebackType
 from typing import Any
 
@@ -139,7 +139,7 @@ def write_rows(
 ) -> None:
     """A copy of a layer's rows (or `only` some, in rising order) with the columns added."""
     kept = np.ones(len(rows), dtype=bool) if only is None else np.isin(np.arange(len(rows)), only)
-    features = (feature for feature, keep in zip(rows.features(run.journal), kept) if keep)
+    features: Iterator[QgsFeature] = compress(rows.features(run.journal), kept)
     fields = rows.source.fields()
     if rows.has_multipart and (key := fields.lookupField("fid")) >= 0:
         # Parts of one multipoint share its key, which a GeoPackage would refuse.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
+    QgsCoordinateReferenceSystem as Crs,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -18,8 +18,6 @@ from ...algorithms.data.projection import look_like_degrees, suitable_projection
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..translation import tr
-
-Crs = QgsCoordinateReferenceSystem
 
 WGS84 = "EPSG:4326"
 TOLERATED_STRETCH = 0.01  # of Mercator's scale, beyond which the samples are projected anew

@@ -8,7 +8,7 @@ from typing import Any, Union
 from qgis.core import (
     QgsProcessingOutputDefinition,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDefinition as Parameter,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -24,8 +24,7 @@ from qgis.core import (
 from .. import compat
 from ..translation import tr
 
-Parameter = QgsProcessingParameterDefinition
-Declaration = Union[QgsProcessingParameterDefinition, QgsProcessingOutputDefinition]
+Declaration = Union[Parameter, QgsProcessingOutputDefinition]
 
 MODEL_FILES = tr("Model files (*.json)")
 
