@@ -1,0 +1,85 @@
+"""What benchmarks share: Walker Lake samples, timed calls of R, and timed runs of a tool in a fresh QGIS."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from . import ROOT
+
+REPEATS = 3
+WALKER_MODEL = "6000 nugget + 60000 spherical(45)"
+WALKER_VGM = 'vgm(60000, "Sph", 45, 6000)'
+WALKER_EXTENT = "0.5,260.5,0.5,300.5"
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float
+
+
+def run_r(script, folder):
+    """Run R code in a folder, with gstat and sp loaded, and return what it prints."""
+    command = ["Rscript", "-e", f"suppressMessages({{library(gstat); library(sp)}}); {script}"]
+    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def time_r(set_up, call, afterwards, folder, repeats=REPEATS):
+    """The best seconds of one R call alone. Its value is `result` in the code that runs afterwards."""
+    timed = f'min(sapply(1:{repeats}, function(i) system.time(result <<- {call})[["elapsed"]]))'
+    return float(run_r(f"{set_up}; seconds <- {timed}; {afterwards}; cat('', seconds)", folder).split()[-1])
+
+
+def walker_exhaustive(folder):
+    """Walker Lake's 78,000 nodes (Isaaks and Srivastava 1989), from R's gstat: X, Y, U and V."""
+    run_r('data(walker); write.csv(as.data.frame(walker.exh), "walker.csv", row.names = FALSE)', folder)
+    return pd.read_csv(Path(folder) / "walker.csv")
+
+
+def walker_samples(count, folder):
+    """Draw nodes, jitter them within their cells, save them as samples.csv, and return a layer of them."""
+    rng, nodes = np.random.default_rng(count), walker_exhaustive(folder)
+    samples = nodes.iloc[rng.choice(len(nodes), count, replace=count > len(nodes))].copy()
+    samples[["X", "Y"]] += rng.uniform(-0.5, 0.5, (count, 2))
+    return save_points(samples, Path(folder) / "samples.csv")
+
+
+def save_points(table, path):
+    """Save a table with X and Y as a CSV for R, and as a GeoPackage beside it, whose path is returned."""
+    table.to_csv(path, index=False)
+    options = ["-oo", "X_POSSIBLE_NAMES=X", "-oo", "Y_POSSIBLE_NAMES=Y", "-oo", "AUTODETECT_TYPE=YES"]
+    subprocess.run(["ogr2ogr", "-a_srs", "EPSG:32611", path.with_suffix(".gpkg"), path, *options], check=True)
+    return str(path.with_suffix(".gpkg"))
+
+
+def time_tool(tool, parameters, cores=None, repeats=REPEATS):
+    """The best of some whole `processing.run` calls, each in a new QGIS with no thread settings."""
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    environment["PYTHONPATH"] = str(ROOT / "tests")
+    command = [sys.executable, "-m", "support.benchmark", tool, json.dumps(parameters, default=str)]
+    if cores:
+        command = ["taskset", "-c", f"0-{cores - 1}", *command]
+    runs = []
+    for _ in range(repeats):
+        printed = subprocess.run(
+            command, env=environment, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+        runs.append(Timing(*map(float, printed.split()[-2:])))
+    return Timing(min(run.seconds for run in runs), max(run.megabytes for run in runs))
+
+
+if __name__ == "__main__":
+    from .qgis_app import run, start
+
+    start()
+    began = time.perf_counter()
+    run(sys.argv[1], **json.loads(sys.argv[2]))
+    print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
