@@ -17,7 +17,4 @@ def sector_planes(sectors: int, dimension: int) -> tuple[np.ndarray, np.ndarray]
         middles = np.radians(22.5 + 45 * np.arange(8))
         return np.column_stack([np.cos(angles), np.sin(angles)]), np.cos(middles[:, None] - angles) > 0
     planes = {1: 0, 4: 2, 8: 3}[sectors]
-    # The minor axis points west at azimuth 0. Turning it puts a sample due north in gstat's quadrant.
-    return np.diag([1.0, -1.0, 1.0])[:planes, :dimension], np.array(
-        list(product([True, False], repeat=planes)), dtype=bool
-    )
+    return np.eye(dimension)[:planes], np.array(list(product([True, False], repeat=planes)), dtype=bool)

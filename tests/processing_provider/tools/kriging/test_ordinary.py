@@ -40,18 +40,18 @@ LEFT_OUT = {
 @pytest.fixture(scope="module")
 def layers():
     table = jura().assign(Z=np.arange(1, 360) * 37 % 101 / 100)
+    table.loc[259:, ["Xloc", "Yloc"]] += [0.00013, 0.00007]
     parts = table[:259], table[259:]
     return [point_layer(part[["Xloc", "Yloc"]], None, Ni=part.Ni, Z=part.Z, Rock=part.Rock) for part in parts]
 
 
-def assert_agrees(layer, case, settings):
+def assert_agrees(layer, case):
     ours = read_layer(layer)
     compared = np.ones(len(ours), dtype=bool)
-    if settings.get("MAX_NEIGHBOURS") == 16:
+    if case == "left_out_nearest":
         # On the survey's regular pattern the 16th and 17th samples can tie, and then either is right.
         distances = np.sort(cdist(ours[["_x", "_y"]], jura()[["Xloc", "Yloc"]][:259]), axis=1)
-        last = 15 + (case in LEFT_OUT)
-        compared = distances[:, last + 1] - distances[:, last] > 1e-9
+        compared = distances[:, 17] - distances[:, 16] > 1e-9
     assert compared.mean() > 0.9
     expected = GSTAT.loc[case].to_numpy()
     np.testing.assert_allclose(ours[["estimate", "variance"]][compared], expected[compared], rtol=1e-6)
@@ -63,13 +63,13 @@ def test_estimates_and_variances_are_gstats(layers, case):
     result = run(
         "ordinarykriging", INPUT=known, FIELD="Ni", TARGETS=sites, OUTPUT_POINTS="memory:", **AT_SITES[case]
     )
-    assert_agrees(result["OUTPUT_POINTS"], case, AT_SITES[case])
+    assert_agrees(result["OUTPUT_POINTS"], case)
 
 
 @pytest.mark.parametrize("case", LEFT_OUT)
 def test_cross_validation_is_gstats(layers, case):
     result = run("ordinarykriging", INPUT=layers[0], FIELD="Ni", CROSS_VALIDATION="memory:", **LEFT_OUT[case])
-    assert_agrees(result["CROSS_VALIDATION"], case, LEFT_OUT[case])
+    assert_agrees(result["CROSS_VALIDATION"], case)
     errors = jura().Ni[:259] - read_layer(result["CROSS_VALIDATION"]).estimate
     assert result["MEAN_ERROR"] == pytest.approx(errors.mean(), abs=1e-6)
     assert result["RMSE"] == pytest.approx(np.sqrt(np.mean(errors**2)))
