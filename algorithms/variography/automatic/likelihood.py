@@ -9,42 +9,58 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .anisotropy import stretched
+
 NEIGHBOURS = 16
+# Each doubling of the sample count gives at most this many targets, so that all scales count alike and the
+# work hardly grows with the survey. Their neighbours still come from all earlier samples.
+TARGETS_PER_DOUBLING = 400
 # Added to the variance of a neighbour that must get no weight.
 _IGNORED = 1e12
 
 
 class Neighbourhoods:
-    """Groups of a target sample (first) and its neighbours. The last axis of each array runs over groups."""
+    """Groups of a target sample and its neighbours. The last axis of each array runs over the groups.
+
+    Points have the shape (2 or 3, samples) and come in a random order. `lags` joins every two members of a
+    group, and its first `size` pairs are those of the target.
+    """
 
     def __init__(
-        self, points: np.ndarray, values: np.ndarray, members: np.ndarray, usable: np.ndarray
+        self, points: np.ndarray, values: np.ndarray, members: np.ndarray, usable: np.ndarray, spacing: float
     ) -> None:
         self._first, self._second = np.triu_indices(len(members), 1)
         self._usable = usable
         self._increments = values[members[1:]] - values[members[0]]
-        self.lags = points.T[:, members[self._first]] - points.T[:, members[self._second]]
+        self.lags = np.take(points, members[self._first], 1) - np.take(points, members[self._second], 1)
+        self.size = len(members) - 1
+        self.spacing = spacing
 
     @classmethod
-    def of_earlier(cls, points: np.ndarray, values: np.ndarray, per_octave: int) -> Neighbourhoods:
-        """Samples with their nearest predecessors: at most `per_octave` each time the sample count doubles."""
-        count = min(NEIGHBOURS, len(points) - 1)
-        groups = []
-        end = len(points)
+    def of_earlier(cls, points: np.ndarray, values: np.ndarray, anisotropy: np.ndarray) -> Neighbourhoods:
+        """Samples with their nearest predecessors."""
+        placed = stretched(anisotropy, points).T
+        size = min(NEIGHBOURS, len(values) - 1)
+        groups, spacings = [], []
+        end = len(values)
         while end > 1:
-            targets = np.arange(max(end // 2, end - per_octave), end)
-            near = _nearest_others(points[: max(end, count + 1)], targets, 3 * count)
-            earlier_first = np.argsort(near > targets[:, None], axis=1, kind="stable")[:, :count]
+            targets = np.arange(max(end // 2, end - TARGETS_PER_DOUBLING), end)
+            near, spacing = _nearest_others(placed[: max(end, size + 1)], targets, 3 * size)
+            earlier_first = np.argsort(near > targets[:, None], axis=1, kind="stable")[:, :size]
             groups.append(np.column_stack([targets, np.take_along_axis(near, earlier_first, axis=1)]))
+            spacings.append(spacing)
             end //= 2
-        members = np.concatenate(groups).T
-        return cls(points, values, members, members[1:] < members[0])
+        members = np.concatenate(groups).T.copy()
+        return cls(points, values, members, members[1:] < members[0], spacings[0])
 
     @classmethod
-    def of_others(cls, points: np.ndarray, values: np.ndarray, targets: np.ndarray) -> Neighbourhoods:
-        """Samples with their nearest neighbours, as in cross-validation."""
-        near = _nearest_others(points, targets, NEIGHBOURS).T
-        return cls(points, values, np.vstack([targets, near]), np.ones(near.shape, dtype=bool))
+    def of_others(
+        cls, points: np.ndarray, values: np.ndarray, anisotropy: np.ndarray, most: int
+    ) -> Neighbourhoods:
+        """Up to `most` samples with their nearest neighbours, as in cross-validation."""
+        targets = np.arange(min(len(values), most))
+        near, spacing = _nearest_others(stretched(anisotropy, points).T, targets, NEIGHBOURS)
+        return cls(points, values, np.vstack([targets, near.T]), np.ones(near.T.shape, dtype=bool), spacing)
 
     def squared_z_scores(self, variogram: np.ndarray) -> np.ndarray:
         """Squared kriging errors over kriging variances, given the variogram at `lags`."""
@@ -64,7 +80,7 @@ class Neighbourhoods:
         return misfit, pull[self._first] * weights[self._second] + pull[self._second] * weights[self._first]
 
     def _krige(self, variogram: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Ordinary kriging of each target: errors, variances, weights, and the dual weights of the residuals."""
+        """Ordinary kriging of each target: errors, variances, weights and dual weights."""
         size, groups = self._increments.shape
         # The covariance of the increments from the target. Only its lower triangle is read.
         covariance = variogram[:size, None] + variogram[None, :size]
@@ -76,9 +92,11 @@ class Neighbourhoods:
         return errors, variances, of_ones * variances, of_increments - errors * of_ones
 
 
-def _nearest_others(points: np.ndarray, targets: np.ndarray, count: int) -> np.ndarray:
+def _nearest_others(points: np.ndarray, targets: np.ndarray, count: int) -> tuple[np.ndarray, float]:
+    """Each target's nearest points, and the median distance to the first."""
     tree = cKDTree(points, leafsize=64, balanced_tree=False, compact_nodes=False)
-    return tree.query(points[targets], min(count + 1, len(points)))[1][:, 1:]
+    distances, near = tree.query(points[targets], min(count + 1, len(points)))
+    return near[:, 1:], float(np.median(distances[:, 1]))
 
 
 def _solve(matrix: np.ndarray, sides: np.ndarray) -> np.ndarray:

@@ -2,134 +2,119 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, special
 
-from ...journal import Journal
 from ..shapes import SHAPES
+from .anisotropy import SPREADS, TILT, stretch, stretched
 from .likelihood import Neighbourhoods
 
-KNOTS = 160
-RANGES = 10
-# The prior on the blend, worth a few samples: it keeps every part in play until the data rule it out.
-NUGGET_PRIOR = 0.5
-SHAPE_PRIORS = {"spherical": 1.0, "exponential": 1.0, "cubic": 0.5}
-SHORTEST, LONGEST = 2.0, 2.0
-LEAST_NUGGET = 1e-3
-
-# The five numbers of an anisotropy (see `stretch`), and the standard deviation of each one's prior.
-HORIZONTAL, VERTICAL, TILT = [0, 1], [2], [3, 4]
-SPREADS = np.array([0.25, 0.25, 3.0, 3.0, 3.0])
-
-
-def stretch(anisotropy: np.ndarray, dimensions: int) -> np.ndarray:
-    """The matrix that takes lags to a space where the variogram is the same in all directions.
-
-    Two numbers squeeze the plane along the axes and along the diagonals, one is the logarithm of the
-    vertical exaggeration, and two tilt the layering. All zeros is isotropy.
-    """
-    along, diagonal, vertical, tilt_x, tilt_y = anisotropy
-    size = np.hypot(along, diagonal)
-    even, odd = np.cosh(size), np.sinh(size) / size if size else 1.0
-    matrix = [
-        [even + odd * along, odd * diagonal, 0.0],
-        [odd * diagonal, even - odd * along, 0.0],
-        [tilt_x, tilt_y, np.exp(vertical)],
-    ]
-    return np.array(matrix)[:dimensions, :dimensions]
-
-
-def stretched(matrix: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """The matrix applied to vectors whose first axis runs over x, y and z."""
-    return np.einsum("ij,j...->i...", matrix, vectors)
+# A Dirichlet prior on the blend, worth a few samples. It keeps every part in play until the data rule it
+# out, so the fit is an average of the plausible models rather than the luckiest one.
+NUGGET_PRIOR = 0.75
+SHAPE_PRIORS = {"spherical": 1.0, "exponential": 2.0, "cubic": 0.5}
+RANGES = 12
+# The shortest range, in sample spacings. Anything shorter cannot be told from the nugget.
+SHORTEST_RANGE = 2.0
+# The variogram is read from a table. This much nugget in every part outweighs the error of doing so.
+KNOTS, LEAST_NUGGET = 2048, 2e-4
+KNOTS_PER_CLASS = 16
 
 
 @dataclass(frozen=True)
 class Mixture:
-    """A fitted variogram, tabulated at distances in the stretched space."""
+    """A fitted variogram, at distances in the stretched space."""
 
     anisotropy: np.ndarray
-    distances: np.ndarray
-    variogram: np.ndarray
-    relevance: np.ndarray  # how much the samples say about each distance
-    misfit: float
+    knots: np.ndarray  # logarithms of distances
+    table: np.ndarray  # the variogram at the knots
+    distances: np.ndarray  # classes of the distance from a target to its neighbours
+    relevance: np.ndarray  # how much each class matters to kriging
+    misfit: float  # the negative log-likelihood, with the priors' penalties
     gain_over_noise: float
+
+    def variogram(self, distances: np.ndarray) -> np.ndarray:
+        return np.interp(np.log(distances), self.knots, self.table)
 
 
 def fit_mixture(
-    points: np.ndarray,
-    values: np.ndarray,
-    start: np.ndarray,
-    free: list[int],
-    per_octave: int,
-    journal: Journal,
-    done: float,
+    points: np.ndarray, values: np.ndarray, start: np.ndarray, free: list[int], tick: Callable[[], None]
 ) -> Mixture:
     """Fit the blend and the `free` numbers of the anisotropy. Neighbours follow the anisotropy `start`."""
-    dimensions = points.shape[1]
-    placed = stretched(stretch(start, dimensions), points.T).T
-    groups = Neighbourhoods.of_earlier(placed, values, per_octave)
-    lags = stretched(np.linalg.inv(stretch(start, dimensions)), groups.lags)
-    lengths = np.sqrt((groups.lags**2).sum(axis=0))
-    spacing, extent = np.median(lengths[0]), lengths.max()
-    knots = np.linspace(np.log(lengths.min() / 4), np.log(extent * 4), KNOTS)
-    step = knots[1] - knots[0]
-    ranges = np.geomspace(SHORTEST * spacing, LONGEST * extent, RANGES)
-    parts = np.vstack(
-        [np.ones(KNOTS), *(SHAPES[s].function(np.exp(knots) / ranges[:, None]) for s in SHAPE_PRIORS)]
-    )
-    parts = parts + LEAST_NUGGET
-    prior = np.concatenate([[NUGGET_PRIOR], np.repeat(list(SHAPE_PRIORS.values()), RANGES) / RANGES])
-
-    def unpack(x):
-        anisotropy = start.copy()
-        anisotropy[free] += x[len(prior) :] * unit
-        return special.softmax(x[: len(prior)]), anisotropy
-
-    def locate(squares):
-        place = np.clip((0.5 * np.log(squares) - knots[0]) / step, 0, KNOTS - 1.000001)
-        index = place.astype(np.intp)
-        return index, place - index
-
-    fixed = locate(lengths**2)
-    unit = 0.2
-
-    def objective(x):
-        journal.progress(done)
-        shares, anisotropy = unpack(x)
-        table = shares @ parts
-        if free:
-            matrix = stretch(anisotropy, dimensions)
-            moved = stretched(matrix, lags)
-            squares = np.einsum("ipn,ipn->pn", moved, moved)
-        index, fraction = locate(squares) if free else fixed
-        rise = np.diff(table)[index]
-        misfit, slope = groups.misfit(table[index] + fraction * rise)
-        upper = np.bincount(index.ravel(), (slope * fraction).ravel(), KNOTS)
-        by_table = np.bincount(index.ravel(), slope.ravel(), KNOTS) - upper + np.roll(upper, 1)
-        by_share = shares * (parts @ by_table) - prior
-        gradient = list(by_share - shares * by_share.sum())
-        if free:
-            by_matrix = np.einsum("ipn,jpn->ij", moved * (slope * rise / (step * squares)), lags)
-            for k in free:
-                change = (stretch(anisotropy + 1e-6 * np.eye(5)[k], dimensions) - matrix) / 1e-6
-                gradient.append(unit * ((by_matrix * change).sum() + anisotropy[k] / SPREADS[k] ** 2))
-        penalty = 0.5 * ((anisotropy / SPREADS) ** 2).sum() - prior @ np.log(shares * prior.sum() / prior)
-        return misfit + penalty, np.array(gradient)
-
-    x = np.concatenate([np.log(prior), np.zeros(len(free))])
+    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), start, free)
+    guess = np.concatenate([np.log(problem.prior), np.zeros(len(free))])
     best = optimize.minimize(
-        objective,
-        x,
+        problem.misfit,
+        guess,
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-20, 20)] * len(x),
-        options={"maxiter": 60, "ftol": 0, "gtol": 0.01},
+        bounds=[(-25.0, 25.0)] * len(guess),
+        callback=lambda _: tick(),
+        options={"maxiter": 60, "ftol": 0.0, "gtol": 0.01},
     )
-    shares, anisotropy = unpack(best.x)
-    moved = stretched(stretch(anisotropy, dimensions), lags[:, :16])
-    relevance = np.sqrt(np.bincount(locate((moved**2).sum(axis=0))[0].ravel(), minlength=KNOTS))
-    noise = groups.misfit(np.ones_like(lengths))[0]
-    return Mixture(anisotropy, np.exp(knots), shares @ parts, relevance, best.fun, noise - best.fun)
+    return problem.mixture(best.x, best.fun)
+
+
+class _Problem:
+    """The unknowns are the logarithms of the parts' shares, then steps in the free anisotropy numbers."""
+
+    def __init__(self, groups: Neighbourhoods, start: np.ndarray, free: list[int]) -> None:
+        self.groups, self.start, self.free = groups, start, free
+        squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
+        shortest, extent = np.sqrt([squares.min(), squares.max()])
+        self.knots, self.step = np.linspace(np.log(shortest / 30), np.log(extent * 4), KNOTS, retstep=True)
+        ranges = np.geomspace(SHORTEST_RANGE * groups.spacing, extent, RANGES)
+        shapes = [SHAPES[name].function(np.exp(self.knots) / ranges[:, None]) for name in SHAPE_PRIORS]
+        self.parts = np.vstack([np.ones(KNOTS), *shapes]) + LEAST_NUGGET
+        self.prior = np.append(NUGGET_PRIOR, np.repeat(list(SHAPE_PRIORS.values()), RANGES) / RANGES)
+        # Steps of 1 should matter about equally, and the thinner the layers the more a slope does.
+        self.units = np.full(len(start), 0.2)
+        self.units[TILT] /= max(stretch(start, 3)[2, 2], 1.0)
+
+    def misfit(self, unknowns: np.ndarray) -> tuple[float, np.ndarray]:
+        """The penalised negative log-likelihood and its gradient."""
+        shares, anisotropy = self._unpack(unknowns)
+        lags = stretched(anisotropy, self.groups.lags)
+        squares = np.einsum("ipn,ipn->pn", lags, lags)
+        knot, fraction = self._locate(squares)
+        table = np.einsum("p,pk->k", shares, self.parts)
+        rise = np.diff(table)[knot]
+        misfit, by_lag = self.groups.misfit(table[knot] + fraction * rise)
+        misfit += 0.5 * ((anisotropy / SPREADS) ** 2).sum()
+        misfit -= self.prior @ np.log(shares * self.prior.sum() / self.prior)
+
+        whole, upper = (np.bincount(knot.ravel(), w.ravel(), KNOTS) for w in (by_lag, by_lag * fraction))
+        by_share = shares * np.einsum("pk,k->p", self.parts, whole - upper + np.roll(upper, 1)) - self.prior
+        by_matrix = np.einsum("ipn,jpn->ij", lags * (by_lag * rise / (self.step * squares)), self.groups.lags)
+        by_anisotropy = anisotropy / SPREADS**2
+        for k in self.free:
+            nudge = 1e-5 * np.eye(len(anisotropy))[k]
+            change = stretch(anisotropy + nudge, len(lags)) - stretch(anisotropy - nudge, len(lags))
+            by_anisotropy[k] += (by_matrix * change).sum() / 2e-5
+        return misfit, np.append(by_share - shares * by_share.sum(), (by_anisotropy * self.units)[self.free])
+
+    def mixture(self, unknowns: np.ndarray, misfit: float) -> Mixture:
+        shares, anisotropy = self._unpack(unknowns)
+        squares = (stretched(anisotropy, self.groups.lags) ** 2).sum(axis=0)
+        knot, _ = self._locate(squares[: self.groups.size])
+        pairs = np.bincount(knot.ravel() // KNOTS_PER_CLASS)
+        used = np.flatnonzero(pairs)
+        distances = np.exp(self.knots[used * KNOTS_PER_CLASS + KNOTS_PER_CLASS // 2])
+        gain = self.groups.misfit(np.ones_like(squares))[0] - misfit
+        table = np.einsum("p,pk->k", shares, self.parts)
+        return Mixture(anisotropy, self.knots, table, distances, np.sqrt(pairs[used]), misfit, gain)
+
+    def _unpack(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        logarithms, steps = np.split(unknowns, [len(self.prior)])
+        anisotropy = self.start.copy()
+        anisotropy[self.free] += steps * self.units[self.free]
+        return special.softmax(logarithms), anisotropy
+
+    def _locate(self, squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The knot below each squared distance, and the fraction of the way to the next."""
+        place = np.clip((0.5 * np.log(squares) - self.knots[0]) / self.step, 0, KNOTS - 1.001)
+        knot = place.astype(np.intp)
+        return knot, place - knot

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -10,95 +11,141 @@ from ...errors import InputError
 from ...journal import Journal
 from ..ellipsoid import Ellipsoid, principal_axes
 from ..model import Model
+from .anisotropy import PLAN, TILT, VERTICAL, stretch, stretched, unit_ellipsoid
 from .likelihood import Neighbourhoods
-from .mixture import HORIZONTAL, TILT, VERTICAL, Mixture, fit_mixture, stretch, stretched
+from .mixture import Mixture, fit_mixture
 from .nesting import nested_model
+from .tails import nugget_of_tails, tamed
 
 LEAST_SAMPLES = 8
-PER_OCTAVE = 400
-TAME = 2.0
-EXCESS = 0.0
-EVIDENCE = 2.0
-NOISE = 0.0
+# The gains in penalised log-likelihood that structure, anisotropy and a dip must bring.
+STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 2.0, 10.0
+MOST_REFITS = 3
+MOST_VALIDATED = 20_000
 
 
 def automatic_model(
     coordinates: np.ndarray, values: np.ndarray, journal: Journal, drift: np.ndarray | None = None
 ) -> Model:
-    """A nugget and up to three structures for the values, or for their residuals from the `drift` columns."""
-    if len(values) < LEAST_SAMPLES:
+    """A nugget and up to three structures for the values, or for their residuals from the `drift` columns.
+
+    The samples must be finite, at distinct places, and not all equal.
+    """
+    terms = 0 if drift is None else drift.shape[1]
+    if len(values) < LEAST_SAMPLES + terms:
         raise InputError(
-            f"A variogram cannot be fitted to {len(values)} samples: it takes at least {LEAST_SAMPLES}."
+            f"A variogram cannot be fitted to {len(values)} samples: it takes at least "
+            f"{LEAST_SAMPLES + terms}. Add samples, or give a model of your own."
         )
+    size = float(np.ptp(coordinates, axis=0).max())
+    points, residuals = _shuffled(coordinates, size, values, drift)
+    with journal.stage(0.0, 0.9):
+        mixture = _best_mixture(points, tamed(residuals), journal)
+    if mixture.gain_over_noise < STRUCTURE_EVIDENCE:
+        journal.note(
+            "Automatic model: a pure nugget, because near samples are not clearly more alike than far ones."
+        )
+        return Model(_rounded(residuals.var(ddof=1 + terms)))
+
+    variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
+    journal.progress(0.95)
+    model = nested_model(mixture.distances, variogram, mixture.relevance)
+    groups = Neighbourhoods.of_others(points, residuals, mixture.anisotropy, MOST_VALIDATED)
+    lags = np.moveaxis(stretched(mixture.anisotropy, groups.lags), 0, -1)
+    model = model.scaled(groups.squared_z_scores(model.variogram(lags)).mean())
+    journal.progress(1.0)
+
+    unit = unit_ellipsoid(mixture.anisotropy, len(points))
+    model = _in_survey_units(model, unit, size)
+    journal.note(
+        f"Automatic model: the nugget is {model.nugget / model.sill:.0%} of the sill. The shape is an "
+        "average of those that predict the samples well, and the level matches the cross-validation errors."
+    )
+    journal.note(_anisotropy_note(mixture.anisotropy, unit))
+    return model
+
+
+def _shuffled(
+    coordinates: np.ndarray, size: float, values: np.ndarray, drift: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points (2 or 3, samples) in a unit box and their residuals, in a random order that ignores the rows'."""
     random = np.random.default_rng(0)
     order = np.lexsort(coordinates.T)[random.permutation(len(values))]
-    size = np.ptp(coordinates, axis=0).max()
-    points = (coordinates[order] - coordinates.mean(axis=0)) / size
-    points += random.uniform(-1e-8, 1e-8, points.shape)
-    residuals = values - values.mean()
+    points = np.ascontiguousarray((coordinates[order] - coordinates.min(axis=0)).T / size)
+    residuals = values - np.mean(values, dtype=float)
+    spread = np.abs(residuals).mean()
     if drift is not None:
         columns = drift - drift.mean(axis=0)
-        columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
-        residuals = residuals - columns @ np.linalg.lstsq(columns, residuals, rcond=None)[0]
-    residuals = residuals[order]
-    centred = residuals - np.median(residuals)
-    tamed = np.arcsinh(centred / (TAME * np.abs(centred).mean()))
-    mixture = _best_mixture(points, tamed, journal)
-    if mixture.gain_over_noise < NOISE:
-        return Model(_rounded(residuals.var(ddof=1)))
-    excess = (
-        EXCESS
-        * (1 / np.corrcoef(tamed, residuals)[0, 1] ** 2 - 1)
-        * np.average(mixture.variogram, weights=mixture.relevance)
-    )
-    model = nested_model(mixture.distances, mixture.variogram + excess, mixture.relevance)
-    matrix = stretch(mixture.anisotropy, points.shape[1])
-    groups = Neighbourhoods.of_others(
-        stretched(matrix, points.T).T, residuals, np.arange(min(len(points), 10000))
-    )
-    model = model.scaled(groups.squared_z_scores(model.variogram(np.moveaxis(groups.lags, 0, -1))).mean())
-    axes = _ellipsoid(matrix / size)
-    structures = [
-        replace(
-            s,
-            sill=_rounded(s.sill),
-            ellipsoid=Ellipsoid(*(_rounded(r * s.ellipsoid.major) for r in axes.ranges), *axes.angles),
-        )
-        for s in model.structures
-    ]
+        columns /= np.where(columns.any(axis=0), np.abs(columns).max(axis=0), 1.0)
+        residuals -= columns @ np.linalg.lstsq(columns, residuals, rcond=1e-10)[0]
+    # A trace of noise settles ties between a grid's neighbours the same way in any units, and leaves
+    # something to fit where values are flat.
+    points = points + random.uniform(-1e-8, 1e-8, points.shape)
+    return points, residuals[order] + 1e-8 * spread * random.standard_normal(len(values))
+
+
+def _best_mixture(points: np.ndarray, values: np.ndarray, journal: Journal) -> Mixture:
+    """Start from isotropy, and accept each further kind of anisotropy only on enough evidence."""
+    dimensions, steps = len(points), count()
+
+    def tick() -> None:
+        # The number of steps is not known beforehand.
+        journal.progress(1.0 - 0.98 ** (next(steps) / (dimensions - 1) ** 2))
+
+    def fit(start: np.ndarray, free: list[int]) -> Mixture:
+        for _ in range(MOST_REFITS):
+            tick()
+            mixture = fit_mixture(points, values, start, free, tick)
+            change = stretch(mixture.anisotropy, dimensions) @ np.linalg.inv(stretch(start, dimensions))
+            if np.linalg.cond(change) < 3.0:  # the neighbours were chosen about right
+                break
+            start = mixture.anisotropy
+        return mixture
+
+    def better(simple: Mixture, richer: Mixture, evidence: float) -> Mixture:
+        return richer if richer.misfit < simple.misfit - evidence else simple
+
+    best = fit(np.zeros(5), [])
+    if dimensions == 2:
+        return better(best, fit(best.anisotropy, PLAN), ANISOTROPY_EVIDENCE)
+    # Ranges often follow the proportions of the sampled body, which can be far from isotropy.
+    extents = np.ptp(points, axis=1)
+    flattened = np.zeros(5)
+    flattened[VERTICAL] = np.log(np.clip(extents[:2].max() / extents[2], 3.0, 1000.0))
+    layered = min((fit(start, VERTICAL) for start in (best.anisotropy, flattened)), key=lambda m: m.misfit)
+    best = better(best, layered, ANISOTROPY_EVIDENCE)
+    free = PLAN + VERTICAL if best is layered else PLAN
+    best = better(best, fit(best.anisotropy, free), ANISOTROPY_EVIDENCE)
+    return better(best, fit(best.anisotropy, PLAN + VERTICAL + TILT), DIP_EVIDENCE)
+
+
+def _in_survey_units(model: Model, unit: Ellipsoid, size: float) -> Model:
+    """An isotropic model of the stretched unit box, as a rounded model of the survey."""
+    structures = []
+    for structure in model.structures:
+        major, minor, vertical = (_rounded(size * structure.ellipsoid.major * r) for r in unit.ranges)
+        ellipsoid = Ellipsoid(major, minor, vertical, *unit.angles)
+        structures.append(replace(structure, sill=_rounded(structure.sill), ellipsoid=ellipsoid))
     return Model(_rounded(model.nugget), tuple(structures))
 
 
-def _best_mixture(points, values, journal) -> Mixture:
-    def fit(start, free):
-        return fit_mixture(points, values, start, free, PER_OCTAVE, journal, 0.5)
-
-    best = fit(np.zeros(5), [])
-    stages = [HORIZONTAL] if points.shape[1] == 2 else [VERTICAL, VERTICAL + HORIZONTAL]
-    for free in stages:
-        trial = fit(best.anisotropy, free)
-        if trial.misfit < best.misfit - EVIDENCE:
-            best = trial
-    return best
-
-
-def _ellipsoid(matrix: np.ndarray) -> Ellipsoid:
-    """The lags that the matrix takes to length 1."""
-    dimensions = len(matrix)
-    if not (matrix - np.diag(np.diag(matrix))).any():
-        return Ellipsoid(1 / matrix[1, 1], 1 / matrix[0, 0], 1 / matrix[-1, -1])
-    _, scales, axes = np.linalg.svd(matrix)
-    ranges, axes = 1 / scales[::-1], axes[::-1]
-    if dimensions == 2:
-        return Ellipsoid(
-            ranges[0], ranges[1], ranges[1], float(round(np.degrees(np.arctan2(*axes[0]))) % 180)
+def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid) -> str:
+    if not anisotropy.any():
+        return "No direction is clearly more continuous than another, so the model is isotropic."
+    findings = []
+    if anisotropy[PLAN].any():
+        findings.append(
+            f"{unit.major / unit.minor:.2g} times as long at azimuth {unit.azimuth:.0f}° as across"
         )
-    major = axes[0] if axes[0, 0] >= 0 else -axes[0]
-    azimuth, dip = np.degrees([np.arctan2(major[0], major[1]), np.arcsin(major[2])])
-    _, across, upward = principal_axes(azimuth, dip)
-    rake = (np.degrees(np.arctan2(axes[1] @ upward, axes[1] @ across)) + 90) % 180 - 90
-    return Ellipsoid(*ranges, *(round(float(a), 2) + 0.0 for a in (azimuth, dip, rake)))
+    if anisotropy[VERTICAL].any():
+        ratio = f"{_rounded(unit.major / unit.vertical, 2):g}"
+        if anisotropy[TILT].any():
+            slope = np.degrees(np.arccos(abs(principal_axes(*unit.angles)[2, 2])))
+            findings.append(f"{ratio} times as long in a plane that dips {slope:.0f}° as through it")
+        else:
+            findings.append(f"{ratio} times as long horizontally as vertically")
+    return f"The samples are predicted clearly better with ranges {', and '.join(findings)}."
 
 
-def _rounded(number: float) -> float:
-    return float(f"{number:.4g}")
+def _rounded(number: float, digits: int = 4) -> float:
+    return float(f"{number:.{digits}g}")
