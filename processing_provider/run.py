@@ -8,15 +8,18 @@ from types import TracebackType
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
     QgsProperty,
     QgsRasterLayer,
 )
 
-from ..algorithms.errors import InputError
+from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
 from .compat import plain_value
 from .outputs.destinations import Destinations
@@ -37,6 +40,10 @@ class FeedbackJournal(Journal):
     def _show_progress(self, fraction: float) -> None:
         self._percent = max(self._percent, 100 * fraction)
         self._feedback.setProgress(self._percent)
+        if (
+            self._is_cancelled()
+        ):  # a dialog that runs us in its own thread hears Cancel only while it shows progress
+            raise Cancelled
 
     def _show_message(self, text: str, warning: bool) -> None:
         (self._feedback.pushWarning if warning else self._feedback.pushInfo)(text)
@@ -58,6 +65,9 @@ class Run:
         self.results: dict[str, Any] = {}
 
     def __enter__(self) -> Run:
+        for definition in self.algorithm.parameterDefinitions():
+            for layer in self._input_layers(definition):
+                self.destinations.protect(definition.name(), layer)
         return self
 
     def __exit__(
@@ -112,11 +122,22 @@ class Run:
         return Path(path) if path else None
 
     def source(self, name: str) -> QgsProcessingFeatureSource | None:
-        self.destinations.protect(name, self.algorithm.parameterAsLayer(self.parameters, name, self.context))
         return self._loaded(name, self.algorithm.parameterAsSource(self.parameters, name, self.context))
 
     def raster(self, name: str) -> QgsRasterLayer | None:
         return self._loaded(name, self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context))
+
+    def _input_layers(self, definition: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:
+        if definition.type() not in ("source", "raster", "multilayer") or not self.given(definition.name()):
+            return []
+        value = self.parameters[definition.name()]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):  # a selection, or a limit on the features
+            value = value.source
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return self.algorithm.parameterAsLayerList(
+            {definition.name(): value}, definition.name(), self.context
+        )
 
     def _loaded(self, name: str, layer: Any) -> Any:
         if layer is None and self.given(name):

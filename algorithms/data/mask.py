@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 from shapely import wkb
 from shapely.geometry import box
 from shapely.prepared import prep
 
-if hasattr(shapely, "contains_xy"):
-    _contains_xy = shapely.contains_xy
-else:  # shapely 1.8
-    from shapely.vectorized import contains as _contains_xy
+try:
+    from shapely import contains_xy
+except ImportError:  # shapely 1.8
+    from shapely.vectorized import contains as contains_xy
 
 
 class Mask:
@@ -34,4 +33,4 @@ class Mask:
                 return np.zeros(len(points), dtype=bool)
             if self._prepared.contains_properly(frame):
                 return np.ones(len(points), dtype=bool)
-        return _contains_xy(self._polygons, x, y)
+        return contains_xy(self._polygons, x, y)

@@ -6,10 +6,11 @@ failed run leaves no partial file, and an earlier output stays whole.
 
 from __future__ import annotations
 
-import re
 import shutil
 import tempfile
+import uuid
 from collections.abc import Callable
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,8 @@ from qgis.core import (
 
 from ...algorithms.errors import InputError
 from ..translation import tr
-
-# "memory:", "ogr:", "postgres:" and their kind; a Windows drive has only one letter.
-_PROVIDER_PREFIX = re.compile(r"[a-z]{2,}:")
-# Statistics, overviews and indexes of the file being replaced, which would be wrong for the new one.
-_STALE_SUFFIXES = (".aux.xml", ".ovr", "-wal", "-shm")
-_STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj", ".qpj")
+from .files import check_room, replace_file, replace_table
+from .places import destination_place, layer_place
 
 
 class Destinations:
@@ -35,6 +32,9 @@ class Destinations:
         self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> None:
         self._context = context
+        self._labels = {
+            each.name(): each.description() for each in algorithm.destinationParameterDefinitions()
+        }
         # Resolving a destination also queues its layer for loading, so that goes to a context of our own.
         self._queue = QgsProcessingContext()
         self._queue.copyThreadSafeSettings(context)
@@ -44,10 +44,10 @@ class Destinations:
             resolve = algorithm.parameterAsFileOutput if is_file else algorithm.parameterAsOutputLayer
             if destination := resolve(parameters, definition.name(), self._queue):
                 self._asked[definition.name()] = destination
-        self._files = {
-            name: Path(destination).resolve()
+        self._places = {
+            name: place
             for name, destination in self._asked.items()
-            if not _PROVIDER_PREFIX.match(destination)
+            if (place := destination_place(destination))
         }
         self._staged: dict[str, Path] = {}
         self._deliveries: dict[str, Callable[[], str]] = {}
@@ -58,17 +58,24 @@ class Destinations:
         return name in self._asked
 
     def is_file(self, name: str) -> bool:
-        return name in self._files
+        return name in self._places
 
     def uri(self, name: str) -> str:
         return self._asked[name]
 
+    def suffix(self, name: str) -> str:
+        """The file's extension in lower case, which tells its format; empty for what is no file."""
+        return self._places[name].path.suffix.lower() if name in self._places else ""
+
     def stage(self, name: str) -> Path:
         """The path at which to write an output. Files written beside it travel with it."""
-        if name not in self._files:
+        if name not in self._places:
             raise InputError(tr("{name} must be a file. Give it a path.").format(name=name))
-        final = self._files[name]
-        self._staged[name] = Path(tempfile.mkdtemp(prefix=".jazida-", dir=final.parent)) / final.name
+        final = self._places[name].path
+        # Not mkdtemp: on Windows its files would stay unreadable to colleagues after they are moved.
+        folder = final.with_name(f".jazida-{uuid.uuid4().hex[:12]}")
+        folder.mkdir()
+        self._staged[name] = folder / final.name
         return self._staged[name]
 
     def deliver(self, name: str, delivery: Callable[[], str]) -> None:
@@ -80,24 +87,33 @@ class Destinations:
     ) -> None:
         """Name a layer for the Layers panel, and choose what styles it once it is loaded."""
         if details := self._details[name]:
-            if details.name in ("", details.outputName) or not details.forceName:
+            if details.name in ("", self._labels[name]):  # a name given in a model stays
                 details.name = title
             if post_processor:
                 details.setPostProcessor(post_processor)
 
     def protect(self, name: str, layer: QgsMapLayer | None) -> None:
-        """Refuse to write over the file that an input comes from."""
-        for output, path in self._files.items():
-            if layer is not None and path == Path(layer.source().split("|")[0]).resolve():
-                message = tr("{output} would replace the file that {name} comes from. Choose another file.")
+        """Refuse to write over the file or table that an input comes from."""
+        source = None if layer is None else layer_place(layer)
+        for output, place in self._places.items():
+            if source and place.overlaps(source):
+                message = tr("{output} would replace the data of {name}. Choose another file or table.")
                 raise InputError(message.format(output=output, name=name))
 
     def commit(self) -> dict[str, str]:
         """Put every output in its place, and return where each one is."""
+        for staged in self._staged.values():
+            check_room(staged.parent)
         results = {name: delivery() for name, delivery in self._deliveries.items()}
-        for name, staged in self._staged.items():
-            _replace(staged, self._files[name])
-            results[name] = self._asked[name]
+        # Tables need room and can still fail, so they go before the files, which are only renamed.
+        for name in sorted(self._staged, key=lambda name: not self._places[name].table):
+            place = self._places[name]
+            if place.table:
+                replace_table(self._staged[name], place.path, place.table)
+                results[name] = f"{place.path}|layername={place.table}"
+            else:
+                replace_file(self._staged[name], place.path)
+                results[name] = self._asked[name]
         for name, result in results.items():
             if details := self._details[name]:
                 self._context.addLayerToLoadOnCompletion(result, details)
@@ -112,25 +128,13 @@ class Destinations:
 
     def _check_files(self) -> None:
         """Find out now, rather than after the work, that an output cannot be written."""
-        owners: dict[Path, str] = {}
-        for name, path in self._files.items():
-            if owners.setdefault(path, name) != name:
-                message = tr("{first} and {second} are the same file. Give each its own.")
-                raise InputError(message.format(first=owners[path], second=name))
+        for (first, one), (second, other) in combinations(self._places.items(), 2):
+            if one.overlaps(other):
+                message = tr("{first} and {second} are the same file or table. Give each its own.")
+                raise InputError(message.format(first=first, second=second))
+        for name, place in self._places.items():
+            path = place.path
             if path.exists() and not path.is_file():
                 raise InputError(tr("{name} is not a file. Give it a file's path.").format(name=name))
             path.parent.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path.parent).close()
-
-
-def _replace(staged: Path, final: Path) -> None:
-    fresh = sorted(
-        staged.parent.iterdir(), key=lambda file: file != staged
-    )  # a locked main file stops us first
-    stale = [final.with_name(final.name + suffix) for suffix in _STALE_SUFFIXES]
-    if final.suffix.lower() == ".shp":
-        stale += [final.with_suffix(part) for part in _STALE_SHAPEFILE_PARTS]
-    for file in fresh:
-        file.replace(final.with_name(file.name))
-    for file in set(stale) - {final.with_name(file.name) for file in fresh}:
-        file.unlink(missing_ok=True)

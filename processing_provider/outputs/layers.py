@@ -12,6 +12,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsPoint,
@@ -19,12 +20,15 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingUtils,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from .. import compat
 from ..parameters.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
+from .field_names import free_names
+from .files import gdal_errors
 from .styles import PointStyle, Ramp
 
 Columns = Mapping[str, np.ndarray]
@@ -32,11 +36,15 @@ Colouring = tuple[str, Ramp]  # the column that colours the points, and its ramp
 
 BATCH = 5000
 _STYLE_VALUES = 200  # kept from each large batch, besides its extremes, to choose the classes
+_PLAIN_TABLES = (".csv", ".xlsx", ".ods")
 _KINDS = {"f": float, "i": int, "u": int, "b": int}
 
 
 class LayerWriter:
-    """One vector output: the `inherited` fields, then a field for each column of `example`."""
+    """One vector output: the `inherited` fields, then a field for each column of `example`.
+
+    Formats that hold no geometry get the coordinates as fields.
+    """
 
     def __init__(
         self,
@@ -48,12 +56,26 @@ class LayerWriter:
         crs: QgsCoordinateReferenceSystem | None = None,
         inherited: QgsFields | None = None,
         colouring: Colouring | None = None,
+        keyed: bool = False,
     ) -> None:
         self._run, self._output, self._title, self._colouring = run, output, title, colouring
-        fields = QgsFields() if inherited is None else QgsFields(inherited)
-        self._names = _free_names(run, output, example, fields.names())
-        for name, column in example.items():
-            fields.append(compat.make_field(self._names[name], _KINDS.get(column.dtype.kind, str)))
+        self._axes = ""
+        if wkb_type != compat.NO_GEOMETRY and run.destinations.suffix(output) in _PLAIN_TABLES:
+            self._axes = "xyz" if QgsWkbTypes.hasZ(wkb_type) else "xy"
+        wanted = [
+            *(QgsField(field) for field in inherited or ()),
+            *(compat.make_field(axis, float) for axis in self._axes),
+            *(
+                compat.make_field(name, _KINDS.get(column.dtype.kind, str))
+                for name, column in example.items()
+            ),
+        ]
+        names = free_names(run, output, (field.name() for field in wanted), keyed)
+        self._names = dict(zip(example, names[len(names) - len(example) :]))
+        fields = QgsFields()
+        for field, name in zip(wanted, names):
+            field.setName(name)
+            fields.append(field)
         self._layout = fields, wkb_type, crs or QgsCoordinateReferenceSystem()
         self._written, self._style_values = 0, [np.empty(0)]
         # A database is written only at the end, from a layer in memory.
@@ -75,8 +97,9 @@ class LayerWriter:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        flushed = self._sink.flushBuffer()
-        self._sink = None  # closes the file
+        with gdal_errors():
+            flushed = self._sink.flushBuffer()
+            self._sink = None  # closes the file
         if error is not None:
             return
         if not self._is_file:
@@ -100,8 +123,9 @@ class LayerWriter:
         while batch := list(islice(rows, BATCH)):
             self._run.journal.progress(0.0)
             for feature, row in batch:
+                place = [getattr(feature.geometry().vertexAt(0), axis)() for axis in self._axes]
                 feature.setAttributes(
-                    feature.attributes() + [None if value != value else value for value in row]
+                    feature.attributes() + [None if value != value else value for value in (*place, *row)]
                 )
             _add(self._sink, [feature for feature, _ in batch])
             self._written += len(batch)
@@ -140,12 +164,9 @@ def write_rows(
     """A copy of a layer's rows (or `only` some, in rising order) with the columns added."""
     kept = np.ones(len(rows), dtype=bool) if only is None else np.isin(np.arange(len(rows)), only)
     features: Iterator[QgsFeature] = compress(rows.features(run.journal), kept)
-    fields = rows.source.fields()
-    if rows.has_multipart and (key := fields.lookupField("fid")) >= 0:
-        # Parts of one multipoint share its key, which a GeoPackage would refuse.
-        features = _renumbered(features, key)
+    source = rows.source
     with LayerWriter(
-        run, output, title, columns, rows.wkb_type, rows.source.sourceCrs(), fields, colouring
+        run, output, title, columns, rows.wkb_type, source.sourceCrs(), source.fields(), colouring, rows.keyed
     ) as writer:
         writer.write(features, columns)
 
@@ -162,34 +183,6 @@ def point_features(points: np.ndarray) -> Iterator[QgsFeature]:
         yield feature
 
 
-def _renumbered(features: Iterable[QgsFeature], key: int) -> Iterator[QgsFeature]:
-    for number, feature in enumerate(features, 1):
-        feature.setAttribute(key, number)
-        yield feature
-
-
 def _add(sink: QgsFeatureSink, features: list[QgsFeature]) -> None:
     if not sink.addFeatures(features):
         raise OSError(sink.lastError())
-
-
-def _free_names(run: Run, output: str, wanted: Iterable[str], existing: list[str]) -> dict[str, str]:
-    """A field name for each wanted one that is not taken, in any case, and that the format can hold."""
-    room = 10 if run.destinations.uri(output).lower().endswith((".shp", ".dbf")) else 255
-    taken = {_cut(name, room).casefold() for name in existing}
-    names = {}
-    for name in wanted:
-        suffixes = ("" if number == 1 else f"_{number}" for number in count(1))
-        candidates = (_cut(name, room - len(suffix)) + suffix for suffix in suffixes)
-        names[name] = next(candidate for candidate in candidates if candidate.casefold() not in taken)
-        taken.add(names[name].casefold())
-        if names[name] != name:
-            message = tr(
-                "In {output}, the field {name} is called {actual}, because its name is taken or too long."
-            )
-            run.journal.note(message.format(output=output, name=name, actual=names[name]))
-    return names
-
-
-def _cut(name: str, size: int) -> str:
-    return name.encode()[:size].decode(errors="ignore")

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from types import TracebackType
 
@@ -15,7 +14,8 @@ from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ..run import Run
 from ..translation import tr
-from .styles import Ramp, save_raster_style
+from .files import gdal_errors
+from .styles import Ramp, SavedStyle, save_raster_style
 
 NO_DATA = float(np.finfo(np.float32).min)
 MAX_BANDS = 65_535  # of a TIFF
@@ -71,13 +71,13 @@ class RasterWriter:
                 "{output} would have {count:,} bands, and a GeoTIFF holds {most:,}. Use fewer levels."
             )
             raise InputError(message.format(output=output, count=len(bands), most=MAX_BANDS))
-        run.destinations.present(output, title)
+        run.destinations.present(output, title, SavedStyle())
         self._shown_level = grid.level_count // 2
         self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)
         thinned = np.full((-(-grid.rows // self._stride), -(-grid.columns // self._stride)), np.nan)
         self.preview = Preview(bands[self._shown_level], thinned, grid.bounds, ramp)
         self._unflushed = 0
-        with _gdal_errors():
+        with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(self._path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, _OPTIONS
             )
@@ -94,11 +94,8 @@ class RasterWriter:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        with _gdal_errors():
-            if error is not None:
-                # Closing would fill every unwritten block first, which takes long on a large grid.
-                self._dataset.MarkSuppressOnClose()
-            self._dataset = None
+        with gdal_errors():
+            self._dataset = None  # closes the file
         if error is None:
             save_raster_style(self._path, self._shown_level + 1, self.preview.ramp, self.preview.values)
 
@@ -112,7 +109,7 @@ class RasterWriter:
         ]
         data = np.where(np.isnan(cube), NO_DATA, cube).astype(np.float32).tobytes()
         self._unflushed += len(data)
-        with _gdal_errors():
+        with gdal_errors():
             size = len(window.columns), len(window.rows)
             self._dataset.WriteRaster(window.columns.start, window.rows.start, *size, data, band_list=bands)
             if self._unflushed > FLUSH_BYTES:
@@ -124,18 +121,3 @@ class RasterWriter:
         on_row, on_column = rows % self._stride == 0, columns % self._stride == 0
         places = np.ix_(rows[on_row] // self._stride, columns[on_column] // self._stride)
         self.preview.values[places] = level[np.ix_(on_row, on_column)]
-
-
-@contextmanager
-def _gdal_errors() -> Iterator[None]:
-    """Raise GDAL's failures as OSError, whether or not other code has switched its exceptions on."""
-    failures: list[str] = []
-    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
-    try:
-        yield
-    except RuntimeError as error:
-        failures.append(str(error))
-    finally:
-        gdal.PopErrorHandler()
-    if failures:
-        raise OSError(failures[0])

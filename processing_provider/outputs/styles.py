@@ -15,6 +15,7 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -95,11 +96,27 @@ def _save_renderer(path: Path, renderer: QgsRasterRenderer) -> None:
     path.with_suffix(".qml").write_text(document.toString(), encoding="utf-8")
 
 
-class PointStyle(QgsProcessingLayerPostProcessorInterface):
-    """Colours a point layer by one field once Processing has loaded it."""
-
+class _Style(QgsProcessingLayerPostProcessorInterface):
     # Processing runs a post-processor only while Python still holds it.
-    _waiting: ClassVar[set[PointStyle]] = set()
+    _waiting: ClassVar[set[_Style]] = set()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._waiting.add(self)
+
+
+class SavedStyle(_Style):
+    """Applies the .qml beside a raster, which Processing skips when it loads a result."""
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        layer.loadNamedStyle(str(Path(layer.source()).resolve().with_suffix(".qml")))
+        layer.triggerRepaint()
+
+
+class PointStyle(_Style):
+    """Colours a point layer by one field once Processing has loaded it."""
 
     def __init__(self, field: str, ramp: Ramp, values: np.ndarray) -> None:
         super().__init__()
@@ -110,7 +127,6 @@ class PointStyle(QgsProcessingLayerPostProcessorInterface):
             known.min(initial=self._edges[0]),
             known.max(initial=self._edges[-1]),
         )
-        self._waiting.add(self)
 
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback

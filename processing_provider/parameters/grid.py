@@ -65,7 +65,9 @@ def read_mask(run: Run, frame: Frame, crs: Crs) -> Mask | None:
                 raise InputError(
                     tr("MASK cannot be transformed to the samples' CRS. Check its own CRS.")
                 ) from error
-        parts = geometry.makeValid().asGeometryCollection()
+        # Each part is mended alone: mending them together would turn their overlaps into holes.
+        mended = (part.makeValid() for part in geometry.asGeometryCollection())
+        parts = [part for each in mended for part in each.asGeometryCollection()]
         polygons += [part for part in parts if part.type() == QgsWkbTypes.geometryType(MULTI_POLYGON)]
     if not polygons:
         raise InputError(tr("MASK holds no polygons. Check the layer and its selection, or leave it blank."))

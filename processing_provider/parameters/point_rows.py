@@ -39,25 +39,29 @@ class PointRows:
                 ).format(name=name)
             )
         indexes = [self._field_index(name, field) for field in fields]
+        key = source.fields().lookupField("fid")
+        indexes += [key] if key >= 0 else []
         ids, points, cells = [], [], []
         for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
             values = [plain_value(feature.attribute(index)) for index in indexes]
             for point in _parts(feature.geometry()) or [None]:
-                ids.append(feature.id())
+                ids.append(_rank(feature))
                 points.append(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
                 cells.append(values)
         # A selection comes in no particular order.
         order = np.argsort(ids, kind="stable")
         self.points = np.array(points, dtype=float).reshape(-1, 3)[order]
         self.cells = {field: [cells[row][i] for row in order] for i, field in enumerate(fields)}
-        self.has_multipart = len(set(ids)) < len(ids)
+        # A GeoPackage takes a field called fid for its key: it refuses repeats, and sorts the rows by it.
+        keys = [cells[row][-1] for row in order] if key >= 0 else [None]
+        self.keyed = all(type(each) is int for each in keys) and bool((np.diff([-1, *keys]) > 0).all())
 
     def __len__(self) -> int:
         return len(self.points)
 
     def features(self, journal: Journal) -> Iterator[QgsFeature]:
         """A feature for each row, with all its attributes and a single point."""
-        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=QgsFeature.id):
+        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=_rank):
             for point in _parts(feature.geometry()) or [None]:
                 row = QgsFeature(feature)
                 row.setGeometry(QgsGeometry() if point is None else QgsGeometry(point))
@@ -77,6 +81,11 @@ class PointRows:
                 message.format(name=name, field=field, fields=", ".join(self.source.fields().names()))
             )
         return index
+
+
+def _rank(feature: QgsFeature) -> int:
+    """Unsaved features have ids that count down from -1, and belong after the rest."""
+    return feature.id() if feature.id() >= 0 else 2**62 - feature.id()
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsPoint]:

@@ -163,7 +163,11 @@ def _point_targets(run: Run, survey: Survey) -> PointTargets:
         run.journal.note(message.format(count=len(rows) - len(order), total=len(rows)))
     mask = read_mask(run, survey.frame, survey.frame.crs)
     if mask and len(order):
-        order = order[mask.contains(points[order])]
+        inside = mask.contains(points[order])
+        order = order[inside]
+        if not inside.all():
+            message = tr("{count:,} of {total:,} targets lie outside MASK, and get no estimate.")
+            run.journal.note(message.format(count=(~inside).sum(), total=len(rows)))
     if not len(order):
         raise InputError(tr("TARGETS has no points to estimate. Check the layer, its selection and MASK."))
     advise_on_targets(survey.coordinates, points[order], run.journal)
@@ -193,6 +197,8 @@ def _target_points(run: Run, survey: Survey) -> tuple[PointRows, np.ndarray]:
 def _block(run: Run, sizes: list[float | None]) -> np.ndarray | None:
     across = run.integer("BLOCK_POINTS") or 1
     counts = [across, across, run.integer("BLOCK_POINTS_Z") or 1][: len(sizes)]
+    if len(sizes) == 2 and (run.integer("BLOCK_POINTS_Z") or 1) > 1:
+        run.journal.warn(tr("BLOCK_POINTS_Z was ignored: set Z_FIELD to work in 3D."))
     if any(count > 1 and size is None for count, size in zip(counts, sizes)):
         raise InputError(tr("Blocks at TARGETS need a size. Set CELL_SIZE, and in 3D CELL_HEIGHT."))
     block = block_offsets([size or 0.0 for size in sizes], counts)

@@ -12,7 +12,7 @@ import pandas as pd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -79,7 +79,7 @@ def make_layer(geometries, crs="EPSG:32633", kind="Point", **columns):
     layer = QgsVectorLayer(kind, "layer", "memory")
     layer.setCrs(QgsCoordinateReferenceSystem(crs or ""))
     columns = {
-        name: values.tolist() if hasattr(values, "tolist") else list(values)
+        name: [value.item() if isinstance(value, np.generic) else value for value in values]
         for name, values in columns.items()
     }
     kinds = {
@@ -99,6 +99,15 @@ def make_layer(geometries, crs="EPSG:32633", kind="Point", **columns):
 
 def point_layer(points, crs="EPSG:32633", **columns):
     return make_layer([f"POINT({x!r} {y!r})" for x, y in np.asarray(points)[:, :2].tolist()], crs, **columns)
+
+
+def moved(points, source, destination):
+    """Points (n, 2) from one CRS to another, by GDAL rather than QGIS. A number is an EPSG code."""
+    systems = osr.SpatialReference(), osr.SpatialReference()
+    for system, name in zip(systems, (source, destination)):
+        system.SetFromUserInput(f"EPSG:{name}" if isinstance(name, int) else name)
+        system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return np.array(osr.CoordinateTransformation(*systems).TransformPoints(points.tolist()))[:, :2]
 
 
 def read_layer(layer):

@@ -1,0 +1,62 @@
+"""How to call each estimator tool. A line in ESTIMATORS puts a tool through every shared test."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+
+from .qgis_app import Log, point_layer, read_layer, read_raster, run
+
+MODEL = "0.1 nugget + 0.9 spherical(600)"
+ORIGIN = np.array([500_000.0, 5_000_000.0])  # in UTM zone 33N, on its central meridian
+EXTENT = "500000,501000,5000000,5000800"
+
+_random = np.random.default_rng(7)
+POINTS = ORIGIN + _random.random((40, 2)) * [1000, 800]
+ELEVATIONS = _random.random(40) * 60
+VALUES = np.round(5 + np.sin(POINTS[:, 0] / 150) + np.cos(POINTS[:, 1] / 200) + _random.normal(0, 0.2, 40), 2)
+PROBES = ORIGIN + _random.random((12, 2)) * [1000, 800]
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """`settings` make the tool work quickly on the field `v`. `fields` are what `rasters` become in points."""
+
+    name: str
+    settings: dict
+    rasters: tuple = ("OUTPUT", "VARIANCE")
+    fields: tuple = ("estimate", "variance")
+
+    def run(self, layer=None, log=None, **parameters):
+        layer = survey() if layer is None else layer
+        return run(self.name, log or Log(), **{"INPUT": layer, **self.settings, **parameters})
+
+    def points(self, layer=None, log=None, **parameters):
+        return read_layer(self.run(layer, log, OUTPUT_POINTS="memory:", **parameters)["OUTPUT_POINTS"])
+
+    def at(self, layer=None, log=None, targets=PROBES, **parameters):
+        """The results (targets, fields) at an array of points or at a layer."""
+        targets = point_layer(targets) if isinstance(targets, np.ndarray) else targets
+        return self.points(layer, log, TARGETS=targets, **parameters)[list(self.fields)].to_numpy(float)
+
+    def map(self, layer=None, log=None, **parameters):
+        """The first band of each raster (rasters, rows, columns), and the first raster as a GDAL dataset."""
+        results = self.run(layer, log, **{**dict.fromkeys(self.rasters, "TEMPORARY_OUTPUT"), **parameters})
+        bands = np.array([read_raster(results[name])[0] for name in self.rasters])
+        return bands, gdal.Open(results[self.rasters[0]])
+
+
+ESTIMATORS = [
+    Estimator("ordinarykriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
+]
+
+
+def survey(values=VALUES, points=POINTS, crs="EPSG:32633", **columns):
+    return point_layer(points, crs, v=values, **columns)
+
+
+def cell_centres(dataset):
+    """Row by row, from the geotransform alone."""
+    west, width, _, north, _, height = dataset.GetGeoTransform()
+    rows, columns = np.indices((dataset.RasterYSize, dataset.RasterXSize)).reshape(2, -1)
+    return np.column_stack([west + (columns + 0.5) * width, north + (rows + 0.5) * height])
