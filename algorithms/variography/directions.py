@@ -24,7 +24,7 @@ class Direction:
     """A cone about an azimuth and dip, cut off by two bandwidths. The default takes every pair.
 
     The tolerance is the cone's half angle. The bandwidths are the greatest distances from its axis, sideways
-    and (at right angles to both) upwards.
+    and (at right angles to both) upwards. A rake turns those two about the axis, to follow a dipping plane.
     """
 
     azimuth: float = 0.0
@@ -32,6 +32,7 @@ class Direction:
     tolerance: float = 90.0
     horizontal_bandwidth: float = math.inf
     vertical_bandwidth: float = math.inf
+    rake: float = 0.0
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.azimuth) and -90 <= self.dip <= 90):
@@ -44,7 +45,7 @@ class Direction:
     @property
     def vector(self) -> np.ndarray:
         """The unit vector (east, north, up)."""
-        return principal_axes(self.azimuth, self.dip)[0]
+        return self.axes[0]
 
     @property
     def is_omnidirectional(self) -> bool:
@@ -61,7 +62,7 @@ class Direction:
 
     def contains(self, steps: Steps, one_way: bool) -> np.ndarray | bool:
         """Which steps lie along the direction or, unless `one_way`, against it."""
-        along, sideways, upwards = self._axes
+        along, sideways, upwards = self.axes
         inside: np.ndarray | bool = True
         if self.tolerance < 90:
             if steps.least_angle(along) > self.tolerance + 0.1:
@@ -74,8 +75,9 @@ class Direction:
         return inside
 
     @cached_property
-    def _axes(self) -> np.ndarray:
-        return principal_axes(self.azimuth, self.dip)
+    def axes(self) -> np.ndarray:
+        """Unit vectors along the direction, sideways and upwards, as rows."""
+        return principal_axes(self.azimuth, self.dip, self.rake)
 
 
 def evenly_spaced(count: int, first_azimuth: float = 0.0) -> list[Direction]:
@@ -90,15 +92,24 @@ def in_plane(count: int, azimuth: float, dip: float) -> list[Direction]:
     tolerance = evenly_spaced(count)[0].tolerance
     along, left, normal = principal_axes(azimuth, dip)
     turns = np.radians(180 * np.arange(1, count) / count)
+    vectors = [math.cos(turn) * along - math.sin(turn) * left for turn in turns]
     return [
         Direction(azimuth % 360, dip, tolerance),
-        *(_towards(math.cos(turn) * along - math.sin(turn) * left, tolerance) for turn in turns),
-        _towards(-normal, ACROSS_TOLERANCE),
+        *(_towards(vector, np.cross(normal, vector), tolerance) for vector in vectors),
+        _towards(-normal, left, ACROSS_TOLERANCE),
     ]
 
 
-def _towards(vector: np.ndarray, tolerance: float) -> Direction:
-    east, north, up = np.round(vector, 14) + 0.0
-    angles = math.atan2(east, north), math.atan2(up, math.hypot(east, north))
-    azimuth, dip = (round(math.degrees(angle), 9) + 0.0 for angle in angles)
-    return Direction(azimuth % 360, dip, tolerance)
+def angles_of(along: np.ndarray, sideways: np.ndarray) -> tuple[float, float, float]:
+    """The azimuth, dip and rake whose first two principal axes lie on these unit vectors."""
+    east, north, up = np.round(along, 14) + 0.0
+    azimuth, dip = np.degrees([math.atan2(east, north), math.atan2(up, math.hypot(east, north))])
+    _, level, upward = principal_axes(azimuth, dip)
+    rake = (math.degrees(math.atan2(sideways @ upward, sideways @ level)) + 90) % 180 - 90
+    azimuth, dip, rake = (round(float(angle), 9) + 0.0 for angle in (azimuth, dip, rake))
+    return azimuth % 360, dip, rake
+
+
+def _towards(along: np.ndarray, sideways: np.ndarray, tolerance: float) -> Direction:
+    azimuth, dip, rake = angles_of(along, sideways)
+    return Direction(azimuth, dip, tolerance, rake=rake)

@@ -12,19 +12,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..journal import Journal
+from .directions import angles_of
 from .ellipsoid import Ellipsoid, principal_axes
 from .experimental import ExperimentalVariogram
-from .least_squares import (
-    ANGLES,
-    RANGES,
-    Fit,
-    Parameter,
-    Points,
-    adjust,
-    resolved,
-)
+from .fit_points import ANGLES, RANGES, Points, resolved
+from .least_squares import Fit, Parameter, adjust
 from .model import Model, Structure
-from .shapes import SHAPES
 from .structure_search import MAX_STRUCTURES, Search, merit
 
 # The Gaussian shape often fits best and then kriges badly, so it has to be asked for.
@@ -49,7 +42,7 @@ def fit_model(
     # The search runs on axes where the first direction is north.
     turn = principal_axes(first.azimuth, first.dip if abs(first.dip) < 90 else 0.0).T @ principal_axes(0.0)
     points = Points.of(variograms)
-    points = replace(points, vectors=points.vectors @ turn)
+    points = replace(points, vectors=points.vectors @ turn, axes=points.axes @ turn)
     _require_lags(points, 1 + 2 * (structures or 1))
 
     # From plain to elaborate: a sphere, then one flattened as strata are, then any ellipsoid.
@@ -71,7 +64,6 @@ def fit_model(
         journal.note(f"Only {len(kept)} of {structures} structures improved the fit; the rest were left out.")
     model = _rounded(Model(best.model.nugget, tuple(sorted(kept, key=lambda s: s.ellipsoid.major))))
     model = model if nugget is None else replace(model, nugget=nugget)
-    _warn(model, points, journal)
     return replace(best, model=model)
 
 
@@ -92,8 +84,7 @@ def refit(
     fits = [adjust(start, points, journal, locked) for start in dict.fromkeys(starts)]
     _require_lags(points, fits[0].parameters)
     # A tie goes to the fit that started from the given model.
-    best = min(fits, key=lambda fit: fit.aic + (0 if fit is fits[0] else 0.1))
-    _warn(best.model, points, journal)
+    best = min(fits, key=lambda fit: merit(fit) + (0 if fit is fits[0] else 0.1))
     return replace(best, model=_rounded(best.model, model))
 
 
@@ -145,25 +136,20 @@ def _turned(structure: Structure, turn: np.ndarray, has_vertical: bool) -> Struc
         return replace(structure, ellipsoid=Ellipsoid.sphere(major))
     along, across = axes[:2] if old.major >= old.minor else axes[1::-1]
     along = along if math.atan2(along[0], along[1]) % math.tau < math.pi else -along
-    azimuth = math.degrees(math.atan2(along[0], along[1])) % 360
-    dip = math.degrees(math.asin(np.clip(along[2], -1, 1)))
-    _, level, upward = principal_axes(azimuth, dip)
-    rake = (math.degrees(math.atan2(across @ upward, across @ level)) + 90) % 180 - 90
-    angles = (round(angle, 6) + 0.0 for angle in (azimuth, dip, rake))
-    return replace(structure, ellipsoid=Ellipsoid(major, minor, vertical, *angles))
+    return replace(structure, ellipsoid=Ellipsoid(major, minor, vertical, *angles_of(along, across)))
 
 
-def _warn(model: Model, points: Points, journal: Journal) -> None:
-    longest = points.distance.max()
-    if model.nugget > 0.9 * model.sill:
+def advise_on_ranges(model: Model, variograms: Sequence[ExperimentalVariogram], journal: Journal) -> None:
+    """Warn of ranges that the lags do not pin down."""
+    points = Points.of(variograms)
+    shortest, longest = points.shortest("minor"), points.distance.max()
+    if any(s.ellipsoid.minor < min(1.05 * shortest, s.ellipsoid.major / 2) for s in model.structures):
         journal.warn(
-            "The variogram shows almost no spatial structure, so a map kriged with this model is little more "
-            "than the mean. Try shorter lags, or a measure that resists extreme values."
+            f"A structure's minor range is no longer than the first lag ({shortest:.4g}), so its anisotropy "
+            "rests on very few points. Check it on the variogram map, or try other lags."
         )
-    elif any(
-        SHAPES[s.shape].has_sill and s.sill > 0.1 * model.sill and min(s.ellipsoid.ranges[:2]) > 2 * longest
-        for s in model.structures
-    ):
+    beyond = [s for s in model.structures if 2 * longest < min(s.ellipsoid.ranges)]
+    if model.has_sill and sum(s.sill for s in beyond) > 0.1 * model.sill:
         journal.warn(
             f"The variogram is still rising at the last lag ({longest:.4g}), so its sill and longest "
             "range are guesses. Use more lags, or look for a trend."

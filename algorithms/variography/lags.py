@@ -13,7 +13,10 @@ from ..errors import InputError
 from .directions import SLACK, Direction
 
 MAX_LAGS = 1000
-FEWEST_AUTOMATIC, MOST_AUTOMATIC = 6, 20
+# Automatic lags cut the distance half-way across the samples into this many parts.
+FEWEST_PARTS, USUAL_PARTS, MOST_PARTS = 6, 20, 100
+# Where the parts are narrow, the far ones are left out.
+MOST_AUTOMATIC_LAGS = 40
 # The spacing is the median over this many samples at most.
 SPACING_PROBES = 2000
 
@@ -97,7 +100,7 @@ def automatic_lags(
     """
     if width is not None and count is not None:
         return Lags(width, count, tolerance)
-    Lags(1.0 if width is None else width, 1 if count is None else count, tolerance)
+    Lags(1.0 if width is None else width, 1 if count is None else count, tolerance)  # checks what is given
     reach = _extent(coordinates, direction, groups) / 2
     if reach == 0:
         raise InputError(
@@ -106,12 +109,19 @@ def automatic_lags(
         )
     if count is not None:
         return Lags(_rounded(reach / count), count, tolerance)
-    if width is None:
-        spacing = sample_spacing(coordinates)
-        # A small survey has too few pairs to fill many lags.
-        most = np.clip(1.5 * math.sqrt(len(coordinates)), FEWEST_AUTOMATIC, MOST_AUTOMATIC)
-        width = _rounded(np.clip(spacing, reach / most, reach / FEWEST_AUTOMATIC))
-    return Lags(width, int(np.clip(round(reach / width), 1, 5 * MOST_AUTOMATIC)), tolerance)
+    if width is not None:
+        return Lags(width, int(np.clip(round(reach / width), 1, MOST_PARTS)), tolerance)
+    # A small survey has too few pairs to fill many lags, and a large one can resolve short ranges. But most
+    # of a drilling campaign's samples add nothing to its resolution sideways.
+    root = math.sqrt(len(coordinates))
+    sideways = coordinates.shape[1] == 3 and groups is None and not _is_steep(direction)
+    parts = np.clip(max(min(1.5 * root, USUAL_PARTS), 0 if sideways else root / 2), FEWEST_PARTS, MOST_PARTS)
+    width = _rounded(np.clip(sample_spacing(coordinates), reach / parts, reach / FEWEST_PARTS))
+    return Lags(width, min(round(reach / width), MOST_AUTOMATIC_LAGS), tolerance)
+
+
+def _is_steep(direction: Direction | None) -> bool:
+    return direction is not None and abs(direction.dip) > 45
 
 
 def _extent(coordinates: np.ndarray, direction: Direction | None, groups: np.ndarray | None) -> float:
@@ -123,7 +133,7 @@ def _extent(coordinates: np.ndarray, direction: Direction | None, groups: np.nda
             np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts), axis=1
         )
         return float(np.median(lengths[lengths > 0])) if lengths.any() else 0.0
-    if direction is not None and abs(direction.dip) > 45:
+    if _is_steep(direction):
         coordinates = coordinates[:, 2:]
     # Percentiles keep a few stray samples from stretching the lags.
     spans = (

@@ -9,23 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize
 
-from ..errors import InputError
 from ..journal import Journal
-from .ellipsoid import Ellipsoid, principal_axes
-from .experimental import ExperimentalVariogram
+from .fit_points import ANGLES, RANGES, Points, in_ranges, resolved
 from .model import Model, Structure
 from .shapes import SHAPES
 
 # A model's number, as the index of its structure and a name: (0, "azimuth"). The nugget is (None, "nugget").
 Parameter = tuple["int | None", str]
 NUGGET: Parameter = (None, "nugget")
-RANGES, ANGLES = ("major", "vertical", "minor"), ("azimuth", "dip", "rake")
 
-# A direction with this many pairs has as much say as any other.
-TRUSTED_PAIRS = 1000
 # The variograms say nothing about ranges beyond this many times their longest distance.
 LONGEST_RANGE = 3.0
-RING = np.array([principal_axes(azimuth)[0] for azimuth in range(0, 180, 15)])
+ELONGATION_PRICE = 5.0
 
 
 @dataclass(frozen=True)
@@ -36,67 +31,14 @@ class Fit:
     squared_error: float
     parameters: int
     aic: float
-
-
-@dataclass(frozen=True)
-class Points:
-    """The lags of all directions together. An omnidirectional lag stands for a ring of horizontal vectors."""
-
-    vectors: np.ndarray  # (lags, 1 or the ring, 3)
-    semivariance: np.ndarray
-    weights: np.ndarray
-
-    @classmethod
-    def of(cls, variograms: Sequence[ExperimentalVariogram]) -> Points:
-        filled = [variogram for variogram in variograms if len(variogram.pairs)]
-        if not any(variogram.semivariance.any() for variogram in filled):
-            raise InputError("The values are constant within the lags, so no model fits. Use longer lags.")
-        width = len(RING) if any(v.direction.is_omnidirectional for v in filled) else 1
-        units = [RING if v.direction.is_omnidirectional else [v.direction.vector] * width for v in filled]
-        weights = np.concatenate([_weights(variogram) for variogram in filled])
-        return cls(
-            np.concatenate([v.distance[:, None, None] * unit for v, unit in zip(filled, units)]),
-            np.concatenate([variogram.semivariance for variogram in filled]),
-            weights / weights.sum(),
-        )
-
-    @property
-    def distance(self) -> np.ndarray:
-        return np.linalg.norm(self.vectors[:, 0], axis=1)
-
-    def in_ranges(self, ellipsoid: Ellipsoid) -> np.ndarray:
-        scaled = self.vectors @ (principal_axes(*ellipsoid.angles).T / ellipsoid.ranges)
-        return np.sqrt((scaled * scaled).sum(axis=-1))
-
-
-def _weights(variogram: ExperimentalVariogram) -> np.ndarray:
-    """Pairs over distance squared, as in gstat, but by direction, lest vertical lags drown the rest."""
-    # Nor may a few twinned samples decide the fit.
-    nearest = variogram.distance[-1] / len(variogram.distance) / 4
-    weights = variogram.pairs / np.maximum(variogram.distance, nearest) ** 2
-    return weights / weights.sum() * min(variogram.pairs.sum(), TRUSTED_PAIRS)
-
-
-def resolved(points: Points, ellipsoid: Ellipsoid, names: Sequence[str]) -> list[str]:
-    """The named ranges and angles that these directions can tell apart, earlier names first."""
-    probe = Ellipsoid(1.0, 0.8, 0.6, *ellipsoid.angles)
-
-    def response(name: str) -> np.ndarray:
-        step = 1e-4 if name in RANGES else 1e-2
-        up, down = (replace(probe, **{name: getattr(probe, name) + s}) for s in (step, -step))
-        change = (points.in_ranges(up) ** 2 - points.in_ranges(down) ** 2).mean(axis=1)
-        return change / points.distance**2
-
-    kept: list[str] = []
-    for name in names:
-        if np.linalg.matrix_rank(np.array([response(n) for n in [*kept, name]]), tol=1e-7) > len(kept):
-            kept.append(name)
-    return kept
+    penalty: float
 
 
 def solve_sills(model: Model, points: Points, locked: Collection[Parameter]) -> tuple[np.ndarray, np.ndarray]:
     """The best nugget and sills, none negative, and the weighted residuals relative to the values' size."""
-    columns = [s.unit_variogram(points.in_ranges(s.ellipsoid)).mean(axis=1) for s in model.structures]
+    columns = [
+        s.unit_variogram(in_ranges(points.vectors, s.ellipsoid)).mean(axis=1) for s in model.structures
+    ]
     root = np.sqrt(points.weights)
     design = np.column_stack([np.ones(len(root)), *columns]) * root[:, None]
     target = points.semivariance * root
@@ -135,7 +77,11 @@ def adjust(
 
     def residuals(numbers: np.ndarray) -> np.ndarray:
         journal.progress(0)
-        return solve_sills(moved(numbers), points, locked)[1]
+        trial = moved(numbers)
+        # With this factor, the least squares are also the least of the criterion plus the penalty.
+        return solve_sills(trial, points, locked)[1] * math.exp(
+            _penalty(trial, points) / (2 * len(points.weights))
+        )
 
     if free:
         start, low, high = np.array([_limits(model.structures[k], name, points) for k, name in free]).T
@@ -147,7 +93,17 @@ def adjust(
     # Below this floor, differences between fits are rounding.
     error = max(float(errors @ errors), 1e-12) * float(points.weights @ points.semivariance**2)
     count = len(free) + sill_count
-    return Fit(Model(float(sills[0]), structures), error, count, len(errors) * math.log(error) + 2 * count)
+    aic = len(errors) * math.log(error) + 2 * count
+    return Fit(Model(float(sills[0]), structures), error, count, aic, _penalty(model, points))
+
+
+def _penalty(model: Model, points: Points) -> float:
+    """The price, on the criterion's scale, of structures far longer than wide within the reach of the lags.
+
+    Where the lags hardly resolve a structure, a needle through a few low points would otherwise fit best.
+    """
+    ranges = np.array([s.ellipsoid.ranges[:2] for s in model.structures]).reshape(-1, 2)
+    return ELONGATION_PRICE * float(np.sum(np.diff(np.log(np.minimum(ranges, points.distance.max()))) ** 2))
 
 
 def _free(
@@ -171,7 +127,7 @@ def _limits(structure: Structure, name: str, points: Points) -> tuple[float, flo
         start, low, high = structure.parameter, max(extra.lowest, 0.1), min(extra.highest, 5.0)
     else:
         start = getattr(structure.ellipsoid, name)
-        low, high = points.distance.min(), LONGEST_RANGE * points.distance.max()
+        low, high = points.shortest(name), LONGEST_RANGE * points.distance.max()
     return math.log(start), math.log(min(low, start)), math.log(max(high, start))
 
 

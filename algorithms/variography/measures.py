@@ -34,6 +34,9 @@ class Measure:
     prepare: Callable[[np.ndarray], np.ndarray] = _checked
     # Whether it matters which end of a pair is the head.
     one_way: bool = False
+    # How the values are recoded, for a model's file; and how the measure becomes a semivariance, for reports.
+    transform: str = "none"
+    scaling: str = ""
 
 
 def _squared_difference(tail: np.ndarray, head: np.ndarray) -> list[np.ndarray]:
@@ -59,7 +62,11 @@ def indicator(cutoff: float) -> Measure:
             )
         return (values <= cutoff).astype(float)
 
-    return Measure(f"indicator semivariogram at {cutoff:g}", _squared_difference, _half, prepare=code)
+    name, transform = f"indicator semivariogram at {cutoff:g}", f"indicator at {cutoff:g}"
+    return Measure(name, _squared_difference, _half, prepare=code, transform=transform)
+
+
+_LEVELLED = "The measure is scaled to the mean level of the semivariogram, so that the model suits kriging."
 
 
 def _at_classical_level(
@@ -83,6 +90,7 @@ cressie_hawkins = Measure(
     _root_terms,
     lambda means, pairs: means[0] ** 4 / (0.457 + 0.494 / pairs) / 2,
     _at_classical_level,
+    scaling=_LEVELLED,
 )
 
 
@@ -103,7 +111,12 @@ def _relative_terms(tail: np.ndarray, head: np.ndarray) -> list[np.ndarray]:
 
 
 pairwise_relative = Measure(
-    "pairwise relative semivariogram", _relative_terms, _half, _at_classical_level, _not_negative
+    "pairwise relative semivariogram",
+    _relative_terms,
+    _half,
+    _at_classical_level,
+    _not_negative,
+    scaling=_LEVELLED,
 )
 
 
@@ -130,6 +143,7 @@ covariance = Measure(
     lambda value, means, pairs, values: values.var() - value,
     _centred,
     one_way=True,
+    scaling="The covariance is drawn as the variance of the samples less the covariance.",
 )
 
 correlogram = Measure(
@@ -139,4 +153,5 @@ correlogram = Measure(
     lambda value, means, pairs, values: values.var() * (1 - value),
     _centred,
     one_way=True,
+    scaling="The correlogram ρ is drawn as 1 - ρ, times the variance of the samples.",
 )

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..journal import Journal
 from .ellipsoid import Ellipsoid
-from .least_squares import LONGEST_RANGE, NUGGET, RANGES, Fit, Parameter, Points, adjust, solve_sills
+from .fit_points import RANGES, Points
+from .least_squares import LONGEST_RANGE, NUGGET, Fit, Parameter, adjust, solve_sills
 from .model import ZONAL_RATIO, Model, Structure
 
 MAX_STRUCTURES = 3
@@ -21,7 +22,7 @@ DECISIVE = 10.0
 
 def merit(fit: Fit) -> float:
     """Lower is better."""
-    return fit.aic + DECISIVE * fit.parameters
+    return fit.aic + fit.penalty + DECISIVE * fit.parameters
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Search:
                 fit = self._extended(found[-1].model.structures if found else ())
                 # The earlier structures had to explain everything alone, and may now want other shapes.
                 for _ in range(count - 1):
-                    fit = min(fit, self._extended(fit.model.structures[1:]), key=lambda f: f.aic)
+                    fit = min(fit, self._extended(fit.model.structures[1:]), key=merit)
                 fit = self._zonal(fit)
             if (
                 found
@@ -68,11 +69,12 @@ class Search:
                 starts, key=lambda m: float(np.linalg.norm(solve_sills(m, self.points, self._locked)[1]))
             )
             fits.append(adjust(start, self.points, self.journal, self._locked, self.geometry))
-        return min(fits, key=lambda fit: fit.aic)
+        return min(fits, key=merit)
 
     def _starts(self) -> Iterator[Ellipsoid]:
         """A coarse lattice of ellipsoids. Least squares then moves the ranges and angles continuously."""
-        shortest, longest = self.points.distance.min(), self.points.distance.max()
+        shortest, thinnest = self.points.shortest("minor"), self.points.shortest("vertical")
+        longest = self.points.distance.max()
         plans = [(1.0, 0.0)]
         if "minor" in self.geometry:
             plans += [(0.35, azimuth) for azimuth in range(0, 180, 30 if "azimuth" in self.geometry else 90)]
@@ -80,7 +82,7 @@ class Search:
         for major, (ratio, azimuth), flattening in product(
             np.geomspace(1.5 * shortest, 2 * longest, 8), plans, flattenings
         ):
-            yield Ellipsoid(major, max(major * ratio, shortest), max(major * flattening, shortest), azimuth)
+            yield Ellipsoid(major, max(major * ratio, shortest), max(major * flattening, thinnest), azimuth)
 
     def _zonal(self, fit: Fit) -> Fit:
         """Where a structure never rises along an axis, make that range endless, if it then fits better.
@@ -101,4 +103,4 @@ class Search:
         if not 0 < len({k for k, _ in locked if k is not None}) < len(structures):
             return fit
         model = replace(fit.model, structures=tuple(structures))
-        return min(fit, adjust(model, self.points, self.journal, locked, self.geometry), key=lambda f: f.aic)
+        return min(fit, adjust(model, self.points, self.journal, locked, self.geometry), key=merit)

@@ -23,6 +23,10 @@ PAIR_BUDGET = 5_000_000
 BANDS = 5
 
 
+class NoPairsError(InputError):
+    """No bin holds a pair."""
+
+
 class Bins(Protocol):
     @property
     def reaches(self) -> np.ndarray:
@@ -80,7 +84,7 @@ def tally(
 
     result = _averages(sums, measure, values)
     if not result.pairs.any():
-        raise InputError(
+        raise NoPairsError(
             f"No pairs of samples fall within the lags, which reach {reach:.4g}. The {len(points):,} samples "
             f"are typically {sample_spacing(coordinates):.4g} apart. Use a longer lag, more lags or wider "
             "tolerances" + (", and check the hole field." if groups is not None else ".")

@@ -11,12 +11,14 @@ import numpy as np
 from ..errors import InputError
 from ..journal import Journal
 from .directions import SLACK
-from .lags import Lags
+from .lags import Lags, automatic_lags
 from .measures import Measure, semivariogram
 from .pairs import Steps
 from .tally import sums_by_code, tally
 
 MAX_MAP_LAGS = 200
+# Evenly spread samples then give a cell about a hundred pairs.
+SAMPLES_PER_LAG = 30
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,15 @@ class VariogramMap:
     def half_width(self) -> float:
         """The distance from lag zero to the map's edge."""
         return self.cell_size * len(self.pairs) / 2
+
+
+def map_lags(coordinates: np.ndarray, width: float | None = None, count: int | None = None) -> Lags:
+    """A variogram's lags, widened for a small survey: a map spreads the pairs over far more cells."""
+    lags = automatic_lags(coordinates, width, count)
+    affordable = max(4, len(coordinates) // SAMPLES_PER_LAG)
+    if width is None and count is None and lags.count > affordable:
+        return automatic_lags(coordinates, count=affordable)
+    return lags
 
 
 def variogram_map(

@@ -11,7 +11,7 @@ from jazida.algorithms.journal import Journal
 from jazida.algorithms.variography.directions import Direction, evenly_spaced, in_plane
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.experimental import ExperimentalVariogram, experimental_variograms
-from jazida.algorithms.variography.fitting import fit_model, refit
+from jazida.algorithms.variography.fitting import advise_on_ranges, fit_model, refit
 from jazida.algorithms.variography.lags import Lags
 from jazida.algorithms.variography.least_squares import NUGGET
 from jazida.algorithms.variography.model import ZONAL_RATIO, Model, Structure
@@ -35,7 +35,9 @@ def sampled(model, directions, noise=0.002, reach=100):
     variograms = []
     for direction in directions:
         distance = np.linspace(0.04, 1, 25) * (reach / 5 if direction == VERTICAL else reach)
-        value = model.variogram(distance[:, None] * direction.vector) * random.normal(1, noise, 25)
+        turns = np.radians(direction.tolerance) * np.linspace(-0.98, 0.98, 50) * (direction.dip != -90)
+        fan = np.column_stack([np.cos(turns), np.sin(turns)]) @ direction.axes[:2]
+        value = model.variogram(distance[:, None, None] * fan).mean(axis=1) * random.normal(1, noise, 25)
         variograms.append(ExperimentalVariogram(direction, np.arange(1, 26) * 50, distance, value, value))
     return variograms
 
@@ -82,6 +84,28 @@ def test_the_main_direction_is_found_between_the_directions(azimuth, first):
     ).model.structures
     assert structure.ellipsoid.angles == pytest.approx((azimuth, 0, 0), abs=1)
     assert structure.ellipsoid.ranges == pytest.approx((70, 25, 70), rel=0.02)
+
+
+def test_a_simulated_field_gives_its_anisotropy_despite_wide_tolerances():
+    random = np.random.default_rng(0)
+    points = random.uniform(0, 600, (3000, 2))
+    truth = Ellipsoid(60, 15, 60, 30)
+    # Waves with normal frequencies add up to a field with a Gaussian variogram.
+    phases = np.column_stack(truth.to_unit_sphere(points)) @ random.normal(0, np.sqrt(6), (2, 1000))
+    values = np.cos(phases + random.uniform(0, 7, 1000)).sum(axis=1)
+    variograms = experimental_variograms(points, values, Lags(5, 16), evenly_spaced(4), Journal())
+    found = fit_model(variograms, Journal(), ["gaussian"], 1).model.anisotropy
+    assert found.azimuth == pytest.approx(30, abs=5)
+    assert found.ranges == pytest.approx(truth.ranges, rel=0.15)
+
+
+def test_one_low_direction_does_not_become_a_needle():
+    variograms = sampled(
+        Model(0.2, (Structure("spherical", 0.8, Ellipsoid.sphere(8)),)), evenly_spaced(4), 0.03
+    )
+    variograms[1] = replace(variograms[1], semivariance=0.95 * variograms[1].semivariance)
+    for structure in fit_model(variograms, Journal()).model.structures:
+        assert structure.ellipsoid.major < 5 * structure.ellipsoid.minor
 
 
 def test_an_isotropic_truth_stays_isotropic():
@@ -159,20 +183,27 @@ def test_anisotropy_that_the_directions_cannot_see_is_kept():
     assert (*ellipsoid.ranges, ellipsoid.azimuth) == pytest.approx((70, 25, 25, 32), rel=0.02)
 
 
-@pytest.mark.parametrize(
-    ("truth", "message"),
-    [
-        (Model(1), "little more than the mean"),
-        (Model(0.1, (Structure("power", 1, Ellipsoid.sphere(50)),)), "still rising"),
-    ],
-)
-def test_doubtful_models_draw_a_warning(truth, message):
+@pytest.mark.parametrize(("shape", "warnings"), [("power", 1), ("spherical", 0)])
+def test_a_variogram_that_never_levels_off_draws_a_warning(shape, warnings):
     journal = Journal()
-    fit_model(sampled(truth, [Direction()], 0.01), journal)
-    assert message in journal.warnings[0]
+    variograms = sampled(Model(0.1, (Structure(shape, 1, Ellipsoid.sphere(50)),)), [Direction()], 0.01)
+    advise_on_ranges(fit_model(variograms, journal).model, variograms, journal)
+    assert len(journal.warnings) == warnings
+
+
+def test_noise_gets_little_but_a_nugget():
+    model = fit_model(sampled(Model(1), evenly_spaced(4), 0.01), Journal()).model
+    assert model.variogram(np.array([4.0, 0])) == pytest.approx(1, abs=0.02)
 
 
 def test_too_few_lags_are_refused():
     two = np.array([1.0, 2.0])
     with pytest.raises(InputError, match="Only 2 lags"):
         fit_model([ExperimentalVariogram(Direction(), two, two, two, two)], Journal())
+
+
+def test_anisotropy_finer_than_the_lags_draws_a_warning():
+    journal = Journal()
+    needle = Model(0.2, (Structure("spherical", 0.8, Ellipsoid(40, 4, 40, 30)),))
+    advise_on_ranges(needle, sampled(needle, evenly_spaced(4)), journal)
+    assert "no longer than the first lag (4)" in journal.warnings[0]
