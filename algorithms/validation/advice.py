@@ -13,6 +13,7 @@ STRAY_DISTANCE = 20  # times the radius that holds nine samples in ten
 STRONG_SKEW = 3.0
 WEAK_CORRELATION = 0.1
 LITTLE_EXPLAINED = 0.05
+IN_LINE = 0.98  # the cosine between the directions to a sample's two nearest neighbours
 
 
 def advise_on_locations(coordinates: np.ndarray, journal: Journal) -> None:
@@ -70,6 +71,21 @@ def advise_on_model(name: str, coordinates: np.ndarray, model: Model, journal: J
             f"The model of {name} has almost no spatial structure at the samples' spacing, so the map is little "
             "more than the mean. If the model is yours, check that its ranges are in the units of the "
             "coordinates; otherwise closer sampling is needed to map this variable."
+        )
+
+
+def advise_on_holes(coordinates: np.ndarray, journal: Journal) -> None:
+    """Warn that leaving out single samples flatters a 3D survey whose samples lie close together in lines."""
+    if coordinates.shape[1] < 3 or len(coordinates) < 3:
+        return
+    probes = coordinates[:: 1 + len(coordinates) // 1000]
+    lengths, nearest = cKDTree(coordinates, balanced_tree=False).query(probes, [2, 3])
+    steps = (coordinates[nearest] - probes[:, None]) / lengths[..., None]
+    in_line = np.abs((steps[:, 0] * steps[:, 1]).sum(axis=1)) > IN_LINE
+    if in_line.mean() > 0.5:
+        journal.warn(
+            "The samples seem to lie along drillholes, and each was cross-validated with its neighbours in the same "
+            "hole, so the map is worse between holes than the statistics say. Set GROUP_FIELD to the hole's name."
         )
 
 

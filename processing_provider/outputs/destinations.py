@@ -24,7 +24,7 @@ from qgis.core import (
 from ...algorithms.errors import InputError
 from ..translation import tr
 from .files import check_room, replace_file, replace_table
-from .places import destination_place, layer_place
+from .places import destination_place, layer_place, with_extension
 
 
 class Destinations:
@@ -39,11 +39,13 @@ class Destinations:
         self._queue = QgsProcessingContext()
         self._queue.copyThreadSafeSettings(context)
         self._asked: dict[str, str] = {}
+        self._details: dict[str, QgsProcessingContext.LayerDetails | None] = {}
         for definition in algorithm.destinationParameterDefinitions():
             is_file = definition.type() == "fileDestination"
             resolve = algorithm.parameterAsFileOutput if is_file else algorithm.parameterAsOutputLayer
             if destination := resolve(parameters, definition.name(), self._queue):
-                self._asked[definition.name()] = destination
+                self._asked[definition.name()] = with_extension(destination, definition)
+                self._details[definition.name()] = self._queue.layersToLoadOnCompletion().get(destination)
         self._places = {
             name: place
             for name, destination in self._asked.items()
@@ -51,7 +53,6 @@ class Destinations:
         }
         self._staged: dict[str, Path] = {}
         self._deliveries: dict[str, Callable[[], str]] = {}
-        self._details = {name: self._load_details(destination) for name, destination in self._asked.items()}
         self._check_files()
 
     def __contains__(self, name: str) -> bool:
@@ -122,9 +123,6 @@ class Destinations:
     def discard(self) -> None:
         for staged in self._staged.values():
             shutil.rmtree(staged.parent, ignore_errors=True)
-
-    def _load_details(self, destination: str) -> QgsProcessingContext.LayerDetails | None:
-        return self._queue.layersToLoadOnCompletion().get(destination)
 
     def _check_files(self) -> None:
         """Find out now, rather than after the work, that an output cannot be written."""

@@ -144,6 +144,8 @@ def _write_grid(
         if not tally.total:
             raise InputError(
                 tr("No cell's centre lies within MASK. Check the mask, the extent and the cell size.")
+                if targets.mask
+                else tr("No cell can be transformed to the samples' CRS. Check the CRS of TEMPLATE.")
             )
     return [raster.preview for raster in rasters.values()]
 

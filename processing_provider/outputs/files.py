@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import errno
+import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -53,6 +56,9 @@ def replace_file(staged: Path, final: Path) -> None:
 
 def replace_table(staged: Path, package: Path, table: str) -> None:
     """Copy a GeoPackage's only layer into another, in one transaction, and keep that one's other layers."""
+    # The spatial index is built after the transaction, too late to undo it, so there must be room for both.
+    if shutil.disk_usage(package.parent).free < 2 * staged.stat().st_size:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     is_new = not package.exists()
     target = staged.with_name("new-" + staged.name) if is_new else package
     options = ["-f", "GPKG", "-nln", table, "-preserve_fid", "-ds_transaction", "-gt", "unlimited"]

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from osgeo import ogr
-from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsMapLayer,
+    QgsProcessingDestinationParameter,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
 
 # "memory:", "ogr:", "postgres:" and their kind; a Windows drive has only one letter.
 _PROVIDER_PREFIX = re.compile(r"[a-z]{2,}:")
@@ -24,6 +30,15 @@ class Place:
         return self.path == other.path and (
             not self.table or not other.table or self.table.casefold() == other.table.casefold()
         )
+
+
+def with_extension(destination: str, definition: QgsProcessingDestinationParameter) -> str:
+    """The name that the file will really have: a layer's writer adds an extension when it knows of none."""
+    suffix = Path(destination).suffix[1:]
+    is_known = QgsVectorFileWriter.driverForExtension(suffix) if definition.type() == "sink" else suffix
+    if (suffix and is_known) or _PROVIDER_PREFIX.match(destination):
+        return destination
+    return f"{destination}.{definition.defaultFileExtension()}"
 
 
 def destination_place(destination: str) -> Place | None:

@@ -59,6 +59,9 @@ def draw_raster(axes: Axes, preview: Preview, samples: np.ndarray | None = None)
         vmax=high,
         extent=(west, east, south, north),
         interpolation="nearest",
+        aspect="equal"
+        if 1 / 20 < (east - west) / (north - south) < 20
+        else "auto",  # a traverse would vanish
     )
     if samples is not None and len(samples) <= 3000:
         axes.scatter(
@@ -142,8 +145,14 @@ def draw_histogram(axes: Axes, title: str, values: np.ndarray, name: str) -> Non
 def _finish_map(axes: Axes, coloured: object, title: str) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
+    if axes.figure.get_figheight() < 3:
+        axes.locator_params(axis="y", nbins=1)
     axes.tick_params(axis="y", labelrotation=90)
-    axes.figure.colorbar(coloured, ax=axes, extend="both", shrink=0.85).ax.tick_params(labelsize=8)
+    for text in axes.get_yticklabels():
+        text.set_verticalalignment("center")
+    bar = axes.figure.colorbar(coloured, ax=axes, extend="both", shrink=0.85)
+    bar.ax.tick_params(labelsize=8)
+    bar.formatter.set_useOffset(False)
     label(axes, title)
 
 

@@ -57,7 +57,7 @@ class RasterWriter:
         ramp: Ramp,
     ) -> None:
         self._grid, self._path = grid, run.destinations.stage(output)
-        if self._path.suffix.lower() not in ("", ".tif", ".tiff"):
+        if self._path.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(
                 tr("{output} is written as a GeoTIFF. Give it a name that ends in .tif.").format(
                     output=output

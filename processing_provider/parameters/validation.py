@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ...algorithms.data.targets import Estimator, Tile
-from ...algorithms.validation.advice import advise_on_validation
+from ...algorithms.validation.advice import advise_on_holes, advise_on_validation
 from ...algorithms.validation.cross_validation import cross_validate, holdout_groups
 from ...algorithms.validation.statistics import STATISTICS, Comparison
 from ..outputs.layers import write_rows
@@ -52,6 +52,8 @@ def read(run: Run, survey: Survey) -> np.ndarray | None:
     if field or folds:
         message = tr("Cross-validation leaves out each of {count:,} groups of samples in turn.")
         run.journal.note(message.format(count=groups.max() + 1))
+    if not field:
+        advise_on_holes(survey.coordinates, run.journal)
     return groups
 
 

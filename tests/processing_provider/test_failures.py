@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingException
 
 from support import ROOT
 from support.estimators import ESTIMATORS, EXTENT
-from support.qgis_app import Log, start
+from support.qgis_app import Log, make_layer, start
 
 FILES = {
     "OUTPUT": "map.tif",
@@ -45,6 +45,15 @@ def test_cancelling_at_each_stage(tool, log, tmp_path, percent):
     results = tool.run(None, log, EXTENT="500000,501000,5000000,5000100", CELL_SIZE=10, **outputs)
     assert (results, later) == ({}, [])
     assert contents(tmp_path) == before
+
+
+def test_an_error_midway(tool, tmp_path):
+    outputs = {name: tmp_path / file for name, file in FILES.items()}
+    outputs["OUTPUT"].write_text("an earlier result")
+    elsewhere = make_layer(["POLYGON((0 0, 9 0, 9 9, 0 0))"], kind="Polygon")
+    with pytest.raises(QgsProcessingException, match="within MASK"):
+        tool.run(MASK=elsewhere, EXTENT=EXTENT, **outputs)
+    assert contents(tmp_path) == {"map.tif": b"an earlier result"}
 
 
 def write_on_full_disks(name, folder):

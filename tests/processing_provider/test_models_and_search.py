@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
 from support.estimators import ELEVATIONS, ESTIMATORS, MODEL, POINTS, PROBES, VALUES, survey
-from support.qgis_app import point_layer, read_layer, read_raster
+from support.qgis_app import Log, point_layer, read_layer, read_raster
 
 kriging = ESTIMATORS[0]
 
@@ -91,6 +91,20 @@ def test_cross_validation(settings):
     )
     assert_allclose(table[["_x", "_y"]], POINTS)
     assert results["RMSE"] == pytest.approx(np.mean(error**2) ** 0.5)
+
+
+def test_single_samples_left_out_of_drillholes_draw_a_warning(tool):
+    depths = np.tile(np.arange(8.0), 5)
+    inclined = np.repeat(POINTS[:5], 8, axis=0) + depths[:, None] * [0.5, 0.2]
+    holes = survey(points=inclined, z=-depths, hole=np.repeat(np.arange(5.0), 8))
+    for layer, group, warned in [
+        (holes, None, True),
+        (holes, "hole", False),
+        (survey(z=ELEVATIONS), None, False),
+    ]:
+        log = Log()
+        tool.run(layer, log, Z_FIELD="z", GROUP_FIELD=group, CROSS_VALIDATION="memory:")
+        assert ("along drillholes" in log.text) == warned
 
 
 def test_a_fitted_model_can_be_saved_and_used_again(log, tmp_path):

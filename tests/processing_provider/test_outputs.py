@@ -44,6 +44,7 @@ def test_a_block_model_in_a_csv_has_its_coordinates(tool, tmp_path):
 def test_new_layers_in_the_geopackage_of_the_samples(tool, tmp_path):
     package = saved(survey(), tmp_path / "project.gpkg")
     outputs = {"OUTPUT_POINTS": table_in(package, "kriged"), "CROSS_VALIDATION": table_in(package, "checked")}
+    tool.run(package, TARGETS=point_layer(PROBES[:3]), **outputs)
     tool.run(package, TARGETS=point_layer(PROBES), **outputs)
     dataset = ogr.Open(package)
     assert {layer.GetName(): len(layer) for layer in dataset} == {"samples": 40, "kriged": 12, "checked": 40}
@@ -100,6 +101,16 @@ def test_an_input_is_never_replaced(tool, tmp_path, way):
     with pytest.raises(QgsProcessingException, match="would replace"):
         tool.run(layer, **settings)
     assert_allclose(read_layer(package)["v"], VALUES)
+
+
+def test_a_missing_extension_is_added(tool, tmp_path):
+    results = tool.run(CELL_SIZE=200, OUTPUT=tmp_path / "map", OUTPUT_POINTS=tmp_path / "cells.v2")
+    assert (results["OUTPUT"], results["OUTPUT_POINTS"]) == (
+        str(tmp_path / "map.tif"),
+        str(tmp_path / "cells.v2.gpkg"),
+    )
+    cells = read_layer(results["OUTPUT_POINTS"])[tool.fields[0]]
+    assert_allclose(cells, read_raster(results["OUTPUT"])[0].ravel(), rtol=1e-6)
 
 
 def test_impossible_destinations_are_refused(tool, tmp_path):

@@ -78,6 +78,12 @@ def test_targets_keep_their_order_and_attributes(tool, log):
     assert "1 of 4 targets lie outside MASK" in log.text
 
 
+def test_a_template_with_the_wrong_crs_is_refused(tool, tmp_path):
+    template = make_raster(tmp_path / "t.tif", np.ones((2, 2)), (5e5, 10, 0, 5e6, 0, -10), "EPSG:4326")
+    with pytest.raises(QgsProcessingException, match="CRS of TEMPLATE"):
+        tool.map(TEMPLATE=template)
+
+
 def test_a_3d_grid_has_a_band_for_each_level_and_matches_its_block_model(tool, tmp_path):
     layer, path = survey(z=ELEVATIONS), tmp_path / "levels.tif"
     table = tool.points(layer, OUTPUT=path, EXTENT=EXTENT, CELL_SIZE=200, **LEVELS)
