@@ -37,8 +37,11 @@ class Points:
     @classmethod
     def of(cls, variograms: Sequence[ExperimentalVariogram]) -> Points:
         filled = [variogram for variogram in variograms if len(variogram.pairs)]
-        if not any(variogram.semivariance.any() for variogram in filled):
-            raise InputError("The values are constant within the lags, so no model fits. Use longer lags.")
+        if sum(_weights(variogram) @ variogram.semivariance for variogram in filled) <= 0:
+            raise InputError(
+                "The values are constant within the lags, or their pairs too few to show a variance, so no "
+                "model fits. Use longer lags."
+            )
         weights = np.concatenate([_weights(variogram) for variogram in filled])
         return cls(
             np.concatenate([_fans(variogram) for variogram in filled]),
