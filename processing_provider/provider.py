@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
 import sys
 from pathlib import Path
@@ -43,6 +42,7 @@ class JazidaProvider(QgsProcessingProvider):
         from .tool import Tool  # only now is it safe to import what needs those packages
 
         for found in pkgutil.walk_packages(tools.__path__, f"{tools.__name__}."):
-            for member in vars(importlib.import_module(found.name)).values():
+            # QGIS watches __import__ to know what to unload on an upgrade; importlib would slip past it.
+            for member in vars(__import__(found.name, fromlist=["*"])).values():
                 if isinstance(member, type) and issubclass(member, Tool) and member.__module__ == found.name:
                     self.addAlgorithm(member())

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -40,9 +41,8 @@ class FeedbackJournal(Journal):
     def _show_progress(self, fraction: float) -> None:
         self._percent = max(self._percent, 100 * fraction)
         self._feedback.setProgress(self._percent)
-        if (
-            self._is_cancelled()
-        ):  # a dialog that runs us in its own thread hears Cancel only while it shows progress
+        # A dialog that runs us in its own thread hears Cancel only while it shows progress.
+        if self._is_cancelled():
             raise Cancelled
 
     def _show_message(self, text: str, warning: bool) -> None:
@@ -59,6 +59,11 @@ class Run:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> None:
+        outputs = algorithm.destinationParameterDefinitions()
+        if not any(output.name() in parameters for output in outputs):
+            # A script that names no output gets those that the dialog would make.
+            usual = [output.name() for output in outputs if output.createByDefault()]
+            parameters = {**parameters, **dict.fromkeys(usual, QgsProcessing.TEMPORARY_OUTPUT)}
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.journal = Journal() if feedback is None else FeedbackJournal(feedback)
         self.destinations = Destinations(algorithm, parameters, context)

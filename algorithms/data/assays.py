@@ -37,6 +37,7 @@ class AssayRules:
     negatives: Negatives = Negatives.KEEP
     missing_value: float | None = None
     nd_is_below_detection: bool = False
+    is_assay: bool = True  # an elevation or a weight has no detection limits for its negatives to stand for
 
 
 _BELOW_DETECTION = {
@@ -99,7 +100,9 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
             tell(negative, f"negative, read as below detection (NEGATIVES) and {fate} (BELOW_DETECTION).")
             values[negative] *= -1
             below |= negative
-        elif _look_like_limits(values[negative & ~codes], values[measured & (values >= 0)]):
+        elif rules.is_assay and _look_like_limits(
+            values[negative & ~codes], values[measured & (values >= 0)]
+        ):
             tell(
                 negative & ~codes,
                 f"negative ({_listed(values[negative & ~codes])}), kept, but they look like lab codes. "

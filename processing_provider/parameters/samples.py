@@ -140,6 +140,5 @@ def read_rows(run: Run, name: str, fields: Sequence[str]) -> PointRows:
 
 def read_measurements(run: Run, rows: PointRows, field: str) -> np.ndarray:
     """A column that is no assay, such as elevation: only the missing-value code applies to it."""
-    return read_assays(
-        rows.cells[field], field, AssayRules(missing_value=run.number("MISSING_VALUE")), run.journal
-    )
+    rules = AssayRules(missing_value=run.number("MISSING_VALUE"), is_assay=False)
+    return read_assays(rows.cells[field], field, rules, run.journal)

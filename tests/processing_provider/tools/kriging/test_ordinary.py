@@ -1,5 +1,7 @@
 """Ordinary kriging through Processing, against gstat (see fixtures/make_kriging.R)."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +84,25 @@ def test_a_saved_automatic_model_gives_the_same_map_again(tmp_path):
     run("ordinarykriging", log, OUTPUT=tmp_path / "again.tif", MODEL=tmp_path / "model.json", **common)
     np.testing.assert_array_equal(read_raster(tmp_path / "again.tif"), read_raster(tmp_path / "first.tif"))
     assert log.warnings == []
+
+
+def test_a_layer_and_a_field_are_enough_for_a_map_and_a_report(layers):
+    result = run("ordinarykriging", INPUT=layers[1], FIELD="Ni")
+    assert np.nanmean(read_raster(result["OUTPUT"])) == pytest.approx(jura().Ni.mean(), rel=0.15)
+    assert "The map predicts Ni" in Path(result["REPORT"]).read_text(encoding="utf-8")
+
+
+def test_a_bench_below_sea_level_is_not_taken_for_a_lab_code():
+    log, rng = Log(), np.random.default_rng(0)
+    layer = point_layer(rng.uniform(1000, 1100, (40, 2)), v=rng.random(40), z=np.tile([-5.0, 5, 15, 25], 10))
+    run(
+        "ordinarykriging",
+        log,
+        INPUT=layer,
+        FIELD="v",
+        Z_FIELD="z",
+        MODEL_TEXT="1 spherical(90)",
+        OUTPUT_MODEL=None,
+    )
+    assert "Using 40 samples of v in 3D." in log.notes
+    assert "NEGATIVES" not in log.text
