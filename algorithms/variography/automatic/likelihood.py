@@ -12,9 +12,9 @@ from scipy.spatial import cKDTree
 from .anisotropy import stretched
 
 NEIGHBOURS = 16
-# Each doubling of the sample count gives at most this many targets, so that all scales count alike and the
-# work hardly grows with the survey. Their neighbours still come from all earlier samples.
-TARGETS_PER_DOUBLING = 400
+# About this many targets are shared among the doublings of the sample count, so that all scales count alike
+# and the work hardly grows with the survey. Their neighbours still come from all earlier samples.
+TARGETS = 2400
 # Added to the variance of a neighbour that must get no weight.
 _IGNORED = 1e12
 
@@ -41,10 +41,11 @@ class Neighbourhoods:
         """Samples with their nearest predecessors."""
         placed = stretched(anisotropy, points).T
         size = min(NEIGHBOURS, len(values) - 1)
+        per_doubling = int(TARGETS / np.log2(2 + len(values) / 64))
         groups, spacings = [], []
         end = len(values)
         while end > 1:
-            targets = np.arange(max(end // 2, end - TARGETS_PER_DOUBLING), end)
+            targets = np.arange(max(end // 2, end - per_doubling), end)
             near, spacing = _nearest_others(placed[: max(end, size + 1)], targets, 3 * size)
             earlier_first = np.argsort(near > targets[:, None], axis=1, kind="stable")[:, :size]
             groups.append(np.column_stack([targets, np.take_along_axis(near, earlier_first, axis=1)]))
@@ -90,6 +91,12 @@ class Neighbourhoods:
         variances = 1.0 / of_ones.sum(axis=0)
         errors = of_increments.sum(axis=0) * variances
         return errors, variances, of_ones * variances, of_increments - errors * of_ones
+
+
+def trust(squares: np.ndarray) -> float:
+    """The weight that a Gaussian likelihood deserves: below 1 when a few of these squares rule their sum."""
+    # Squares of Gaussian values have a relative variance of 2.
+    return 2.0 / max(squares.var() / squares.mean() ** 2, 2.0)
 
 
 def _nearest_others(points: np.ndarray, targets: np.ndarray, count: int) -> tuple[np.ndarray, float]:

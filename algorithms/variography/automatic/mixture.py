@@ -10,7 +10,7 @@ from scipy import optimize, special
 
 from ..shapes import SHAPES
 from .anisotropy import SPREADS, TILT, stretch, stretched
-from .likelihood import Neighbourhoods
+from .likelihood import Neighbourhoods, trust
 
 # A Dirichlet prior on the blend, worth a few samples. It keeps every part in play until the data rule it
 # out, so the fit is an average of the plausible models rather than the luckiest one.
@@ -44,7 +44,9 @@ def fit_mixture(
     points: np.ndarray, values: np.ndarray, start: np.ndarray, free: list[int], tick: Callable[[], None]
 ) -> Mixture:
     """Fit the blend and the `free` numbers of the anisotropy. Neighbours follow the anisotropy `start`."""
-    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), start, free)
+    # Rare indicators cannot be tamed, and would otherwise prove any anisotropy that lines up a few ones.
+    weight = trust((values - values.mean()) ** 2)
+    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), weight, start, free)
     guess = np.concatenate([np.log(problem.prior), np.zeros(len(free))])
     best = optimize.minimize(
         problem.misfit,
@@ -53,7 +55,7 @@ def fit_mixture(
         method="L-BFGS-B",
         bounds=[(-25.0, 25.0)] * len(guess),
         callback=lambda _: tick(),
-        options={"maxiter": 60, "ftol": 0.0, "gtol": 0.01},
+        options={"maxiter": 40, "ftol": 0.0, "gtol": 0.03, "maxcor": 30},
     )
     return problem.mixture(best.x, best.fun)
 
@@ -61,8 +63,8 @@ def fit_mixture(
 class _Problem:
     """The unknowns are the logarithms of the parts' shares, then steps in the free anisotropy numbers."""
 
-    def __init__(self, groups: Neighbourhoods, start: np.ndarray, free: list[int]) -> None:
-        self.groups, self.start, self.free = groups, start, free
+    def __init__(self, groups: Neighbourhoods, weight: float, start: np.ndarray, free: list[int]) -> None:
+        self.groups, self.weight, self.start, self.free = groups, weight, start, free
         squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
         shortest, extent = np.sqrt([squares.min(), squares.max()])
         self.knots, self.step = np.linspace(np.log(shortest / 30), np.log(extent * 4), KNOTS, retstep=True)
@@ -83,6 +85,7 @@ class _Problem:
         table = np.einsum("p,pk->k", shares, self.parts)
         rise = np.diff(table)[knot]
         misfit, by_lag = self.groups.misfit(table[knot] + fraction * rise)
+        misfit, by_lag = self.weight * misfit, self.weight * by_lag
         misfit += 0.5 * ((anisotropy / SPREADS) ** 2).sum()
         misfit -= self.prior @ np.log(shares * self.prior.sum() / self.prior)
 
@@ -103,7 +106,9 @@ class _Problem:
         pairs = np.bincount(knot.ravel() // KNOTS_PER_CLASS)
         used = np.flatnonzero(pairs)
         distances = np.exp(self.knots[used * KNOTS_PER_CLASS + KNOTS_PER_CLASS // 2])
-        gain = self.groups.misfit(np.ones_like(squares))[0] - misfit
+        noise = self.weight * self.groups.misfit(np.ones_like(squares))[0]
+        # A likelihood that hangs on a few samples gets no benefit of the doubt.
+        gain = noise - misfit - (1.0 - self.weight)
         table = np.einsum("p,pk->k", shares, self.parts)
         return Mixture(anisotropy, self.knots, table, distances, np.sqrt(pairs[used]), misfit, gain)
 

@@ -11,17 +11,16 @@ from ...errors import InputError
 from ...journal import Journal
 from ..ellipsoid import Ellipsoid, principal_axes
 from ..model import Model
-from .anisotropy import PLAN, TILT, VERTICAL, stretch, stretched, unit_ellipsoid
-from .likelihood import Neighbourhoods
+from .anisotropy import PLAN, TILT, VERTICAL, stretch, unit_ellipsoid
+from .level import levelled
 from .mixture import Mixture, fit_mixture
 from .nesting import nested_model
 from .tails import nugget_of_tails, tamed
 
 LEAST_SAMPLES = 8
 # The gains in penalised log-likelihood that structure, anisotropy and a dip must bring.
-STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 2.0, 10.0
+STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 3.0, 10.0
 MOST_REFITS = 3
-MOST_VALIDATED = 20_000
 
 
 def automatic_model(
@@ -50,9 +49,7 @@ def automatic_model(
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
     model = nested_model(mixture.distances, variogram, mixture.relevance)
-    groups = Neighbourhoods.of_others(points, residuals, mixture.anisotropy, MOST_VALIDATED)
-    lags = np.moveaxis(stretched(mixture.anisotropy, groups.lags), 0, -1)
-    model = model.scaled(groups.squared_z_scores(model.variogram(lags)).mean())
+    model = levelled(model, points, residuals, mixture.anisotropy)
     journal.progress(1.0)
 
     unit = unit_ellipsoid(mixture.anisotropy, len(points))
@@ -135,7 +132,7 @@ def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid) -> str:
     findings = []
     if anisotropy[PLAN].any():
         findings.append(
-            f"{unit.major / unit.minor:.2g} times as long at azimuth {unit.azimuth:.0f}° as across"
+            f"{_rounded(unit.major / unit.minor, 2):g} times as long at azimuth {unit.azimuth:.0f}° as across"
         )
     if anisotropy[VERTICAL].any():
         ratio = f"{_rounded(unit.major / unit.vertical, 2):g}"

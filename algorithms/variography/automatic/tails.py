@@ -6,21 +6,22 @@ import numpy as np
 from scipy import special
 
 from .anisotropy import stretched
-from .likelihood import Neighbourhoods
+from .likelihood import Neighbourhoods, trust
 from .mixture import Mixture
 
-# Values further than this many mean absolute deviations from the median are compressed logarithmically.
-KNEE = 0.7
+# The heaviest tails are compressed logarithmically beyond this many mean absolute deviations from the median.
+KNEE = 0.5
 # Multiples of the variance lost by taming that may return as nugget, and the prior weight of each.
 MULTIPLES = np.array([0.0, 0.03, 0.1, 0.3, 1.0, 2.0, 4.0])
 PRIOR = np.array([0.02, 0.02, 0.02, 0.1, 1.0, 1.0, 0.3])
-TEMPER = 2.0
 
 
 def tamed(values: np.ndarray) -> np.ndarray:
     """Values in the same order, whose few extremes no longer rule a variogram."""
     centred = values - np.median(values)
-    return np.arcsinh(centred / (KNEE * np.abs(centred).mean()))
+    # Gaussian values are left almost alone: bending them would roughen a smooth surface.
+    heaviness = max(1.0 - trust(centred**2), 0.01)
+    return np.arcsinh(heaviness * centred / (KNEE * np.abs(centred).mean()))
 
 
 def nugget_of_tails(points: np.ndarray, values: np.ndarray, mixture: Mixture) -> float:
@@ -36,6 +37,4 @@ def nugget_of_tails(points: np.ndarray, values: np.ndarray, mixture: Mixture) ->
     variogram = mixture.variogram(np.linalg.norm(stretched(mixture.anisotropy, groups.lags), axis=0))
     misfits = np.array([groups.misfit(variogram + nugget)[0] for nugget in nuggets])
     squares = groups.squared_z_scores(variogram + nuggets[PRIOR.argmax()])
-    # Squared Gaussian errors have a relative variance of 2.
-    trust = TEMPER / max(squares.var() / squares.mean() ** 2, 2.0)
-    return float(special.softmax(np.log(PRIOR) - trust * misfits) @ nuggets)
+    return float(special.softmax(np.log(PRIOR) - trust(squares) * misfits) @ nuggets)
