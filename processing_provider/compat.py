@@ -27,6 +27,7 @@ if VERSION >= 33600:
     POINT_LAYER = Qgis.ProcessingSourceType.VectorPoint
     POLYGON_LAYER = Qgis.ProcessingSourceType.VectorPolygon
     TABLE_LAYER = Qgis.ProcessingSourceType.Vector
+    RASTER_LAYER = Qgis.ProcessingSourceType.Raster
     SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
@@ -36,6 +37,7 @@ else:
     POINT_LAYER = QgsProcessing.SourceType.TypeVectorPoint
     POLYGON_LAYER = QgsProcessing.SourceType.TypeVectorPolygon
     TABLE_LAYER = QgsProcessing.SourceType.TypeVector
+    RASTER_LAYER = QgsProcessing.SourceType.TypeRaster
     SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 _WKB = Qgis.WkbType if VERSION >= 33000 else QgsWkbTypes.Type
@@ -53,6 +55,12 @@ else:
 def make_field(name: str, kind: type) -> QgsField:
     """A field for float, int or str values."""
     return QgsField(name, _FIELD_TYPES[kind])
+
+
+def field_names(algorithm: Any, parameters: dict[str, Any], name: str, context: Any) -> list[str]:
+    """The value of a parameter that takes several fields."""
+    read = algorithm.parameterAsStrings if VERSION >= 33200 else algorithm.parameterAsFields
+    return read(parameters, name, context)
 
 
 def plain_value(value: Any) -> Any:

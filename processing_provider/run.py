@@ -20,9 +20,10 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
+from ..algorithms.data.numbers import read_number_list
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
-from .compat import plain_value
+from .compat import field_names, plain_value
 from .outputs.destinations import Destinations
 from .translation import tr
 
@@ -122,6 +123,21 @@ class Run:
         value = self.algorithm.parameterAsString(self.parameters, name, self.context)
         return value if value.strip() else None
 
+    def required_text(self, name: str) -> str:
+        value = self.text(name)
+        if value is None:
+            raise InputError(tr("{name} is blank. Give it a value.").format(name=name))
+        return value
+
+    def fields(self, name: str) -> list[str]:
+        return list(
+            dict.fromkeys(filter(None, field_names(self.algorithm, self.parameters, name, self.context)))
+        )
+
+    def numbers(self, name: str) -> list[float]:
+        """A list typed with semicolons or spaces between its numbers."""
+        return read_number_list(self.text(name) or "", name) if self.text(name) else []
+
     def file(self, name: str) -> Path | None:
         path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
         return Path(path) if path else None
@@ -131,6 +147,12 @@ class Run:
 
     def raster(self, name: str) -> QgsRasterLayer | None:
         return self._loaded(name, self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context))
+
+    def rasters(self, name: str) -> list[QgsRasterLayer]:
+        layers = self.algorithm.parameterAsLayerList(self.parameters, name, self.context)
+        asked = self.parameters.get(name)
+        complete = len(layers) >= (len(asked) if isinstance(asked, list) else 1)
+        return self._loaded(name, layers if complete else None) or []
 
     def _input_layers(self, definition: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:
         if definition.type() not in ("source", "raster", "multilayer") or not self.given(definition.name()):

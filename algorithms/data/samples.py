@@ -38,12 +38,15 @@ _MERGERS = {
 
 @dataclass(frozen=True)
 class Samples:
-    """Distinct locations (n, 2 or 3), their values (n, variables), and each one's first row in the input."""
+    """Distinct locations (n, 2 or 3) and their values (n, variables), NaN where one is missing.
+
+    `owners` has an entry for each row of the input: the sample that it became part of, or -1.
+    """
 
     coordinates: np.ndarray
     values: np.ndarray
     names: tuple[str, ...]
-    rows: np.ndarray
+    owners: np.ndarray
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -51,6 +54,26 @@ class Samples:
     @property
     def dimension(self) -> int:
         return self.coordinates.shape[1]
+
+    @property
+    def rows(self) -> np.ndarray:
+        """Each sample's first row in the input."""
+        owners, first = np.unique(self.owners, return_index=True)
+        return first[owners >= 0]
+
+    def merged(self, column: np.ndarray, method: str = "mean") -> np.ndarray:
+        """A value for each sample, from one for each input row. `method` is pandas's, such as "sum"."""
+        used = self.owners >= 0
+        return pd.Series(column[used]).groupby(self.owners[used]).agg(method).to_numpy()
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """A value for each input row, from one for each sample; NaN for the rows that were skipped."""
+        return np.concatenate([values, np.full((1, *values.shape[1:]), np.nan)])[self.owners]
+
+    def take(self, keep: np.ndarray) -> Samples:
+        """Only the samples that are flagged."""
+        numbers = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
+        return Samples(self.coordinates[keep], self.values[keep], self.names, numbers[self.owners])
 
 
 def prepare_samples(
@@ -68,7 +91,9 @@ def prepare_samples(
             f"Too few samples: only {len(rows)} of {len(located):,} have both a location and a value of "
             f"{', '.join(names)}. Check the field and the selection, or use a layer with more samples."
         )
-    samples = _merge(Samples(coordinates[rows], values[rows], names, rows), duplicates, journal)
+    owners = np.full(len(located), -1)
+    owners[rows] = np.arange(len(rows))
+    samples = _merge(Samples(coordinates[rows], values[rows], names, owners), duplicates, journal)
     journal.note(f"Using {len(samples):,} samples of {', '.join(names)} in {samples.dimension}D.")
     return samples
 
@@ -102,7 +127,7 @@ def _note_skipped(read: int, located: int, usable: int, journal: Journal) -> Non
 
 
 def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Samples:
-    site = _site_numbers(samples.coordinates)
+    site = site_numbers(samples.coordinates)
     _, first, counts = np.unique(site, return_index=True, return_counts=True)
     if len(first) == len(samples):
         return samples
@@ -122,10 +147,10 @@ def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Sample
             "Most locations hold several samples. If they lie down holes, set Z_FIELD to work in 3D."
         )
     values = pd.DataFrame(samples.values).groupby(site).agg(method).to_numpy()
-    return Samples(samples.coordinates[first], values, samples.names, samples.rows[first])
+    return Samples(samples.coordinates[first], values, samples.names, np.append(site, -1)[samples.owners])
 
 
-def _site_numbers(coordinates: np.ndarray) -> np.ndarray:
+def site_numbers(coordinates: np.ndarray) -> np.ndarray:
     """A number for each location, in order of first appearance."""
     # Exact copies go first: thousands of rows at one spot would otherwise make millions of pairs.
     exact = (

@@ -18,7 +18,7 @@ MAX_BLOCK_POINTS = 1000
 
 @dataclass(frozen=True)
 class Holdout:
-    """Group numbers for cross-validation: a target may not use the samples of its own group."""
+    """Group numbers for cross-validation: a target may not use the samples (sites) of its own group."""
 
     targets: np.ndarray
     samples: np.ndarray
@@ -26,20 +26,25 @@ class Holdout:
 
 @dataclass(frozen=True)
 class Tile:
-    """Targets (m, 2 or 3) to estimate together. With `block`, each is the mean over those offsets."""
+    """Targets (m, 2 or 3) to estimate together. With `block`, each is the mean over those offsets.
+
+    `covariates` (m, covariates) is what else is known at the targets, such as a drift; NaN in its gaps.
+    """
 
     points: np.ndarray
     block: np.ndarray | None = None
     holdout: Holdout | None = None
+    covariates: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.points)
 
     def take(self, which: np.ndarray | slice) -> Tile:
         holdout = self.holdout and Holdout(self.holdout.targets[which], self.holdout.samples)
-        return replace(self, points=self.points[which], holdout=holdout)
+        covariates = None if self.covariates is None else self.covariates[which]
+        return Tile(self.points[which], self.block, holdout, covariates)
 
-    def withholding(self, holdout: Holdout) -> Tile:
+    def withholding(self, holdout: Holdout | None) -> Tile:
         return replace(self, holdout=holdout)
 
     def split(self, size: int) -> list[Tile]:

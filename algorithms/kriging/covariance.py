@@ -1,55 +1,65 @@
-"""The covariances that a kriging system is made of, from a variogram model and the samples' places."""
+"""The covariances that a kriging system is made of, from a model and the samples' places."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
-from ..variography.model import Model, Structure
+from ..variography.coregionalization import Coregionalization
+from ..variography.model import Structure
 from ..variography.shapes import SHAPES
+from .layout import Layout
 
 
 class Covariance:
-    """Covariances of one variable. A row is a sample's number, and there is one quantity to estimate."""
+    """Covariances among a layout's rows, and with the quantities to estimate: the `wanted` variables."""
 
-    def __init__(self, coordinates: np.ndarray, model: Model) -> None:
-        self.row_count = len(coordinates)
-        self._model = model
-        self._origin = coordinates.mean(axis=0)
-        self._axes = np.ascontiguousarray((coordinates - self._origin).T)
-        self._tolerance = same_place_tolerance(coordinates)
-        self._level = sum(s.sill * _level(s, coordinates - self._origin) for s in model.structures)
+    def __init__(self, layout: Layout, model: Coregionalization, wanted: Sequence[int] = (0,)) -> None:
+        self.has_sill = model.direct(0).has_sill
+        self._layout, self._structures, self._sills = layout, model.structures, model.sills
+        # For the nugget and each structure: the quantities' sills with the variables, and with one another.
+        self._wanted_sills = model.sills[:, wanted]
+        self._own_sills = self._wanted_sills[:, :, wanted]
+        self._origin = layout.coordinates.mean(axis=0)
+        centred = layout.coordinates - self._origin
+        self._axes = np.ascontiguousarray(centred[layout.sites].T)
+        self._tolerance = same_place_tolerance(layout.coordinates)
+        self._levels = [_level(structure, centred) for structure in model.structures]
 
     def between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Covariances between two arrays of rows, which broadcast."""
-        p, q = self._points(a), self._points(b)
-        total = self._level + self._model.nugget * (a == b)
-        for structure in self._model.structures:
-            total -= structure.variogram(p, q)
+        p, q = (np.moveaxis(self._axes.take(rows, axis=1), 0, -1) for rows in (a, b))
+        pair = self._variables(a), self._variables(b)
+        total = self._sills[0][pair] * (self._layout.sites[a] == self._layout.sites[b])
+        for structure, level, sills in zip(self._structures, self._levels, self._sills[1:]):
+            total += sills[pair] * (level - structure.unit_variogram(structure.ellipsoid.distance(p, q)))
         return total
 
     def towards(self, rows: np.ndarray, tile: Tile) -> np.ndarray:
-        """Covariances (quantities, neighbours, targets) of rows (neighbours, targets or 1) with the targets."""
+        """Covariances (quantities, neighbours, targets) with rows (neighbours, targets or 1)."""
         steps = self._axes.take(rows, axis=1) - np.ascontiguousarray((tile.points - self._origin).T)[:, None]
-        total = np.full(steps.shape[1:], float(self._level))
+        nugget, *nested = self._wanted_sills[:, :, np.atleast_2d(self._variables(rows))]
         if tile.block is None:
-            total[np.einsum("dkm,dkm->km", steps, steps) <= self._tolerance**2] += self._model.nugget
-        for structure in self._model.structures:
-            total -= structure.sill * _mean_over_block(structure, np.moveaxis(steps, 0, -1), tile.block)
-        return total[None]
+            total = nugget * (np.einsum("dkm,dkm->km", steps, steps) <= self._tolerance**2)
+        else:
+            total = np.zeros((len(nugget), *steps.shape[1:]))
+        for structure, level, sills in zip(self._structures, self._levels, nested):
+            total += sills * (level - _mean_over_block(structure, np.moveaxis(steps, 0, -1), tile.block))
+        return total
 
     def within(self, block: np.ndarray | None) -> np.ndarray:
         """Covariances (quantities, quantities) of a target with itself. A block averages the nugget away."""
-        if block is None:
-            return np.array([[self._level + self._model.nugget]])
-        spread = sum(s.variogram(block[:, None], block).mean() for s in self._model.structures)
-        return np.array([[self._level - spread]], dtype=float)
+        points = np.zeros((1, len(self._origin))) if block is None else block
+        spreads = [structure.variogram(points[:, None], points).mean() for structure in self._structures]
+        return np.einsum("s,sij->ij", [block is None, *np.subtract(self._levels, spreads)], self._own_sills)
 
-    def _points(self, rows: np.ndarray) -> np.ndarray:
-        return np.moveaxis(self._axes.take(rows, axis=1), 0, -1)
+    def _variables(self, rows: np.ndarray) -> np.ndarray | int:
+        """The rows' variables. A lone variable is a plain 0, which spares a look-up for every pair."""
+        return self._layout.variables[rows] if self._sills.shape[1] > 1 else 0
 
 
 def _mean_over_block(structure: Structure, lags: np.ndarray, block: np.ndarray | None) -> np.ndarray:

@@ -8,16 +8,22 @@ Arrays have the targets along their last axis.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ..data.targets import Holdout, Tile
+from ..errors import InputError
+from ..variography.coregionalization import Coregionalization
+from ..variography.model import Model
 from .covariance import Covariance
-from .drift import ConstantDrift
+from .drift import Drift, Means
 from .factors import GlobalFactor, LocalFactors
-from .neighbourhood import NO_SAMPLE, Neighbourhood
+from .layout import Layout
+from .neighbourhood import NO_SAMPLE
+from .row_search import RowSearch
+from .search import Search
 
 # Entries in one batch: large enough to keep numpy busy between calls, small enough to stay in cache.
 _LOCAL_BATCH = 1_200_000
@@ -37,13 +43,13 @@ class Solution:
         wanted: np.ndarray,
         prior: np.ndarray,
         sample_counts: np.ndarray,
+        has_sill: bool,
     ) -> None:
         """`right` (quantities, k, m) and `terms` (terms, k, m or 1) are whitened; `wanted` is the targets' drift."""
-        self._factor, self._right = factor, right
+        self._factor, self._right, self._has_sill = factor, right, has_sill
         self.sample_counts = sample_counts
-        self.blank = np.where(
-            sample_counts > 0, 0.0, np.nan
-        )  # adding it blanks the targets without neighbours
+        # Adding this blanks the targets that lack neighbours, or a value of the drift.
+        self.blank = np.where((sample_counts > 0) & np.isfinite(wanted).all(axis=(0, 1)), 0.0, np.nan)
         basis, goals, self.dropped_terms = _orthonormalize(terms, wanted)
         misses = goals - np.einsum("pkm,rkm->prm", basis, right)
         self._whitened = right + np.einsum("pkm,prm->rkm", basis, misses)
@@ -51,6 +57,11 @@ class Solution:
         self.error_covariance = prior[:, :, None] - explained + self.blank
         variance = np.einsum("rrm->rm", self.error_covariance)
         self.variance = np.where(variance < 1e-13 * np.abs(prior.diagonal())[:, None], 0.0, variance)
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The rows that the weights belong to: (neighbours, targets), or (rows, 1) when all are neighbours."""
+        return self._factor.rows
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -67,26 +78,47 @@ class Solution:
     def slope_of_regression(self) -> np.ndarray:
         """Cov(truth, estimate) / Var(estimate) for each quantity: 1 means no conditional bias."""
         spread = np.einsum("rkm,rkm->rm", self._whitened, self._whitened) + self.blank
-        return np.einsum("rkm,rkm->rm", self._whitened, self._right) / spread
+        defined = self._has_sill & (spread > 0)
+        return np.einsum("rkm,rkm->rm", self._whitened, self._right) / np.where(defined, spread, np.nan)
 
 
 class Kriging:
-    def __init__(self, covariance: Covariance, drift: ConstantDrift, neighbourhood: Neighbourhood) -> None:
-        self._covariance, self._drift, self._neighbourhood = covariance, drift, neighbourhood
-        self._global = (
-            GlobalFactor(covariance.row_count, covariance.between) if neighbourhood.is_global else None
-        )
+    def __init__(self, layout: Layout, covariance: Covariance, drift: Drift, search: RowSearch) -> None:
+        self._layout, self._covariance, self._drift, self._search = layout, covariance, drift, search
+        self._global = GlobalFactor(len(layout), covariance.between) if search.is_global else None
+
+    @classmethod
+    def build(
+        cls,
+        layout: Layout,
+        model: Model | Coregionalization,
+        search: Search,
+        means: Means = Means.SEPARATE,
+        wanted: Sequence[int] = (0,),
+        degree: int = 0,
+        covariates: np.ndarray | None = None,
+    ) -> Kriging:
+        """Kriging of the `wanted` variables. By default it is ordinary; Drift explains the other forms."""
+        model = Coregionalization.of(model) if isinstance(model, Model) else model
+        if means is Means.KNOWN and not model.direct(0).has_sill:
+            raise InputError(
+                "A power model has no sill, and this method needs one. Use a shape with a sill, such as "
+                "exponential with a long range."
+            )
+        drift = Drift(layout, means, wanted, degree, covariates)
+        rows = RowSearch(layout, search, model.anisotropy, wanted)
+        return cls(layout, Covariance(layout, model, wanted), drift, rows)
 
     def map(
         self, tile: Tile, read: Callable[[Solution, Tile], dict[str, np.ndarray]]
     ) -> dict[str, np.ndarray]:
-        """Solve the tile in batches, and join what `read` takes from each."""
+        """Solve the tile in batches, and join what `read` takes from each along its first axis."""
         prior = self._covariance.within(tile.block)
         if self._global:
-            batches = tile.split(max(1, _GLOBAL_BATCH // self._covariance.row_count))
+            batches = tile.split(max(1, _GLOBAL_BATCH // len(self._layout)))
             parts = [read(self._solve_global(self._global, batch, prior), batch) for batch in batches]
         else:
-            rows = self._neighbourhood.find(tile)
+            rows = self._search.find(tile)
             size = max(1, _LOCAL_BATCH // len(rows) ** 2)
             parts = [
                 read(self._solve_local(rows[:, i * size : (i + 1) * size], batch, prior), batch)
@@ -98,18 +130,21 @@ class Kriging:
         factor = LocalFactors(rows, self._covariance.between)
         right, terms = self._covariance.towards(factor.rows, tile), self._drift.at_rows(factor.rows)
         right, terms = np.split(factor.forward(np.concatenate([right, terms])), [len(right)])
+        counts = (rows != NO_SAMPLE).sum(axis=0)
         return Solution(
-            factor, right, terms, self._drift.at_targets(tile), prior, (rows != NO_SAMPLE).sum(axis=0)
+            factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )
 
     def _solve_global(self, factor: GlobalFactor, tile: Tile, prior: np.ndarray) -> Solution:
         right = factor.forward(self._covariance.towards(factor.rows, tile))
         terms = factor.forward(self._drift.at_rows(factor.rows))
-        counts = np.full(len(tile), len(factor.rows))
         if tile.holdout:
-            right, terms, counts = _withhold(factor, tile.holdout, right, terms)
-            counts[counts < self._neighbourhood.search.min_neighbours] = 0
-        return Solution(factor, right, terms, self._drift.at_targets(tile), prior, counts)
+            holdout = Holdout(tile.holdout.targets, tile.holdout.samples[self._layout.sites])
+            right, terms = _withhold(factor, holdout, right, terms)
+        counts = self._search.global_counts(tile)
+        return Solution(
+            factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
+        )
 
 
 def _orthonormalize(terms: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -135,24 +170,22 @@ def _orthonormalize(terms: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, 
 
 def _withhold(
     factor: GlobalFactor, holdout: Holdout, right: np.ndarray, terms: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The whitened system of each target without its own group, and the count of rows that remain.
+) -> tuple[np.ndarray, np.ndarray]:
+    """The whitened system of each target without the rows of its own group.
 
     Leaving rows out is projecting away their whitened unit vectors, so the one factor serves every group.
     """
     held = np.flatnonzero(np.isin(holdout.samples, holdout.targets))
     directions = factor.forward((factor.rows == held).astype(float))
     stack = np.concatenate([right, np.repeat(terms, right.shape[-1], axis=-1)])
-    counts = np.empty(right.shape[-1], dtype=int)
-    for group in np.unique(holdout.targets):
-        targets, members = holdout.targets == group, holdout.samples[held] == group
-        basis = np.linalg.qr(directions[:, members])[0]
+    for group in np.unique(holdout.samples[held]):
+        targets = holdout.targets == group
+        basis = np.linalg.qr(directions[:, holdout.samples[held] == group])[0]
         part = stack[..., targets]
         stack[..., targets] = part - basis @ (basis.T @ part)
-        counts[targets] = len(factor.rows) - members.sum()
     right, remaining = np.split(stack, [len(right)])
     # A term that only the withheld rows carried is now rounding error, and must not be mistaken for one.
-    return right, remaining * (_lengths(remaining) > _COLLINEAR * _lengths(terms))[:, None], counts
+    return right, remaining * (_lengths(remaining) > _COLLINEAR * _lengths(terms))[:, None]
 
 
 def _lengths(vectors: np.ndarray) -> np.ndarray:

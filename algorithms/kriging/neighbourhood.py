@@ -47,9 +47,7 @@ class Neighbourhood:
     def __init__(self, coordinates: np.ndarray, search: Search, anisotropy: Ellipsoid) -> None:
         count, dimension = coordinates.shape
         search.check(count)
-        self.search = search
-        self.is_global = search.is_global(count)
-        self.limit = search.limit(count)
+        self._search, self._limit = search, search.limit(count)
         self._quota = min(search.sector_limit(count), MAX_LOCAL + 1, count)
         self._origin = coordinates.mean(axis=0)
         self._ranking, self._limiting = _search_axes(search, anisotropy, dimension)
@@ -76,16 +74,16 @@ class Neighbourhood:
         depth = self._quota * len(self._sides) * 5 // 4 + 2
         by_sector = [self._nearest(samples, targets, sides, depth) for sides in self._sides]
         keys = np.hstack(by_sector)
-        if self.search.is_restricted:  # sorting gathers the padding, so that it can be cut off
+        if self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
             keys.sort(axis=1)
-            keys = keys[:, : max(1, min(self.limit, (keys != _NO_KEY).sum(axis=1).max()))]
+            keys = keys[:, : max(1, min(self._limit, (keys != _NO_KEY).sum(axis=1).max()))]
         if keys.shape[1] > MAX_LOCAL:
             raise InputError(f"Some cells have over {MAX_LOCAL:,} samples within RADIUS. {TOO_MANY_REMEDY}")
         found = keys != _NO_KEY
-        enough = found.sum(axis=1) >= self.search.min_neighbours
-        if self.search.min_sectors > 1:
+        enough = found.sum(axis=1) >= self._search.min_neighbours
+        if self._search.min_sectors > 1:
             farthest = np.where(found, keys, 0).max(axis=1)
-            enough &= sum(part.min(axis=1) <= farthest for part in by_sector) >= self.search.min_sectors
+            enough &= sum(part.min(axis=1) <= farthest for part in by_sector) >= self._search.min_sectors
         return np.where(found & enough[:, None], keys & _NUMBER_MASK, NO_SAMPLE).T
 
     def _place(self, points: np.ndarray, groups: np.ndarray | None) -> _Places:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 
@@ -59,6 +60,22 @@ class Search:
     def is_global(self, sample_count: int) -> bool:
         return self.limit(sample_count) == sample_count and not self.is_restricted
 
+    def for_variables(self, sample_counts: Sequence[int]) -> Search:
+        """The search to apply to each of several variables, whose neighbours all enter one system."""
+        search, variables = self, len(sample_counts)
+        fits_at_once = sum(sample_counts) <= 2 * ALL_BY_DEFAULT and max(sample_counts) <= ALL_BY_DEFAULT
+        if variables > 1 and self.max_neighbours is None and not self.max_per_sector:
+            share = max(64 // variables, 12, self.min_neighbours)
+            search = replace(self, max_neighbours=0 if fits_at_once and not self.is_restricted else share)
+        rows = sum(search.limit(count) for count in sample_counts)
+        allowed = MAX_GLOBAL if all(search.is_global(count) for count in sample_counts) else MAX_LOCAL
+        # Within a radius, the count is known only when the search runs.
+        if rows > allowed and not (self.radius or self.vertical_radius):
+            raise InputError(
+                f"{rows:,} neighbours for each cell are too many: {allowed:,} are allowed. {TOO_MANY_REMEDY}"
+            )
+        return search
+
     def check(self, sample_count: int) -> None:
         """Refuse, before any work, a search that cannot be met or would not finish."""
         limit = self.limit(sample_count)
@@ -68,12 +85,7 @@ class Search:
                 f"The search needs at least {least:,} samples but can use only {limit:,} of the {sample_count:,}, "
                 "so no cell could be estimated. Lower MIN_NEIGHBOURS or MIN_SECTORS, or raise MAX_NEIGHBOURS."
             )
-        allowed = MAX_GLOBAL if self.is_global(sample_count) else MAX_LOCAL
-        # Within a radius, the count is known only when the search runs.
-        if limit > allowed and not (self.radius or self.vertical_radius):
-            raise InputError(
-                f"{limit:,} neighbours for each cell are too many: {allowed:,} are allowed. {TOO_MANY_REMEDY}"
-            )
+        self.for_variables([sample_count])
 
     def describe(self, sample_count: int) -> str:
         if self.is_global(sample_count):

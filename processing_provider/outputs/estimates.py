@@ -24,6 +24,8 @@ from .styles import Ramp
 
 Results = dict[str, np.ndarray]
 
+IN_GAP = "in_gap"  # checks find this flag among the results: a covariate is missing at the target
+
 
 @dataclass(frozen=True)
 class Product:
@@ -61,13 +63,20 @@ def write_estimates(
 ) -> list[Preview]:
     """Write the products that were asked for. The first is the main one: it tells where there is no estimate."""
     unestimated = Check(
-        partial(_is_blank, key=products[0].key),
+        lambda results: _is_blank(results[products[0].key]) & ~results[IN_GAP],
         tr(
             "{count:,} of {total:,} cells or points have too few neighbours, and no value (NoData). To fill them, "
             "widen RADIUS or lower MIN_NEIGHBOURS or MIN_SECTORS."
         ),
     )
-    tally = _Tally([unestimated, *checks])
+    in_gaps = Check(
+        lambda results: _is_blank(results[products[0].key]) & results[IN_GAP],
+        tr(
+            "{count:,} of {total:,} cells or points have no value (NoData), because an auxiliary raster or field "
+            "has none there. To estimate them, fill its gaps first."
+        ),
+    )
+    tally = _Tally([unestimated, in_gaps, *checks])
     previews = []
     if targets.grid:
         previews = _write_grid(
@@ -88,6 +97,12 @@ class _Tally:
 
     def add(self, tile: Tile, results: Results) -> None:
         self.total += len(tile)
+        gaps = (
+            np.zeros(len(tile), dtype=bool)
+            if tile.covariates is None
+            else np.isnan(tile.covariates).any(axis=1)
+        )
+        results = {**results, IN_GAP: gaps}
         self.counts.update({check: int(check.finds(results).sum()) for check in self.counts})
 
 
@@ -167,8 +182,8 @@ def _estimate_piece(estimator: Estimator, piece: GridPiece) -> Results:
     return estimator(piece.tile) if len(piece.tile) else {}
 
 
-def _is_blank(results: Results, key: str) -> np.ndarray:
-    return np.isnan(_as_columns(results[key])).all(axis=1)
+def _is_blank(values: np.ndarray) -> np.ndarray:
+    return np.isnan(_as_columns(values)).all(axis=1)
 
 
 def _spread(values: np.ndarray, inside: np.ndarray) -> np.ndarray:

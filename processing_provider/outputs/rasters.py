@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from types import TracebackType
 
 import numpy as np
@@ -18,6 +18,8 @@ from .files import gdal_errors
 from .styles import Ramp, SavedStyle, save_raster_style
 
 NO_DATA = float(np.finfo(np.float32).min)
+LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's levels; stored in users' files
+LEVEL_MARK = ", z = "
 MAX_BANDS = 65_535  # of a TIFF
 PREVIEW_SIDE = 700
 FLUSH_BYTES = 32_000_000  # GDAL would otherwise keep finished blocks in a cache of up to 5% of the memory
@@ -64,7 +66,9 @@ class RasterWriter:
                 )
             )
         bands = (
-            [f"{name}, z = {z:.10g}" for name in names for z in grid.levels.centres] if grid.levels else names
+            [f"{name}{LEVEL_MARK}{z:.10g}" for name in names for z in grid.levels.centres]
+            if grid.levels
+            else names
         )
         if len(bands) > MAX_BANDS:
             message = tr(
@@ -82,6 +86,8 @@ class RasterWriter:
                 str(self._path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, _OPTIONS
             )
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
+        if grid.levels:
+            self._dataset.SetMetadataItem(LEVELS_KEY, " ".join(map(str, astuple(grid.levels))))
         if crs.isValid():
             self._dataset.SetProjection(crs.toWkt())
         for number, name in enumerate(bands, 1):

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -82,8 +83,19 @@ def field(name: str, label: str, help: str, parent: str = "INPUT", required: boo
     )
 
 
-def raster(name: str, label: str, help: str) -> Parameter:
-    return described(QgsProcessingParameterRasterLayer(name, label, optional=True), help)
+def fields(name: str, label: str, help: str, parent: str = "INPUT", required: bool = False) -> Parameter:
+    parameter = field(name, label, help, parent, required)
+    parameter.setAllowMultiple(True)
+    return parameter
+
+
+def raster(name: str, label: str, help: str, required: bool = False) -> Parameter:
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=not required), help)
+
+
+def rasters(name: str, label: str, help: str, required: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterMultipleLayers(name, label, compat.RASTER_LAYER, optional=not required)
+    return described(parameter, help)
 
 
 def model_file(name: str, label: str, help: str) -> Parameter:

@@ -54,20 +54,27 @@ def read(run: Run, survey: Survey) -> Model:
 
 def read_given(run: Run, origin: Origin) -> Model | None:
     """The user's model, if there is one. `origin` is what it is about to be used on."""
+    content, text = read_source(run)
+    if content is None:
+        return parse_model(text) if text else None
+    model, fitted_to = model_from_json(content)
+    fitted_to.warn_if_different(origin, run.journal)
+    return model
+
+
+def read_source(run: Run) -> tuple[bytes | None, str | None]:
+    """The content of MODEL and the text of MODEL_TEXT, of which at most one is given."""
     path, text = run.file("MODEL"), run.text("MODEL_TEXT")
     if path and text:
         raise InputError(tr("Both MODEL and MODEL_TEXT are given. Clear one of them."))
     if path is None:
-        return parse_model(text) if text else None
+        return None, text
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES)
+            return file.read(MAX_FILE_BYTES), None
     except OSError as error:
         message = tr("The model file {path} could not be read ({reason}). Check MODEL.")
         raise InputError(message.format(path=path, reason=error.strerror)) from error
-    model, fitted_to = model_from_json(content)
-    fitted_to.warn_if_different(origin, run.journal)
-    return model
 
 
 def origin_of(survey: Survey, transform: str = "none") -> Origin:

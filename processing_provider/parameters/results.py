@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.kriging.ordinary import DIAGNOSTICS
+from ...algorithms.kriging.readings import DIAGNOSTICS
 from ..outputs.estimates import Check, Product, declare_points
 from ..outputs.styles import Ramp
 from ..run import Run

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +39,10 @@ class Survey:
     def values(self) -> np.ndarray:
         """The first variable's values."""
         return self.samples.values[:, 0]
+
+    def take(self, keep: np.ndarray) -> Survey:
+        """Only the samples that are flagged."""
+        return Survey(self.samples.take(keep), self.frame, self.rows)
 
     def labels(self, field: str) -> np.ndarray:
         """Each sample's text in one of the label fields that were read; None where it is blank."""
@@ -103,19 +107,34 @@ def declare(*fields: kinds.Parameter) -> list[kinds.Parameter]:
 
 
 def read(run: Run, fields: Sequence[str] = (), labels: Sequence[str | None] = ()) -> Survey:
-    """The samples of `fields` (by default FIELD). The `labels` fields are read too, for Survey.labels."""
-    fields = fields or [run.text("FIELD") or ""]
-    z_field = run.text("Z_FIELD")
-    rows = read_rows(run, "INPUT", [*fields, *filter(None, [z_field, *labels])])
+    """The samples of `fields` (by default FIELD). The `labels` fields are read too, into Survey.rows."""
+    fields = fields or [run.required_text("FIELD")]
+    rows = read_input(run, [*fields, *labels])
+    survey = locate(run, rows, {field: read_values(run, rows, field) for field in fields})
+    refuse_constant(survey.samples)
+    return survey
+
+
+def read_input(run: Run, fields: Sequence[str | None]) -> PointRows:
+    """INPUT's rows, with those of the fields that are not blank, and Z_FIELD."""
+    return read_rows(run, "INPUT", list(dict.fromkeys(filter(None, [*fields, run.text("Z_FIELD")]))))
+
+
+def read_values(run: Run, rows: PointRows, field: str) -> np.ndarray:
+    """A column of assays, under the group's rules."""
     rules = AssayRules(
         below_detection=BelowDetection(run.choice("BELOW_DETECTION")),
         negatives=Negatives(run.choice("NEGATIVES")),
         missing_value=run.number("MISSING_VALUE"),
         nd_is_below_detection=run.flag("ND_BELOW_DETECTION"),
     )
-    columns = {field: read_assays(rows.cells[field], field, rules, run.journal) for field in fields}
+    return read_assays(rows.cells[field], field, rules, run.journal)
+
+
+def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Survey:
+    """The survey of any columns of numbers that were made from INPUT's rows."""
     points = rows.points[:, :2]
-    if z_field:
+    if z_field := run.text("Z_FIELD"):
         points = np.column_stack([points, read_measurements(run, rows, z_field)])
     # Rows that will be skipped must not sway the choice of projection.
     used = np.isfinite(points).all(axis=1) & np.isfinite(list(columns.values())).any(axis=0)
@@ -126,7 +145,6 @@ def read(run: Run, fields: Sequence[str] = (), labels: Sequence[str | None] = ()
     points = points.copy()
     points[used] = frame.transform(points[used], frame.layer_crs)
     samples = prepare_samples(points, columns, Duplicates(run.choice("DUPLICATES")), run.journal)
-    refuse_constant(samples)
     advise_on_locations(samples.coordinates, run.journal)
     return Survey(samples, frame, rows)
 

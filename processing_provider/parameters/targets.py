@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from .. import compat
 from ..run import Run
 from ..translation import tr
 from . import kinds
+from .covariates import Covariates
 from .frame import Crs, Frame
 from .grid import outline, read_grid, read_mask
 from .point_rows import PointRows
@@ -40,6 +41,7 @@ class GridTargets:
     frame: Frame
     mask: Mask | None
     block: np.ndarray | None
+    covariates: Covariates | None = None
 
     def pieces(self) -> Iterator[GridPiece]:
         for window in self.grid.windows():
@@ -51,7 +53,10 @@ class GridTargets:
                 )
             points = self.frame.transform(centres[inside], self.crs)
             inside[inside] = placed = np.isfinite(points).all(axis=1)
-            yield GridPiece(Tile(points[placed], self.block), window, inside, centres[inside])
+            tile = Tile(points[placed], self.block)
+            if self.covariates:
+                tile = self.covariates.attach(tile)
+            yield GridPiece(tile, window, inside, centres[inside])
 
 
 @dataclass(frozen=True)
@@ -119,19 +124,31 @@ def declare() -> list[kinds.Parameter]:
     ]
 
 
-def read(run: Run, survey: Survey, rasters: list[str]) -> Targets:
+def read(run: Run, survey: Survey, rasters: Sequence[str], covariates: Covariates | None = None) -> Targets:
     """The targets that the outputs need. `rasters` names the tool's raster outputs."""
     at_points = run.given("TARGETS")
     if at_points and not run.wants("OUTPUT_POINTS"):
         run.journal.warn(tr("TARGETS was ignored: its results go to OUTPUT_POINTS, which was not asked for."))
+    needs_points = at_points and run.wants("OUTPUT_POINTS")
     needs_grid = run.wants(*rasters) or (run.wants("OUTPUT_POINTS") and not at_points)
+    if needs_grid and covariates and covariates.fields:
+        message = tr("The cells of a grid have no value of {fields}, so").format(
+            fields=", ".join(covariates.fields)
+        )
+        if not needs_points:
+            remedy = tr(
+                "no map can be made. Give rasters instead, or TARGETS with those fields and OUTPUT_POINTS."
+            )
+            raise InputError(f"{message} {remedy}")
+        run.journal.warn(f"{message} {tr('only the target points were estimated, and no raster was made.')}")
+        needs_grid = False
     return Targets(
-        _grid_targets(run, survey) if needs_grid else None,
-        _point_targets(run, survey) if at_points and run.wants("OUTPUT_POINTS") else None,
+        _grid_targets(run, survey, covariates) if needs_grid else None,
+        _point_targets(run, survey, covariates) if needs_points else None,
     )
 
 
-def _grid_targets(run: Run, survey: Survey) -> GridTargets:
+def _grid_targets(run: Run, survey: Survey, covariates: Covariates | None) -> GridTargets:
     grid, crs, mask = read_grid(run, survey)
     west, south, east, north = grid.bounds
     # A template's cells may be in other units, such as degrees: measure the middle one.
@@ -151,11 +168,11 @@ def _grid_targets(run: Run, survey: Survey) -> GridTargets:
     run.journal.note(
         tr("The grid has {counts} cells of {sizes}.").format(counts=_times(counts), sizes=_times(sizes))
     )
-    return GridTargets(grid, crs, survey.frame, mask, _block(run, sizes))
+    return GridTargets(grid, crs, survey.frame, mask, _block(run, sizes), covariates)
 
 
-def _point_targets(run: Run, survey: Survey) -> PointTargets:
-    rows, points = _target_points(run, survey)
+def _point_targets(run: Run, survey: Survey, covariates: Covariates | None) -> PointTargets:
+    rows, points = _target_points(run, survey, covariates.fields if covariates else [])
     points = survey.frame.transform(points, rows.source.sourceCrs())
     order = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(order) < len(rows):
@@ -173,19 +190,22 @@ def _point_targets(run: Run, survey: Survey) -> PointTargets:
     advise_on_targets(survey.coordinates, points[order], run.journal)
     order = order[cKDTree(points[order], balanced_tree=False).indices]  # close targets share their work
     sizes = [run.length("CELL_SIZE"), run.length("CELL_SIZE"), run.length("CELL_HEIGHT")]
-    return PointTargets(
-        rows, order, Tile(points[order], _block(run, sizes[: points.shape[1]])).split(TILE_SIZE)
-    )
+    tile = Tile(points[order], _block(run, sizes[: points.shape[1]]))
+    if covariates:
+        tile = covariates.attach(
+            tile, [read_measurements(run, rows, field)[order] for field in covariates.fields]
+        )
+    return PointTargets(rows, order, tile.split(TILE_SIZE))
 
 
-def _target_points(run: Run, survey: Survey) -> tuple[PointRows, np.ndarray]:
+def _target_points(run: Run, survey: Survey, fields: Sequence[str]) -> tuple[PointRows, np.ndarray]:
     if survey.samples.dimension == 2:
-        rows = read_rows(run, "TARGETS", [])
+        rows = read_rows(run, "TARGETS", fields)
         return rows, rows.points[:, :2]
     source, z_field = run.source("TARGETS"), run.text("TARGET_Z_FIELD")
     if z_field is None and source is not None and source.fields().lookupField(run.text("Z_FIELD")) >= 0:
         z_field = run.text("Z_FIELD")
-    rows = read_rows(run, "TARGETS", [z_field] if z_field else [])
+    rows = read_rows(run, "TARGETS", [*fields, z_field] if z_field else fields)
     z = read_measurements(run, rows, z_field) if z_field else rows.points[:, 2]
     if len(z) and np.isnan(z).all():
         raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
@@ -57,28 +58,28 @@ def read(run: Run, survey: Survey) -> np.ndarray | None:
     return groups
 
 
-def validate(run: Run, survey: Survey, estimator: Estimator, groups: np.ndarray) -> Comparison:
+def validate(
+    run: Run, survey: Survey, estimator: Estimator, groups: np.ndarray, covariates: np.ndarray | None = None
+) -> Comparison:
     """Cross-validate an estimator that gives `estimate` and `variance`, and write the group's outputs."""
-    results = cross_validate(estimator, Tile(survey.coordinates), groups, run.journal)
+    results = cross_validate(estimator, Tile(survey.coordinates, covariates=covariates), groups, run.journal)
     comparison = Comparison(survey.values, results["estimate"], results["variance"])
+    publish(run, survey, comparison)
+    return comparison
+
+
+def publish(
+    run: Run, survey: Survey, comparison: Comparison, extra: Mapping[str, np.ndarray] | None = None
+) -> None:
+    """Write the statistics and their warnings, and CROSS_VALIDATION with any `extra` columns."""
     statistics = comparison.statistics()
     run.results.update(
         {name.upper(): value if math.isfinite(value) else None for name, value in statistics.items()}
     )
-    advise_on_validation(survey.name, statistics, len(groups), run.journal)
+    advise_on_validation(survey.name, statistics, len(survey.samples), run.journal)
     if run.wants("CROSS_VALIDATION"):
-        columns = {
-            name: getattr(comparison, name)
-            for name in ("observed", "estimate", "variance", "error", "z_score")
-        }
+        names = "observed", "estimate", "variance", "error", "z_score"
+        columns = {**{name: getattr(comparison, name) for name in names}, **(extra or {})}
         title = tr("{field} cross-validation").format(field=survey.name)
-        write_rows(
-            run,
-            "CROSS_VALIDATION",
-            title,
-            survey.rows,
-            columns,
-            survey.samples.rows,
-            ("error", Ramp.DIVERGING),
-        )
-    return comparison
+        colouring = "error", Ramp.DIVERGING
+        write_rows(run, "CROSS_VALIDATION", title, survey.rows, columns, survey.samples.rows, colouring)

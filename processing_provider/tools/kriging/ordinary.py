@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from ....algorithms.kriging.ordinary import OrdinaryKriging
-from ....algorithms.validation.advice import advise_on_values
+from ...estimation import Estimation
 from ...outputs import sections
-from ...outputs.estimates import write_estimates
-from ...outputs.report import Report
 from ...parameters import kinds, model, results, samples, search, targets, validation
 from ...run import Run
 from ...tool import Tool
@@ -43,27 +41,11 @@ class OrdinaryKrigingTool(Tool):
 
     def execute(self, run: Run) -> None:
         survey = samples.read(run, labels=[run.text("GROUP_FIELD")])
-        advise_on_values(survey.name, survey.values, run.journal)
-        where = targets.read(run, survey, results.RASTERS)
-        neighbours = search.read(run, survey)
-        groups = validation.read(run, survey)
+        job = Estimation(run, survey)
         with run.journal.stage(0.0, 0.15):
             variogram = model.read(run, survey)
-        estimator = OrdinaryKriging(
-            survey.coordinates, survey.values, variogram, neighbours, results.wants_diagnostics(run)
-        )
-        with run.journal.stage(0.15, 0.85):
-            previews = write_estimates(
-                run, where, estimator, results.products(run, survey), results.range_checks(survey)
-            )
-        if groups is None:
-            return
-        with run.journal.stage(0.85, 0.92):
-            comparison = validation.validate(run, survey, estimator, groups)
-        if run.wants("REPORT"):
-            report = Report(run, tr("Ordinary kriging of {field}").format(field=survey.name))
-            sections.add_maps(report, previews[:2], survey, where)
-            sections.add_validation(report, survey, comparison)
+        estimator = OrdinaryKriging(survey.coordinates, survey.values, variogram, job.search, job.diagnostics)
+        if report := job.deliver(estimator, tr("Ordinary kriging of {field}")):
             sections.add_variogram(report, survey.coordinates, survey.values, variogram, run.journal)
             sections.add_samples(report, survey)
             report.save()

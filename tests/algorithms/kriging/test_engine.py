@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.data.targets import Holdout, Tile, block_offsets
-from jazida.algorithms.kriging.ordinary import DIAGNOSTICS, OrdinaryKriging
+from jazida.algorithms.kriging.ordinary import OrdinaryKriging
+from jazida.algorithms.kriging.readings import DIAGNOSTICS
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.variography.model_text import parse_model
 from support.textbook import ordinary_weights, random_model

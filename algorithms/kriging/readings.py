@@ -1,0 +1,31 @@
+"""The arrays that every estimator of one variable takes from a solution."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .engine import Solution
+
+DIAGNOSTICS = ("samples", "positive_weights", "slope", "lower", "upper")
+
+
+def read_estimate(
+    solution: Solution, values: np.ndarray, diagnostics: bool, mean: float = 0.0
+) -> dict[str, np.ndarray]:
+    """`estimate` and `variance` of the first quantity, and on request a column for each of DIAGNOSTICS.
+
+    `values` has one for each row, and `mean` is what has been taken from them.
+    """
+    estimate, variance = solution.estimate(values[:, None].astype(float))[0, 0] + mean, solution.variance[0]
+    results = {"estimate": estimate, "variance": variance}
+    if diagnostics:
+        positive, margin = np.maximum(solution.weights[0], 0).sum(axis=0), 2 * np.sqrt(variance)
+        columns = [
+            solution.sample_counts,
+            positive,
+            solution.slope_of_regression[0],
+            estimate - margin,
+            estimate + margin,
+        ]
+        results["diagnostics"] = np.column_stack(columns) + solution.blank[:, None]
+    return results

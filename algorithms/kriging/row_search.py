@@ -1,0 +1,63 @@
+"""Searches each variable's samples on their own, so that a dense variable cannot crowd out a sparse one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..data.targets import Holdout, Tile
+from ..variography.ellipsoid import Ellipsoid
+from .layout import Layout
+from .neighbourhood import NO_SAMPLE, Neighbourhood
+from .search import Search
+
+
+class RowSearch:
+    """Every `required` variable must meet the search's minimums. The others add what they have."""
+
+    def __init__(
+        self, layout: Layout, search: Search, anisotropy: Ellipsoid, required: Sequence[int]
+    ) -> None:
+        counts = np.bincount(layout.variables).tolist()
+        search = search.for_variables(counts)
+        self.is_global = all(search.is_global(count) for count in counts)
+        self._required, self._least = list(required), search.min_neighbours
+        self._firsts = np.cumsum([0, *counts])
+        self._sites = np.split(layout.sites, self._firsts[1:-1])
+        lenient = replace(search, min_neighbours=1, min_sectors=1)
+        # Variables at the same sites have the same neighbours, so they share one search.
+        shared: dict[tuple[bytes, Search], Neighbourhood] = {}
+        self._neighbourhoods = []
+        for variable, sites in enumerate(self._sites):
+            key = sites.tobytes(), search if variable in required else lenient
+            if key not in shared:
+                shared[key] = Neighbourhood(layout.coordinates[sites], key[1], anisotropy)
+            self._neighbourhoods.append(shared[key])
+
+    def find(self, tile: Tile) -> np.ndarray:
+        """Rows (neighbours, targets), padded with NO_SAMPLE."""
+        found: dict[Neighbourhood, np.ndarray] = {}
+        parts = []
+        for neighbourhood, sites, first in zip(self._neighbourhoods, self._sites, self._firsts):
+            if neighbourhood not in found:
+                holdout = tile.holdout and Holdout(tile.holdout.targets, tile.holdout.samples[sites])
+                found[neighbourhood] = neighbourhood.find(tile.withholding(holdout))
+            parts.append(np.where(found[neighbourhood] == NO_SAMPLE, NO_SAMPLE, found[neighbourhood] + first))
+        enough = np.logical_and.reduce(
+            [parts[variable].max(axis=0) != NO_SAMPLE for variable in self._required]
+        )
+        return np.where(enough, np.vstack(parts), NO_SAMPLE)
+
+    def global_counts(self, tile: Tile) -> np.ndarray:
+        """The rows that each target uses when all are neighbours; 0 where its group leaves too few."""
+        left = np.repeat(np.diff(self._firsts)[:, None], len(tile), axis=1)
+        if tile.holdout:
+            for variable, sites in enumerate(self._sites):
+                groups = np.sort(tile.holdout.samples[sites])
+                first, last = (
+                    np.searchsorted(groups, tile.holdout.targets, side) for side in ("left", "right")
+                )
+                left[variable] -= last - first
+        return left.sum(axis=0) * (left[self._required] >= self._least).all(axis=0)
