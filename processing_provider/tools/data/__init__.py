@@ -1,0 +1,5 @@
+"""Tools that make samples ready for estimation."""
+
+from ...translation import tr
+
+GROUP = tr("Prepare data")
