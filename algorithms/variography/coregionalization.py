@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,6 +54,11 @@ class Coregionalization:
         return self.sills.sum(axis=0)
 
     @property
+    def correlations(self) -> np.ndarray:
+        deviations = np.sqrt(self.covariance.diagonal())
+        return self.covariance / np.outer(deviations, deviations)
+
+    @property
     def anisotropy(self) -> Ellipsoid:
         """The ellipsoid that a search follows: the first variable's."""
         return self.direct(0).anisotropy
@@ -61,6 +67,19 @@ class Coregionalization:
         """One variable's own model."""
         nugget, *sills = np.maximum(self.sills[:, variable, variable], 0.0).tolist()
         return Model(nugget, tuple(replace(s, sill=sill) for s, sill in zip(self.structures, sills)))
+
+    def take(self, variables: Sequence[int]) -> Coregionalization:
+        """The model of some of the variables, in the order given."""
+        return Coregionalization(self.structures, self.sills[:, list(variables)][:, :, list(variables)])
+
+    def scaled(self, factors: np.ndarray) -> Coregionalization:
+        """The model of the variables after each is multiplied by its factor."""
+        return Coregionalization(self.structures, self.sills * np.outer(factors, factors))
+
+    def loosened(self, share: float) -> Coregionalization:
+        """The model with its cross sills lowered by a share, so that no variable is a copy of the others."""
+        factors = np.where(np.eye(self.variable_count, dtype=bool), 1.0, 1.0 - share)
+        return Coregionalization(self.structures, self.sills * factors)
 
     def variogram(self, lags: np.ndarray) -> np.ndarray:
         """Direct and cross variograms (..., variables, variables) at lag vectors (..., 2 or 3)."""
