@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -37,6 +37,7 @@ class Product:
     fields: Sequence[str]
     ramp: Ramp = Ramp.VALUE
     bands: Sequence[str] = ()  # by default one, named like the title
+    metadata: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ def _write_grid(
                     targets.crs,
                     product.bands or [product.title],
                     product.ramp,
+                    product.metadata,
                 )
             )
             for product in products

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ...algorithms.validation.statistics import Comparison
 from ...algorithms.variography.experimental import ExperimentalVariogram
 from ...algorithms.variography.model import Model
 from ..translation import tr
+from .classes import Classes
 from .rasters import Preview
 from .styles import Ramp
 
@@ -49,45 +51,47 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def raster_panels(previews: Sequence[Preview], samples: np.ndarray | None = None) -> Figure:
+    west, south, east, north = previews[0].bounds
+    figure, plots = panels(
+        len(previews), height=float(np.clip(0.7 + 3.7 * (north - south) / (east - west), 2, 5.5))
+    )
+    for axes, preview in zip(plots, previews):
+        draw_raster(axes, preview, samples)
+    return figure
+
+
 def draw_raster(axes: Axes, preview: Preview, samples: np.ndarray | None = None) -> None:
     west, south, east, north = preview.bounds
-    low, high = preview.ramp.limits(preview.values)
+    is_traverse = not 1 / 20 < (east - west) / (north - south) < 20  # it would vanish if drawn to scale
     image = axes.imshow(
         preview.values,
-        cmap=preview.ramp.value,
-        vmin=low,
-        vmax=high,
         extent=(west, east, south, north),
         interpolation="nearest",
-        aspect="equal"
-        if 1 / 20 < (east - west) / (north - south) < 20
-        else "auto",  # a traverse would vanish
+        aspect="auto" if is_traverse else "equal",
+        **_colouring(preview.ramp, preview.values),
     )
     if samples is not None and len(samples) <= 3000:
-        axes.scatter(
-            *samples[:, :2].T, s=3 if len(samples) < 700 else 0.6, c="black", linewidths=0, alpha=0.7
-        )
+        size = 3 if len(samples) < 700 else 0.6
+        axes.scatter(*samples[:, :2].T, s=size, c="black", linewidths=0, alpha=0.7)
     axes.set(xlim=(west, east), ylim=(south, north))
-    _finish_map(axes, image, preview.title)
+    _finish_map(axes, image, preview.title, preview.ramp)
 
 
-def draw_points(axes: Axes, title: str, points: np.ndarray, values: np.ndarray, ramp: Ramp) -> None:
+def draw_points(axes: Axes, title: str, points: np.ndarray, values: np.ndarray, ramp: Ramp | Classes) -> None:
     shown = _thinned(np.flatnonzero(np.isfinite(values)))
     shown = shown[np.argsort(np.abs(values[shown]))]  # the largest on top
-    low, high = ramp.limits(values)
     size = float(np.clip(9000 / max(len(shown), 1), 3, 26))
     dots = axes.scatter(
         *points[shown, :2].T,
         c=values[shown],
         s=size,
-        cmap=ramp.value,
-        vmin=low,
-        vmax=high,
         edgecolors="#777",
         linewidths=size / 80,
+        **_colouring(ramp, values),
     )
     axes.set_aspect("equal", adjustable="datalim")
-    _finish_map(axes, dots, title)
+    _finish_map(axes, dots, title, ramp)
 
 
 def draw_variograms(axes: Axes, variograms: Sequence[ExperimentalVariogram], model: Model | None) -> None:
@@ -142,7 +146,14 @@ def draw_histogram(axes: Axes, title: str, values: np.ndarray, name: str) -> Non
     label(axes, title, name, tr("Samples"))
 
 
-def _finish_map(axes: Axes, coloured: object, title: str) -> None:
+def _colouring(ramp: Ramp | Classes, values: np.ndarray) -> dict[str, object]:
+    if isinstance(ramp, Classes):
+        return {"cmap": ListedColormap(ramp.colours), "vmin": 0.5, "vmax": len(ramp.names) + 0.5}
+    low, high = ramp.limits(values)
+    return {"cmap": ramp.value, "vmin": low, "vmax": high}
+
+
+def _finish_map(axes: Axes, coloured: object, title: str, ramp: Ramp | Classes) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
     if axes.figure.get_figheight() < 3:
@@ -150,9 +161,13 @@ def _finish_map(axes: Axes, coloured: object, title: str) -> None:
     axes.tick_params(axis="y", labelrotation=90)
     for text in axes.get_yticklabels():
         text.set_verticalalignment("center")
-    bar = axes.figure.colorbar(coloured, ax=axes, extend="both", shrink=0.85)
+    is_bounded = isinstance(ramp, Classes) or ramp is Ramp.PROBABILITY
+    bar = axes.figure.colorbar(coloured, ax=axes, extend="neither" if is_bounded else "both", shrink=0.85)
     bar.ax.tick_params(labelsize=8)
     bar.formatter.set_useOffset(False)
+    if isinstance(ramp, Classes):
+        bar.set_ticks(range(1, len(ramp.names) + 1))
+        bar.set_ticklabels([literal(name[:24]) for name in ramp.names])
     label(axes, title)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from types import TracebackType
 
@@ -14,6 +14,7 @@ from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ..run import Run
 from ..translation import tr
+from .classes import Classes
 from .files import gdal_errors
 from .styles import Ramp, SavedStyle, save_raster_style
 
@@ -23,10 +24,12 @@ LEVEL_MARK = ", z = "
 MAX_BANDS = 65_535  # of a TIFF
 PREVIEW_SIDE = 700
 FLUSH_BYTES = 32_000_000  # GDAL would otherwise keep finished blocks in a cache of up to 5% of the memory
+# How values and class numbers are stored: the type in numpy and in GDAL, NoData, and what helps compression.
+_REAL = "float32", gdal.GDT_Float32, NO_DATA, "PREDICTOR=3"
+_WHOLE = "uint16", gdal.GDT_UInt16, 0.0, "PREDICTOR=1"
 _OPTIONS = [
     "COMPRESS=DEFLATE",
     "ZLEVEL=1",
-    "PREDICTOR=3",
     "BIGTIFF=IF_SAFER",
     "INTERLEAVE=BAND",
     "TILED=YES",
@@ -42,7 +45,7 @@ class Preview:
     title: str
     values: np.ndarray
     bounds: tuple[float, float, float, float]
-    ramp: Ramp
+    ramp: Ramp | Classes
 
 
 class RasterWriter:
@@ -56,7 +59,8 @@ class RasterWriter:
         grid: Grid,
         crs: QgsCoordinateReferenceSystem,
         names: Sequence[str],
-        ramp: Ramp,
+        ramp: Ramp | Classes,
+        metadata: Mapping[str, str] | None = None,
     ) -> None:
         self._grid, self._path = grid, run.destinations.stage(output)
         if self._path.suffix.lower() not in (".tif", ".tiff"):
@@ -81,10 +85,12 @@ class RasterWriter:
         thinned = np.full((-(-grid.rows // self._stride), -(-grid.columns // self._stride)), np.nan)
         self.preview = Preview(bands[self._shown_level], thinned, grid.bounds, ramp)
         self._unflushed = 0
+        self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(self._path), grid.columns, grid.rows, len(bands), gdal.GDT_Float32, _OPTIONS
+                str(self._path), grid.columns, grid.rows, len(bands), gdal_type, [*_OPTIONS, predictor]
             )
+        self._dataset.SetMetadata(dict(metadata or {}))
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
         if grid.levels:
             self._dataset.SetMetadataItem(LEVELS_KEY, " ".join(map(str, astuple(grid.levels))))
@@ -92,7 +98,9 @@ class RasterWriter:
             self._dataset.SetProjection(crs.toWkt())
         for number, name in enumerate(bands, 1):
             self._dataset.GetRasterBand(number).SetDescription(name)
-            self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+            self._dataset.GetRasterBand(number).SetNoDataValue(self._no_data)
+            if isinstance(ramp, Classes):
+                self._dataset.GetRasterBand(number).SetCategoryNames(["", *ramp.names])
 
     def __enter__(self) -> RasterWriter:
         return self
@@ -113,7 +121,7 @@ class RasterWriter:
         bands = [
             name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
         ]
-        data = np.where(np.isnan(cube), NO_DATA, cube).astype(np.float32).tobytes()
+        data = np.where(np.isnan(cube), self._no_data, cube).astype(self._type).tobytes()
         self._unflushed += len(data)
         with gdal_errors():
             size = len(window.columns), len(window.rows)

@@ -26,13 +26,10 @@ def add_maps(report: Report, previews: Sequence[Preview], survey: Survey, target
         return
     report.heading(tr("Maps"))
     samples = survey.frame.transform(survey.coordinates, survey.frame.crs, targets.grid.crs)
-    west, south, east, north = previews[0].bounds
-    figure, axes = plots.panels(
-        len(previews), height=float(np.clip(0.7 + 3.7 * (north - south) / (east - west), 2, 5.5))
+    caption = tr(
+        "Dots are samples. Colours are as in the layers; an arrow on the scale means that values go beyond it."
     )
-    for plot, preview in zip(axes, previews):
-        plots.draw_raster(plot, preview, samples)
-    report.figure(figure, tr("Dots are samples. Colours span the middle 98% of the cells, as in the layers."))
+    report.figure(plots.raster_panels(previews, samples), caption)
 
 
 def add_samples(report: Report, survey: Survey) -> None:

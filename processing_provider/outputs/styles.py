@@ -17,6 +17,7 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsPalettedRasterRenderer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
@@ -30,6 +31,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..compat import LINEAR_SHADING
+from .classes import Classes
 
 STOPS = 11
 CLASSES = 7
@@ -41,11 +43,12 @@ class Ramp(Enum):
     VALUE = "viridis"
     UNCERTAINTY = "YlOrBr"
     DIVERGING = "RdBu_r"
+    PROBABILITY = "magma_r"
 
     def limits(self, values: np.ndarray) -> tuple[float, float]:
         """The values at the ramp's ends. The extreme hundredths lie beyond, or they would wash out the rest."""
         known = values[np.isfinite(values)]
-        if not known.size:
+        if not known.size or self is Ramp.PROBABILITY:
             return 0.0, 1.0
         low, high = np.quantile(known, [0.01, 0.99])
         if low == high:
@@ -60,8 +63,16 @@ class Ramp(Enum):
         return [QColor.fromRgbF(*colormap(position)) for position in np.linspace(0, 1, count)]
 
 
-def save_raster_style(path: Path, band: int, ramp: Ramp, values: np.ndarray) -> None:
-    """Write the .qml beside a raster, which QGIS applies whenever the file is opened."""
+def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
+    entries = enumerate(zip(classes.colours, classes.names), 1)
+    return QgsPalettedRasterRenderer(
+        None,
+        band,
+        [QgsPalettedRasterRenderer.Class(n, QColor(colour), name) for n, (colour, name) in entries],
+    )
+
+
+def _shaded(band: int, ramp: Ramp, values: np.ndarray) -> QgsRasterRenderer:
     low, high = ramp.limits(values)
     colours = ramp.colours(STOPS)
     stops = [QgsGradientStop(i / (STOPS - 1), colour) for i, colour in enumerate(colours)][1:-1]
@@ -74,18 +85,20 @@ def save_raster_style(path: Path, band: int, ramp: Ramp, values: np.ndarray) -> 
             for v, c in zip(np.linspace(low, high, STOPS), colours)
         ]
     )
-    legend = function.legendSettings()
-    legend.setMinimumLabel(f"≤ {low:.4g}")
-    legend.setMaximumLabel(f"≥ {high:.4g}")
+    if ramp is not Ramp.PROBABILITY:
+        function.legendSettings().setMinimumLabel(f"≤ {low:.4g}")
+        function.legendSettings().setMaximumLabel(f"≥ {high:.4g}")
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(function)
     renderer = QgsSingleBandPseudoColorRenderer(None, band, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
-    _save_renderer(path, renderer)
+    return renderer
 
 
-def _save_renderer(path: Path, renderer: QgsRasterRenderer) -> None:
+def save_raster_style(path: Path, band: int, ramp: Ramp | Classes, values: np.ndarray) -> None:
+    """Write the .qml beside a raster, which QGIS applies whenever the file is opened."""
+    renderer = _paletted(band, ramp) if isinstance(ramp, Classes) else _shaded(band, ramp, values)
     # Going through a layer would make QGIS read the whole raster for statistics that are not needed.
     document = QDomDocument("qgis")
     root, pipe = document.createElement("qgis"), document.createElement("pipe")

@@ -1,0 +1,1 @@
+"""Probabilities of cutoffs and classes, and maps of classes."""

@@ -1,0 +1,5 @@
+"""Tools that map the chance of a cutoff or a class, and the classes themselves."""
+
+from ...translation import tr
+
+GROUP = tr("Probabilities and classes")
