@@ -80,6 +80,11 @@ class Window:
     def shape(self) -> tuple[int, int, int]:
         return len(self.levels), len(self.rows), len(self.columns)
 
+    @property
+    def slices(self) -> tuple[slice, ...]:
+        """Its place in an array (levels, rows, columns) of the whole grid."""
+        return tuple(slice(axis.start, axis.stop) for axis in (self.levels, self.rows, self.columns))
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -109,6 +114,10 @@ class Grid:
     @property
     def level_count(self) -> int:
         return self.levels.count if self.levels else 1
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.level_count, self.rows, self.columns
 
     @property
     def cell_count(self) -> int:

@@ -12,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
+from ...algorithms.journal import Journal
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
@@ -129,6 +130,12 @@ class RasterWriter:
             if self._unflushed > FLUSH_BYTES:
                 self._dataset.FlushCache()
                 self._unflushed = 0
+
+    def write_all(self, cube: np.ndarray, journal: Journal) -> None:
+        """Values (names, levels, rows, columns) that are all in memory."""
+        for done, window in enumerate(self._grid.windows()):
+            journal.progress(min(done / self._grid.window_count, 1))
+            self.write(window, cube[(slice(None), *window.slices)].reshape(len(cube), -1).T)
 
     def _keep_for_preview(self, window: Window, level: np.ndarray) -> None:
         rows, columns = np.array(window.rows), np.array(window.columns)

@@ -8,12 +8,14 @@ from qgis.core import QgsRasterLayer
 
 from ...algorithms.data.targets import Levels, Window
 from ...algorithms.errors import InputError
+from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
 from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY
 from ..translation import tr
 from .frame import Frame
 from .grid import grid_of
 
+MAX_VALUES_IN_MEMORY = 250_000_000
 CHUNK = 256  # scattered points are read a square of this many cells at a time
 
 
@@ -45,6 +47,27 @@ class RasterSource:
         cube = [[self._read_band(start + level, window) for level in window.levels] for start in starts]
         return np.array(cube).reshape(len(cube), -1).T
 
+    def read_complete_cells(self, journal: Journal) -> tuple[np.ndarray, np.ndarray]:
+        """Flags (levels, rows, columns) of the cells that have every value, and those values (names, cells)."""
+        if self.grid.cell_count * len(self.names) > MAX_VALUES_IN_MEMORY:
+            message = tr(
+                "The raster {name} has more than {most:,} values. Use larger cells, or a smaller area."
+            )
+            raise InputError(message.format(name=self.name, most=MAX_VALUES_IN_MEMORY))
+        is_double = self._bands[0].DataType == gdal.GDT_Float64
+        cube = np.empty((len(self.names), *self.grid.shape), dtype=float if is_double else np.float32)
+        for done, window in enumerate(self.grid.windows()):
+            journal.progress(min(done / self.grid.window_count, 1))
+            cube[(slice(None), *window.slices)] = self.read(window).T.reshape(-1, *window.shape)
+        gaps = np.isnan(cube).sum(axis=0)
+        if partial := np.count_nonzero((gaps > 0) & (gaps < len(cube))):
+            journal.warn(
+                tr("{count:,} cells have data in only some bands, and were left out.").format(count=partial)
+            )
+        if gaps.all():
+            raise InputError(tr("The raster {name} has no data. Choose another.").format(name=self.name))
+        return gaps == 0, np.compress(gaps.ravel() == 0, cube.reshape(len(cube), -1), axis=1)
+
     def sample(self, points: np.ndarray, frame: Frame) -> np.ndarray:
         """Values (points, names) of the cells that hold points of the working CRS; NaN outside and in gaps."""
         cells = self._cells(
@@ -54,7 +77,7 @@ class RasterSource:
         inside = np.flatnonzero((cells >= 0).all(axis=1))
         chunks = np.ravel_multi_index(
             tuple((cells[inside] // [1, CHUNK, CHUNK]).T),
-            (self.grid.level_count, self.grid.rows, self.grid.columns),
+            self.grid.shape,
         )
         order = np.argsort(chunks, kind="stable")
         for members in filter(len, np.split(inside[order], np.flatnonzero(np.diff(chunks[order])) + 1)):
@@ -78,7 +101,7 @@ class RasterSource:
         places = np.column_stack(
             [level, (grid.north - points[:, 1]) / grid.cell_y, (points[:, 0] - grid.west) / grid.cell_x]
         )
-        counts = np.array([grid.level_count, grid.rows, grid.columns])
+        counts = np.array(grid.shape)
         inside = (places > -1e-9) & (places < counts + 1e-9)
         return np.where(inside, np.clip(np.floor(places), 0, counts - 1), -1).astype(int)
 
