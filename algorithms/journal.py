@@ -53,3 +53,14 @@ class Journal:
 
     def _show_message(self, text: str, warning: bool) -> None:
         """Nobody is watching a plain journal."""
+
+
+class Silent(Journal):
+    """For inner or repeated work: its messages go nowhere, but progress and cancelling still work."""
+
+    def __init__(self, outer: Journal) -> None:
+        super().__init__()
+        self._outer = outer
+
+    def _show_progress(self, fraction: float) -> None:
+        self._outer.progress(fraction)
