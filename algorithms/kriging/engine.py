@@ -139,7 +139,7 @@ class Kriging:
         right = factor.forward(self._covariance.towards(factor.rows, tile))
         terms = factor.forward(self._drift.at_rows(factor.rows))
         if tile.holdout:
-            holdout = Holdout(tile.holdout.targets, tile.holdout.samples[self._layout.sites])
+            holdout = self._layout.withheld(tile.holdout)
             right, terms = _withhold(factor, holdout, right, terms)
         counts = self._search.global_counts(tile)
         return Solution(

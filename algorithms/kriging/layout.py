@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data.targets import Holdout
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -14,6 +16,7 @@ class Layout:
     coordinates: np.ndarray  # of the sites, which are distinct
     sites: np.ndarray
     variables: np.ndarray
+    keeps_secondaries: bool = False  # whether cross-validation withholds the first variable alone
 
     @classmethod
     def of(cls, coordinates: np.ndarray, known: np.ndarray | None = None) -> Layout:
@@ -27,3 +30,11 @@ class Layout:
     def pick(self, table: np.ndarray) -> np.ndarray:
         """Each row's entry in a table (sites, variables)."""
         return table[self.sites, self.variables]
+
+    def withheld(self, holdout: Holdout) -> Holdout:
+        """The holdout of the rows, from that of the sites. A row that is kept is in a group of its own."""
+        groups = holdout.samples[self.sites]
+        if self.keeps_secondaries:
+            unused = max(holdout.samples.max(), holdout.targets.max()) + 1 + self.sites
+            groups = np.where(self.variables > 0, unused, groups)
+        return Holdout(holdout.targets, groups)

@@ -25,13 +25,14 @@ class RowSearch:
         self.is_global = all(search.is_global(count) for count in counts)
         self._required, self._least = list(required), search.min_neighbours
         self._firsts = np.cumsum([0, *counts])
-        self._sites = np.split(layout.sites, self._firsts[1:-1])
+        self._layout = layout
         lenient = replace(search, min_neighbours=1, min_sectors=1)
         # Variables at the same sites have the same neighbours, so they share one search.
-        shared: dict[tuple[bytes, Search], Neighbourhood] = {}
+        shared: dict[tuple[bytes, Search, bool], Neighbourhood] = {}
         self._neighbourhoods = []
-        for variable, sites in enumerate(self._sites):
-            key = sites.tobytes(), search if variable in required else lenient
+        for variable, sites in enumerate(np.split(layout.sites, self._firsts[1:-1])):
+            is_kept = layout.keeps_secondaries and variable > 0
+            key = sites.tobytes(), search if variable in required else lenient, is_kept
             if key not in shared:
                 shared[key] = Neighbourhood(layout.coordinates[sites], key[1], anisotropy)
             self._neighbourhoods.append(shared[key])
@@ -40,9 +41,8 @@ class RowSearch:
         """Rows (neighbours, targets), padded with NO_SAMPLE."""
         found: dict[Neighbourhood, np.ndarray] = {}
         parts = []
-        for neighbourhood, sites, first in zip(self._neighbourhoods, self._sites, self._firsts):
+        for neighbourhood, holdout, first in zip(self._neighbourhoods, self._holdouts(tile), self._firsts):
             if neighbourhood not in found:
-                holdout = tile.holdout and Holdout(tile.holdout.targets, tile.holdout.samples[sites])
                 found[neighbourhood] = neighbourhood.find(tile.withholding(holdout))
             parts.append(np.where(found[neighbourhood] == NO_SAMPLE, NO_SAMPLE, found[neighbourhood] + first))
         enough = np.logical_and.reduce(
@@ -53,11 +53,16 @@ class RowSearch:
     def global_counts(self, tile: Tile) -> np.ndarray:
         """The rows that each target uses when all are neighbours; 0 where its group leaves too few."""
         left = np.repeat(np.diff(self._firsts)[:, None], len(tile), axis=1)
-        if tile.holdout:
-            for variable, sites in enumerate(self._sites):
-                groups = np.sort(tile.holdout.samples[sites])
-                first, last = (
-                    np.searchsorted(groups, tile.holdout.targets, side) for side in ("left", "right")
-                )
+        for variable, holdout in enumerate(self._holdouts(tile)):
+            if holdout:
+                groups = np.sort(holdout.samples)
+                first, last = (np.searchsorted(groups, holdout.targets, side) for side in ("left", "right"))
                 left[variable] -= last - first
         return left.sum(axis=0) * (left[self._required] >= self._least).all(axis=0)
+
+    def _holdouts(self, tile: Tile) -> Sequence[Holdout | None]:
+        """The tile's holdout for each variable's rows."""
+        if tile.holdout is None:
+            return [None] * len(self._neighbourhoods)
+        rows = self._layout.withheld(tile.holdout)
+        return [Holdout(rows.targets, groups) for groups in np.split(rows.samples, self._firsts[1:-1])]
