@@ -142,7 +142,7 @@ def report(results):
         "other surveys": results[~main],
         **dict(list(results.groupby("survey", sort=False))),
         **{f"{size} samples": results[results.known == size] for size in SMALL_SIZES},
-        "larger": results[~results.known.isin(SMALL_SIZES)],
+        "70% of the survey": results[~results.known.isin(SMALL_SIZES)],
         "small, skewness over 2": results[results.known.isin(SMALL_SIZES) & (results.skewness > 2)],
     }
     rows = {name: summary(group) for name, group in groups.items() if len(group)}
