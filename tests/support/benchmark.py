@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -82,4 +81,6 @@ if __name__ == "__main__":
     start()
     began = time.perf_counter()
     run(sys.argv[1], **json.loads(sys.argv[2]))
-    print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    seconds = time.perf_counter() - began
+    # Not getrusage: its peak starts from that of the process which launched this one.
+    print(seconds, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024)
