@@ -17,12 +17,12 @@ class Mask:
     """Valid polygons, with their islands and holes, given as well-known binary."""
 
     def __init__(self, polygons: bytes) -> None:
-        self._polygons = wkb.loads(polygons)
-        self._prepared = prep(self._polygons)
+        self.polygons = wkb.loads(polygons)
+        self._prepared = prep(self.polygons)
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        return self._polygons.bounds
+        return self.polygons.bounds
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         x, y = points[:, 0], points[:, 1]
@@ -33,4 +33,4 @@ class Mask:
                 return np.zeros(len(points), dtype=bool)
             if self._prepared.contains_properly(frame):
                 return np.ones(len(points), dtype=bool)
-        return contains_xy(self._polygons, x, y)
+        return contains_xy(self.polygons, x, y)
