@@ -20,11 +20,13 @@ from .run import Run
 class Estimation:
     """Reads the shared groups at once, so that a mistake in them is refused before any model is fitted."""
 
-    def __init__(self, run: Run, survey: Survey, covariates: Covariates | None = None) -> None:
+    def __init__(
+        self, run: Run, survey: Survey, covariates: Covariates | None = None, counts: Sequence[int] = ()
+    ) -> None:
         self._run, self._survey = run, survey
         advise_on_values(survey.name, survey.values, run.journal)
         self.targets = targets.read(run, survey, results.RASTERS, covariates)
-        self.search = search.read(run, survey)
+        self.search = search.read(run, survey, counts)
         self.groups = validation.read(run, survey)
         self.diagnostics = results.wants_diagnostics(run)
 

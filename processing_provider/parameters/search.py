@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...algorithms.kriging.search import Search
 from ..run import Run
 from ..translation import tr
@@ -58,7 +60,8 @@ def declare() -> list[kinds.Parameter]:
     )
 
 
-def read(run: Run, survey: Survey) -> Search:
+def read(run: Run, survey: Survey, counts: Sequence[int] = ()) -> Search:
+    """`counts` are the samples of each variable, when several enter one system."""
     vertical_radius = run.length("VERTICAL_RADIUS")
     if vertical_radius and survey.samples.dimension == 2:
         run.journal.warn(tr("VERTICAL_RADIUS was ignored: set Z_FIELD to work in 3D."))
@@ -73,5 +76,7 @@ def read(run: Run, survey: Survey) -> Search:
         min_sectors=run.integer("MIN_SECTORS") or 1,
     )
     search.check(len(survey.samples))
-    run.journal.note(search.describe(len(survey.samples)))
+    counts = counts or [len(survey.samples)]
+    each = " " + tr("Each variable is searched on its own.") if len(counts) > 1 else ""
+    run.journal.note(search.for_variables(counts).describe(max(counts)) + each)
     return search
