@@ -16,11 +16,16 @@ from .experimental import (
     automatic_lags,
     experimental_variograms,
 )
+from .measures import Measure, semivariogram
 from .model import Model
 
 
 def variograms_along_axes(
-    coordinates: np.ndarray, values: np.ndarray, model: Model, journal: Journal
+    coordinates: np.ndarray,
+    values: np.ndarray,
+    model: Model,
+    journal: Journal,
+    measure: Measure = semivariogram,
 ) -> list[list[ExperimentalVariogram]]:
     """Variograms in groups that share a scale of distance: the model's plane, and in 3D the axis across it."""
     groups = []
@@ -29,7 +34,7 @@ def variograms_along_axes(
             lags = automatic_lags(coordinates, direction=directions[0])
             groups.append(
                 experimental_variograms(
-                    coordinates, values, lags, directions, journal, pair_budget=PAIR_BUDGET
+                    coordinates, values, lags, directions, journal, measure, pair_budget=PAIR_BUDGET
                 )
             )
         except InputError:  # no pairs this way, as on a single bench; the map itself is still sound
