@@ -44,13 +44,18 @@ def declare_outputs() -> list[kinds.Declaration]:
     ]
 
 
-def read(run: Run, survey: Survey) -> np.ndarray | None:
-    """The groups to leave out in turn; None when nothing asks for cross-validation."""
+def read(run: Run, survey: Survey, usual_folds: int | None = None) -> np.ndarray | None:
+    """The groups to leave out in turn; None when nothing asks for cross-validation.
+
+    `usual_folds` stands in for a blank FOLDS, in a method too slow to leave out one at a time.
+    """
     field, folds = run.text("GROUP_FIELD"), run.integer("FOLDS") or None
     if not (field or folds or run.wants("CROSS_VALIDATION", "REPORT")):
         return None
     groups = holdout_groups(len(survey.samples), survey.labels(field) if field else None, folds)
-    if field or folds:
+    if usual_folds and not folds and groups.max() >= usual_folds:
+        groups = holdout_groups(len(groups), groups, usual_folds)
+    if field or folds or usual_folds:
         message = tr("Cross-validation leaves out each of {count:,} groups of samples in turn.")
         run.journal.note(message.format(count=groups.max() + 1))
     if not field:
