@@ -42,12 +42,16 @@ def advise_on_targets(coordinates: np.ndarray, targets: np.ndarray, journal: Jou
         )
 
 
-def advise_on_values(name: str, values: np.ndarray, journal: Journal) -> None:
-    if len(values) < FEW_SAMPLES:
+def advise_on_count(name: str, count: int, journal: Journal) -> None:
+    if count < FEW_SAMPLES:
         journal.warn(
-            f"There are only {len(values)} samples of {name}. With fewer than {FEW_SAMPLES}, the variogram and "
+            f"There are only {count} samples of {name}. With fewer than {FEW_SAMPLES}, the variogram and "
             "the map's uncertainty are little more than guesses."
         )
+
+
+def advise_on_values(name: str, values: np.ndarray, journal: Journal) -> None:
+    advise_on_count(name, len(values), journal)
     deviations = values - values.mean()
     skewness = np.mean(deviations**3) / np.mean(deviations**2) ** 1.5
     if skewness > STRONG_SKEW:
@@ -89,13 +93,17 @@ def advise_on_holes(coordinates: np.ndarray, journal: Journal) -> None:
         )
 
 
-def advise_on_validation(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
-    validated = statistics["validated"]
+def advise_on_unvalidated(validated: float, count: int, journal: Journal) -> None:
     if validated < count:
         journal.warn(
             f"{count - validated:,} of {count:,} samples had too few neighbours to be cross-validated, so the "
             "statistics leave out the most isolated ones. A wider search would include them."
         )
+
+
+def advise_on_validation(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
+    validated = statistics["validated"]
+    advise_on_unvalidated(validated, count, journal)
     if statistics["variance_explained"] < LITTLE_EXPLAINED:
         journal.warn(
             f"Cross-validation finds that the map of {name} predicts little more than the mean does. Its highs "

@@ -73,6 +73,11 @@ class Targets:
     grid: GridTargets | None
     points: PointTargets | None
 
+    @property
+    def has_blocks(self) -> bool:
+        places = self.grid or (self.points.tiles[0] if self.points else None)
+        return places is not None and places.block is not None
+
 
 def declare() -> list[kinds.Parameter]:
     extent_help = tr("The grid's outer edges. Blank: those of the mask, or else of the samples.")

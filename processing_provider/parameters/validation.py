@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ...algorithms.data.targets import Estimator, Tile
+from ...algorithms.journal import Journal
 from ...algorithms.validation.advice import advise_on_holes, advise_on_validation
 from ...algorithms.validation.cross_validation import cross_validate, holdout_groups
 from ...algorithms.validation.statistics import STATISTICS, Comparison
@@ -74,14 +75,18 @@ def validate(
 
 
 def publish(
-    run: Run, survey: Survey, comparison: Comparison, extra: Mapping[str, np.ndarray] | None = None
+    run: Run,
+    survey: Survey,
+    comparison: Comparison,
+    extra: Mapping[str, np.ndarray] | None = None,
+    advise: Callable[[str, dict[str, float], int, Journal], None] = advise_on_validation,
 ) -> None:
     """Write the statistics and their warnings, and CROSS_VALIDATION with any `extra` columns."""
     statistics = comparison.statistics()
     run.results.update(
         {name.upper(): value if math.isfinite(value) else None for name, value in statistics.items()}
     )
-    advise_on_validation(survey.name, statistics, len(survey.samples), run.journal)
+    advise(survey.name, statistics, len(survey.samples), run.journal)
     if run.wants("CROSS_VALIDATION"):
         names = "observed", "estimate", "variance", "error", "z_score"
         columns = {**{name: getattr(comparison, name) for name in names}, **(extra or {})}
