@@ -48,10 +48,10 @@ class Estimation:
         if self.groups is None:
             return None
         with run.journal.stage(0.85, 0.92):
-            comparison = validation.validate(run, survey, estimator, self.groups, covariates)
+            self.comparison = validation.validate(run, survey, estimator, self.groups, covariates)
         if not run.wants("REPORT"):
             return None
         report = Report(run, title.format(field=survey.name))
         sections.add_maps(report, previews[:2], survey, self.targets)
-        sections.add_validation(report, survey, comparison)
+        sections.add_validation(report, survey, self.comparison)
         return report
