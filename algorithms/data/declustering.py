@@ -22,8 +22,20 @@ _HASH = np.array([1, 2_654_435_761, 6_364_136_223_846_793_005])
 def declustering_weights(coordinates: np.ndarray, journal: Journal) -> np.ndarray:
     """Weights that sum to 1, from the locations alone: cells as wide as the survey's usual spacing."""
     cell = automatic_cell(coordinates, journal)
-    shifts = (0.5 + np.arange(ORIGINS)[:, None] * _STEPS[len(cell)]) % 1
-    return cell_weights(coordinates, cell, coordinates.min(axis=0) - shifts * cell, journal)
+    origins = coordinates.min(axis=0) - even_shifts(np.arange(ORIGINS), len(cell)) * cell
+    return cell_weights(coordinates, cell, origins, journal)
+
+
+def declus_weights(coordinates: np.ndarray, cell: np.ndarray, offsets: int, journal: Journal) -> np.ndarray:
+    """The weights of GSLIB's declus, whose origins step along the cell's diagonal."""
+    step = np.minimum(cell / offsets, np.ptp(coordinates, axis=0) / 2)
+    first = coordinates.min(axis=0) - np.minimum(0.01, cell / 100)  # its margin, shrunk for tiny cells
+    return cell_weights(coordinates, cell, first - np.arange(offsets)[:, None] * step, journal)
+
+
+def even_shifts(numbers: np.ndarray, dimension: int) -> np.ndarray:
+    """Points of the unit square or cube. Any run of consecutive numbers fills it evenly."""
+    return (0.5 + numbers[:, None] * _STEPS[dimension]) % 1
 
 
 def cell_weights(
@@ -59,8 +71,10 @@ def usual_spacing(coordinates: np.ndarray, journal: Journal) -> float:
         return 1.0
     size, corners = _outline(local, journal)
     random = np.random.default_rng(0)
-    corners = corners[random.integers(len(corners), size=PROBES)]
-    probes = corners + random.random(corners.shape) * np.minimum(size, extent - corners)
+    sides = np.minimum(size, extent - corners)
+    volumes = np.maximum(sides / size, 1e-9).prod(axis=1)
+    chosen = random.choice(len(corners), PROBES, p=volumes / volumes.sum())
+    probes = corners[chosen] + random.random((PROBES, len(extent))) * sides[chosen]
     distances = cKDTree(local, balanced_tree=False).query(probes)[0]
     return float(np.quantile(distances, 0.25) / _QUARTILE) or size
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputString
 
 from ...algorithms.errors import InputError
+from ...algorithms.kriging.regression import Regression
 from ...algorithms.kriging.stability import stabilized
-from ...algorithms.validation.advice import advise_on_model
+from ...algorithms.validation.advice import LITTLE_EXPLAINED, advise_on_model
 from ...algorithms.variography.automatic import automatic_model
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin, model_from_json, model_to_json
@@ -17,6 +18,7 @@ from . import kinds
 from .samples import Survey
 
 MAX_FILE_BYTES = 10_000_000
+RESIDUALS = "drift residuals"  # the transform that a model file records
 
 
 def declare() -> list[kinds.Parameter]:
@@ -42,12 +44,15 @@ def declare_outputs(name: str = "OUTPUT_MODEL", by_default: bool = False) -> lis
     ]
 
 
-def read(run: Run, survey: Survey) -> Model:
-    """The model to krige the survey with. It is checked, logged and saved."""
-    origin = origin_of(survey)
-    model = read_given(run, origin) or automatic_model(survey.coordinates, survey.values, run.journal)
-    model = stabilized(model, survey.coordinates, survey.values, run.journal)
-    advise_on_model(survey.name, survey.coordinates, model, run.journal)
+def read(run: Run, survey: Survey, drift: Regression | None = None) -> Model:
+    """The model to krige the survey with, or its residuals from a drift. It is checked, logged and saved."""
+    origin = origin_of(survey, RESIDUALS if drift else "none")
+    terms, values = (drift.terms, drift.residuals) if drift else (None, survey.values)
+    model = read_given(run, origin) or automatic_model(survey.coordinates, survey.values, run.journal, terms)
+    model = stabilized(model, survey.coordinates, values, run.journal)
+    # Residuals without structure are no fault where the drift itself makes the map.
+    if drift is None or drift.unexplained > 1 - LITTLE_EXPLAINED:
+        advise_on_model(survey.name, survey.coordinates, model, run.journal)
     save(run, model, origin)
     return model
 

@@ -1,0 +1,71 @@
+"""The report of declustering: the scan of cell sizes, the weights, and what they do to the histogram."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..parameters.samples import Survey
+from ..run import Run
+from ..translation import tr
+from . import plots
+from .report import Report
+from .styles import Ramp
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The declustered mean for each cell size."""
+
+    sizes: np.ndarray
+    means: np.ndarray
+
+
+def write_report(
+    run: Run, survey: Survey, weights: np.ndarray, scan: Scan, size: float | None, verdict: str
+) -> None:
+    values = survey.values
+    report = Report(run, tr("Declustering of {field}").format(field=survey.name))
+    report.verdict(verdict)
+    report.heading(tr("Weights"))
+    figure, (curve, weight_map) = plots.panels(2)
+    _draw_scan(curve, scan, values.mean(), weights @ values, size)
+    plots.draw_points(weight_map, tr("Weights"), survey.coordinates, weights * len(weights), Ramp.VALUE)
+    caption = tr(
+        "Very small and very large cells both tend to equal weights. The mean is well settled if the curve is "
+        "flat around the spacing of the sparse samples."
+    )
+    report.figure(figure, caption)
+
+    report.heading(tr("Histograms"))
+    cases = {tr("Equal weights"): np.full(len(values), 1 / len(values)), tr("Declustered"): weights}
+    figure, axes = plots.panels(2, height=3.0)
+    axes[1].sharey(axes[0])
+    bins = int(np.clip(2 * np.sqrt(len(values)), 5, 60))
+    for plot, colour, (title, shares) in zip(axes, plots.COLOURS, cases.items()):
+        plot.hist(values, bins, weights=100 * shares, color=colour)
+        plot.axvline(shares @ values, color="black", lw=0.8)
+        plots.label(plot, title, survey.name, tr("Share (%)"))
+    report.figure(figure, tr("The lines are the means."))
+    header = ["Weights", "Mean", "Standard deviation", "Lower quartile", "Median", "Upper quartile"]
+    rows = [[title, *_summary(values, shares)] for title, shares in cases.items()]
+    report.table([tr(text) for text in header], rows)
+    report.save()
+
+
+def _draw_scan(axes: Axes, scan: Scan, naive: float, mean: float, size: float | None) -> None:
+    axes.plot(scan.sizes, scan.means, ".-", color="#555", label=tr("Cells of each size"))
+    axes.axhline(naive, color=plots.COLOURS[0], label=tr("Equal weights"))
+    axes.axhline(mean, color=plots.COLOURS[1], label=tr("Weights used"))
+    if size:
+        axes.plot(size, mean, "o", color=plots.COLOURS[1])
+    axes.legend(fontsize=8)
+    plots.label(axes, tr("Scan of cell sizes"), tr("Cell size"), tr("Mean"))
+
+
+def _summary(values: np.ndarray, weights: np.ndarray) -> list[float]:
+    order, mean = np.argsort(values), weights @ values
+    quartiles = np.interp([0.25, 0.5, 0.75], np.cumsum(weights[order]) - weights[order] / 2, values[order])
+    return [mean, np.sqrt(weights @ (values - mean) ** 2), *quartiles]

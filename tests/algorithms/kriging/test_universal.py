@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from jazida.algorithms.data.targets import Tile
+from jazida.algorithms.kriging.regression import Regression
+from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.kriging.universal import UNSTEADY, DriftKriging
+from jazida.algorithms.variography.model_text import parse_model
+
+MODEL = parse_model("0.2 nugget + 0.8 spherical(80)")
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_quadratic_surface_is_reproduced_far_from_the_origin(dimension):
+    points = np.random.default_rng(dimension).random((130, dimension)) * 100
+    surface = points[:, 0] * points[:, -1] - points[:, 1] ** 2 + points[:, 0]
+    kriging = DriftKriging(points[:100] + 5e6, surface[:100], MODEL, Search(30), degree=2)
+    np.testing.assert_allclose(kriging(Tile(points[100:] + 5e6))["estimate"], surface[100:], atol=1e-3)
+
+
+def test_a_trend_from_one_slightly_bent_hole_is_not_followed_whatever_the_sill():
+    random = np.random.default_rng(0)
+    holes = np.mgrid[:3, :3, :30].reshape(3, -1).T * [50, 50, 1.0] + random.normal(0, 0.01, (270, 3))
+    values, targets = random.normal(size=270), Tile(holes[::7] + np.array([8, 5, 0]))
+    first, second = (
+        DriftKriging(holes, values, model, Search(12), degree=1)(targets)
+        for model in (MODEL, parse_model("200 nugget + 800 spherical(80)"))
+    )
+    assert first[UNSTEADY].all()
+    assert np.abs(first["estimate"]).max() < np.abs(values).max()
+    np.testing.assert_allclose(first["estimate"], second["estimate"])
+
+
+def test_regression_recovers_slopes_and_marks_redundant_terms():
+    random = np.random.default_rng(1)
+    points, other = random.random((50, 2)), random.random(50)
+    covariates = np.column_stack([other, 3 * other + points[:, 0], np.full(50, 0.1)])
+    fit = Regression.of(points, 7 + points @ [2, -1] + 5 * other, 1, covariates)
+    np.testing.assert_allclose(fit.slopes, [2, -1, 5, np.nan, np.nan])
+    np.testing.assert_allclose(fit.residuals, 0, atol=1e-12)
