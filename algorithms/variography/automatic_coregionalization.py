@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from ..errors import InputError
-from ..journal import Journal
+from ..journal import Journal, Silent
 from .automatic import automatic_model
 from .codispersion import Pairs, codispersion, correlation_apart, share_sites
 from .coregionalization import Coregionalization
@@ -118,7 +118,7 @@ def own_model(
     known = np.isfinite(column)
     try:
         return automatic_model(
-            coordinates[known], column[known], _ProgressOnly(journal), None if drift is None else drift[known]
+            coordinates[known], column[known], Silent(journal), None if drift is None else drift[known]
         )
     except InputError as problem:
         raise InputError(f"{name}: {problem}") from None
@@ -135,15 +135,6 @@ def detrended(values: np.ndarray, drift: np.ndarray | None) -> tuple[np.ndarray,
         residuals[:, k] -= (columns - centre) @ slopes
         levels[k] -= centre @ slopes
     return residuals, levels
-
-
-class _ProgressOnly(Journal):
-    def __init__(self, outer: Journal) -> None:
-        super().__init__()
-        self._outer = outer
-
-    def _show_progress(self, fraction: float) -> None:
-        self._outer.progress(fraction)
 
 
 def _distinct_structures(models: Sequence[Model], lags: np.ndarray) -> list[Structure]:

@@ -14,6 +14,7 @@ LEAST_SHARED = 12  # sites, for a cross-variogram
 NEIGHBOURS, MOST_TAILS = 12, 2000
 # A distance's own coefficient counts for as much as that of all distances when it has this many pairs.
 POOLING = 100.0
+DOUBT = 10.0  # in pairs that are perfectly placed
 
 
 @dataclass(frozen=True)
@@ -70,15 +71,31 @@ def codispersion(
 
 
 def correlation_apart(coordinates: np.ndarray, two: np.ndarray, models: tuple[Model, Model]) -> float:
-    """The correlation of two centred columns without their nuggets, from cross-covariances between sites."""
+    """The correlation of two columns without their nuggets, from cross-covariances between different sites.
+
+    The first's change over a pair of sites is set beside the second's between the nearest sites of its own.
+    Changes, unlike values, need no means and are not ruled by a few broad highs and lows.
+    """
     a, b = np.isfinite(two).T
-    pairs = Pairs.between(coordinates, a, b, models[0].anisotropy)
-    first, second = (
-        np.maximum(np.nanvar(column) - model.variogram(pairs.lags), 0.0)
-        for column, model in zip(two.T, models)
+    ellipsoid, centred = models[0].anisotropy, coordinates - coordinates.min(axis=0)
+    pairs = Pairs.between(coordinates, a, a, ellipsoid)
+    placed = np.column_stack(ellipsoid.to_unit_sphere(centred))
+    nearest = np.flatnonzero(b)[cKDTree(placed[b]).query(placed)[1]]
+    apart = nearest[pairs.tails] != nearest[pairs.heads]
+    tails, heads = pairs.tails[apart], pairs.heads[apart]
+    its_tails, its_heads = nearest[tails], nearest[heads]
+
+    def cross(p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """The cross-variogram if the correlation were 1."""
+        first, second = (np.maximum(m.variogram(centred[p] - centred[q]) - m.nugget, 0.0) for m in models)
+        return np.sqrt(first * second)
+
+    perfect = (
+        cross(tails, its_heads) + cross(heads, its_tails) - cross(tails, its_tails) - cross(heads, its_heads)
     )
-    perfect = np.sqrt(first * second)
-    products = two[pairs.tails, 0] * two[pairs.heads, 1]
-    # One pair's worth of doubt takes the answer to 0 when no sites are within range of each other.
-    doubt = np.prod(np.nanvar(two, axis=0))
-    return float(np.clip(perfect @ products / (perfect @ perfect + doubt), -1.0, 1.0))
+    products = (two[heads, 0] - two[tails, 0]) * (two[its_heads, 1] - two[its_tails, 1])
+    variances = 4 * models[0].variogram(centred[heads] - centred[tails])
+    variances *= models[1].variogram(centred[its_heads] - centred[its_tails])
+    # A little doubt takes the answer to 0 when no sites are within range of each other.
+    weights = perfect / variances
+    return float(np.clip(weights @ products / (weights @ perfect + DOUBT), -1.0, 1.0))

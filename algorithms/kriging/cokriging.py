@@ -1,0 +1,145 @@
+"""Cokriging: a primary variable from its own samples and those of correlated, secondary ones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..data.targets import Holdout, Tile
+from ..errors import InputError
+from ..variography.automatic_coregionalization import detrended
+from ..variography.coregionalization import Coregionalization
+from .covariance import Covariance
+from .drift import Drift, Means
+from .engine import Kriging, Solution
+from .layout import Layout
+from .search import Search
+
+# A secondary that the samples predict to within this share of its variance adds only rounding error.
+_ALREADY_KNOWN = 1e-9
+
+
+@dataclass(frozen=True)
+class Variables:
+    """`values` (sites, variables) has the primary first, and NaN where one is missing.
+
+    The last `collocated` variables are known at the targets too: a tile's covariates are those, and then the
+    external drifts. `external` (sites, drifts) has the drifts at the sites, and `degree` is the trend's.
+    """
+
+    coordinates: np.ndarray
+    values: np.ndarray
+    collocated: int = 0
+    degree: int = 0
+    external: np.ndarray | None = None
+
+    @property
+    def drift(self) -> np.ndarray | None:
+        """Every term of the trend and the external drift: (sites, terms)."""
+        terms = Drift(Layout.of(self.coordinates), degree=self.degree, covariates=self.external)
+        columns = terms.trend(Tile(self.coordinates, covariates=self.external)).T
+        return columns if columns.size else None
+
+
+class Cokriging:
+    """Traditional with separate means, and standardized with a shared one.
+
+    A holdout numbers the primary's samples. `companions` gives each site the sample with which it is withheld,
+    or -1. By default that is the site's own.
+    """
+
+    def __init__(
+        self,
+        variables: Variables,
+        model: Coregionalization,
+        search: Search,
+        means: Means = Means.SEPARATE,
+        diagnostics: bool = False,
+        companions: np.ndarray | None = None,
+        keeps_secondaries: bool = False,
+    ) -> None:
+        known, count = np.isfinite(variables.values), model.variable_count
+        if means is Means.SHARED and not model.direct(0).has_sill:
+            raise InputError(
+                "Standardized cokriging needs a sill, and a power model has none. Use the traditional METHOD."
+            )
+        # Every variable is moved to a mean of 0 and the primary's spread. Only a shared mean notices.
+        residuals, self._levels = detrended(variables.values, variables.drift)
+        spreads = np.nanstd(residuals, axis=0)
+        self._scales = np.divide(spreads[0], spreads, np.ones(count), where=spreads * spreads[0] > 0)
+        model = model.scaled(self._scales)
+        self._layout = replace(Layout.of(variables.coordinates, known), keeps_secondaries=keeps_secondaries)
+        self._values = self._layout.pick((variables.values - self._levels) * self._scales)[:, None]
+        self._collocated = list(range(count - variables.collocated, count))
+        wanted = [0, *self._collocated]
+        self._kriging = Kriging.build(
+            self._layout, model, search, means, wanted, variables.degree, variables.external
+        )
+        self._covariance = Covariance(self._layout, model, wanted) if diagnostics else None
+        self._model = model.take(wanted)
+        self._first_drift_term = count if means is Means.SEPARATE else 1
+        own = np.where(known[:, 0], np.cumsum(known[:, 0]) - 1, -1)
+        self._companions = own if companions is None else companions
+
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        if tile.holdout:
+            alone = tile.holdout.samples.max() + 1 + np.arange(len(self._companions))
+            groups = np.where(self._companions < 0, alone, tile.holdout.samples[self._companions])
+            tile = tile.withholding(Holdout(tile.holdout.targets, groups))
+        covariates = np.empty((len(tile), 0)) if tile.covariates is None else tile.covariates
+        there, drift = np.split(covariates, [len(self._collocated)], axis=1)
+        there = ((there - self._levels[self._collocated]) * self._scales[self._collocated]).T
+        done = 0
+
+        def read(solution: Solution, batch: Tile) -> dict[str, np.ndarray]:
+            nonlocal done  # batches come in order
+            done += len(batch)
+            return self._read(solution, batch, there[:, done - len(batch) : done])
+
+        return self._kriging.map(replace(tile, covariates=drift), read)
+
+    def _read(self, solution: Solution, tile: Tile, there: np.ndarray) -> dict[str, np.ndarray]:
+        """The collocated variables are estimated too, and how far they were missed corrects the primary."""
+        estimates = solution.estimate(self._values)[:, 0]
+        errors = solution.error_covariance.copy()
+        if tile.block is not None:  # a raster's mean over a few points of a block keeps some of its nugget
+            errors[1:, 1:] += self._model.sills[0, 1:, 1:, None] / len(tile.block)
+        floors = _ALREADY_KNOWN * self._model.covariance.diagonal()
+        mix, variance = _conditioned(errors, np.isfinite(there), floors)
+        corrections = mix[1:] * np.nan_to_num(estimates[1:] - there)
+        estimate = self._levels[0] + estimates[0] + corrections.sum(axis=0)
+        variance = np.clip(variance, 0.0, solution.variance[0])
+        dropped = solution.dropped_terms[self._first_drift_term :: len(self._levels)].any(axis=0)
+        results = {
+            "estimate": estimate,
+            "variance": variance,
+            "dropped": dropped & np.isfinite(estimate),
+            "not_collocated": np.isnan(there).any(axis=0) & np.isfinite(estimate),
+        }
+        if self._covariance:
+            weights = np.einsum("rm,rkm->km", mix, solution.weights)
+            positive = np.maximum(np.vstack([weights, -mix[1:]]), 0).sum(axis=0)
+            prior = self._covariance.within(tile.block)[0]
+            # The covariance of the estimate with the truth, and from that the estimate's own variance.
+            shared = (weights * self._covariance.towards(solution.rows, tile)[0]).sum(axis=0)
+            shared -= np.einsum("r,rm->m", prior[1:], mix[1:])
+            spread = variance - prior[0] + 2 * shared
+            slope = shared / np.where(self._covariance.has_sill & (spread > 0), spread, np.nan)
+            counts, margin = solution.sample_counts + np.isfinite(there).sum(axis=0), 2 * np.sqrt(variance)
+            columns = [counts, positive, slope, estimate - margin, estimate + margin]
+            results["diagnostics"] = np.column_stack(columns) + solution.blank[:, None]
+        return results
+
+
+def _conditioned(errors: np.ndarray, known: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first error less its regression on those that are `known`: its coefficients and its variance.
+
+    `errors` (quantities, quantities, targets) are covariances, and `known` has a row for all but the first.
+    """
+    mixes = np.repeat(np.eye(len(errors))[:, :, None], errors.shape[-1], axis=2)
+    for r in range(1, len(errors)):
+        gains = errors[:, r] / np.where(known[r - 1] & (errors[r, r] > floors[r]), errors[r, r], np.inf)
+        mixes = mixes - gains[:, None] * mixes[r]
+        errors = errors - gains[:, None] * errors[r]
+    return mixes[0], errors[0, 0]

@@ -1,0 +1,93 @@
+"""A coregionalization as part of a report: the matrix of direct and cross variograms, and the correlations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...algorithms.journal import Journal
+from ...algorithms.variography.automatic_coregionalization import detrended
+from ...algorithms.variography.coregionalization import Coregionalization
+from ...algorithms.variography.coregionalization_text import format_coregionalization
+from ...algorithms.variography.cross_variograms import cross_variograms
+from ...algorithms.variography.experimental import ExperimentalVariogram
+from ..parameters.secondaries import Table
+from ..translation import tr
+from . import plots, sections
+from .report import Report
+
+MOST_DRAWN = 6
+
+
+def add_coregionalization(report: Report, table: Table, model: Coregionalization, journal: Journal) -> None:
+    report.heading(tr("Direct and cross variograms"))
+    _add_matrices(report, table, model, journal)
+    report.code(format_coregionalization(model, table.names, "\n"))
+    report.paragraph(tr("Correlations in the model, all structures together:"))
+    report.table(
+        ["", *table.names], [[name, *row.round(2)] for name, row in zip(table.names, model.correlations)]
+    )
+    sections.add_samples(report, replace(table.survey, samples=table.samples))
+
+
+def _add_matrices(report: Report, table: Table, model: Coregionalization, journal: Journal) -> None:
+    """One matrix in the model's plane, and in 3D another across it."""
+    variables, names = table.variables, table.names[:MOST_DRAWN]
+    residuals = detrended(variables.values, variables.drift)[0]
+    found = {
+        (i, j): cross_variograms(variables.coordinates, residuals[:, [i, j]], model.direct(0), journal)
+        for i in range(len(names))
+        for j in range(i + 1)
+    }
+    caption = [
+        tr(
+            "Points come from the samples, and lines are the model. A cross-variogram near its dashed limit means "
+            "close correlation at that distance; one near 0 means none. Variables that share too few sites have "
+            "no points."
+        ),
+        tr("The variograms are of the residuals from the drift.") if variables.drift is not None else "",
+        tr("Only the first {count} variables are drawn.").format(count=MOST_DRAWN) * (names != table.names),
+    ]
+    for number, own in enumerate(found[0, 0]):
+        size = len(names)
+        figure, panels = plots.panels(size**2, size, height=min(3.0, 0.8 * plots.PAGE_WIDTH / size))
+        reach = 1.04 * max(variogram.distance.max(initial=1e-9) for variogram in own)
+        for (i, j), axes in zip(np.ndindex(size, size), panels):
+            if j > i:
+                axes.remove()
+                continue
+            points = [v for group in found[i, j] for v in group if v.direction in [o.direction for o in own]]
+            _draw(axes, model.take([i, j]) if i != j else model.take([i]), own, points, reach)
+            title = names[i] if i == j else f"{names[j]} × {names[i]}"
+            plots.label(axes, title, tr("Distance") if i == size - 1 else "")
+        panels[0].legend(fontsize=7, loc="lower right")
+        report.figure(
+            figure, tr("The same across the layers.") if number else " ".join(filter(None, caption))
+        )
+
+
+def _draw(
+    axes: Axes,
+    model: Coregionalization,
+    own: Sequence[ExperimentalVariogram],
+    points: Sequence[ExperimentalVariogram],
+    reach: float,
+) -> None:
+    """The model of one variable or two, along the directions of the primary's `own` variograms."""
+    distances = np.linspace(reach * 1e-6, reach, 200)
+    for direction, colour in zip((variogram.direction for variogram in own), plots.COLOURS):
+        curves = model.variogram(distances[:, None] * direction.vector)
+        axes.plot(distances, curves[:, 0, -1], color=colour, lw=1.4, label=direction.label)
+        if model.variable_count > 1:
+            limit = np.copysign(np.sqrt(curves[:, 0, 0] * curves[:, 1, 1]), model.covariance[0, 1])
+            axes.plot(distances, limit, color=colour, lw=0.7, ls="--")
+        for variogram in (v for v in points if v.direction == direction):
+            sizes = 4 + 18 * np.sqrt(variogram.pairs / variogram.pairs.max(initial=1))
+            axes.scatter(variogram.distance, variogram.value, s=sizes, color=colour, alpha=0.8, linewidths=0)
+    axes.axhline(0, color="black", lw=0.6)
+    axes.set_xlim(0, reach)
+    axes.locator_params(nbins=4)
+    axes.grid(alpha=0.25)
