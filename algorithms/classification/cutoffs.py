@@ -1,0 +1,88 @@
+"""Cutoffs, and the indicators and grade classes that they define. A value on a cutoff lies below it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..data.assays import SINGLE_PRECISION
+from ..data.distribution import Distribution
+from ..errors import InputError
+from ..journal import Journal
+
+MAX_CUTOFFS = 49
+WIDE_CLASS = 0.4
+
+
+def given_cutoffs(typed: Sequence[float], values: np.ndarray, journal: Journal) -> np.ndarray:
+    """The user's cutoffs, distinct and in rising order."""
+    if len(set(typed)) > MAX_CUTOFFS:
+        raise InputError(f"CUTOFFS has {len(set(typed))} numbers. Give at most {MAX_CUTOFFS}.")
+    # A field of 32-bit floats holds 1.2 as 1.20000005, which must still lie on a cutoff of 1.2.
+    cutoffs = np.unique(
+        [values[np.abs(values - each) <= SINGLE_PRECISION * abs(each)].max(initial=each) for each in typed]
+    )
+    if len(cutoffs) < len(typed) or (np.diff(typed) < 0).any():
+        journal.note(f"CUTOFFS were put in rising order, each once: {'; '.join(number_labels(cutoffs))}.")
+    idle = (cutoffs < values.min()) | (cutoffs >= values.max())
+    span = f"The samples run from {values.min():g} to {values.max():g}"
+    if idle.all():
+        raise InputError(f"{span}, so none of CUTOFFS divides them. Give cutoffs in that range and its unit.")
+    if idle.any():
+        journal.warn(
+            f"{span}, so all lie on one side of {'; '.join(number_labels(cutoffs[idle]))}. The probability of "
+            "exceeding such a cutoff is 0 or 1 everywhere. Check CUTOFFS."
+        )
+    return cutoffs
+
+
+def quantile_cutoffs(distribution: Distribution, count: int, journal: Journal) -> np.ndarray:
+    """Up to `count` cutoffs that divide the distribution into equal parts."""
+    dividing = distribution.values[distribution.values < distribution.values[-1]]
+    if not len(dividing):
+        raise InputError("The samples that have a weight above 0 are constant. Check WEIGHT_FIELD.")
+    quantiles = distribution.quantiles(np.arange(1, count + 1) / (count + 1))
+    cutoffs = np.unique(np.minimum(quantiles, dividing[-1]))
+    fewer = f" There are {len(cutoffs)}, not {count}, because values repeat." if len(cutoffs) < count else ""
+    journal.note(f"The cutoffs are quantiles of the samples: {'; '.join(number_labels(cutoffs))}.{fewer}")
+    return cutoffs
+
+
+def advise_on_cutoffs(cutoffs: np.ndarray, distribution: Distribution, journal: Journal) -> None:
+    """Warn when one class hides much of the variation, since only whole classes are kriged."""
+    classes = grade_classes(distribution.values, cutoffs)
+    shares = np.bincount(classes, distribution.weights)
+    if shares.max() > WIDE_CLASS and np.ptp(distribution.values[classes == shares.argmax()]) > 0:
+        journal.warn(
+            f"{shares.max():.0%} of the distribution lies in one class of CUTOFFS. The exceedance maps are sound, but "
+            "the mean, spreads and quantiles cannot tell those values apart. For them, add cutoffs or leave it blank."
+        )
+
+
+def indicators(values: np.ndarray, cutoffs: np.ndarray) -> np.ndarray:
+    """(samples, cutoffs): 1 where Z ≤ cutoff."""
+    return (values[:, None] <= cutoffs).astype(float)
+
+
+def median_indicator(values: np.ndarray, distribution: Distribution) -> np.ndarray:
+    """The indicator that comes nearest to halving the samples, which ties can keep the median's from doing."""
+    candidates = np.unique(values)[:-1]
+    return (values <= candidates[np.abs(distribution.cumulative(candidates) - 0.5).argmin()]).astype(float)
+
+
+def grade_classes(values: np.ndarray, cutoffs: np.ndarray) -> np.ndarray:
+    """Each value's class, from 0 for those up to the first cutoff."""
+    return np.searchsorted(cutoffs, values)
+
+
+def grade_class_names(field: str, cutoffs: np.ndarray) -> list[str]:
+    labels = number_labels(cutoffs)
+    middle = [f"{low} < {field} ≤ {high}" for low, high in zip(labels, labels[1:])]
+    return [f"{field} ≤ {labels[0]}", *middle, f"{field} > {labels[-1]}"]
+
+
+def number_labels(numbers: np.ndarray) -> list[str]:
+    """Short texts that still tell distinct numbers apart."""
+    choices = ([f"{number:.{digits}g}" for number in numbers] for digits in (7, 12, 17))
+    return next(labels for labels in choices if len(set(labels)) == len(set(numbers)))

@@ -1,0 +1,48 @@
+"""Whether the intervals of estimated distributions hold as many samples as they claim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..journal import Journal
+from .advice import advise_on_validation
+from .statistics import Comparison
+
+PERCENTS = np.array([10, 20, 30, 40, 50, 60, 70, 80, 90, 95])
+# The probabilities at the lower ends of those central intervals, and then at their upper ends.
+ENDS = np.concatenate([100 - PERCENTS, 100 + PERCENTS]) / 200
+
+
+@dataclass(frozen=True)
+class IntervalComparison(Comparison):
+    """A comparison whose intervals come from `quantiles` (samples, ENDS), not from a normal distribution."""
+
+    quantiles: np.ndarray
+
+    def interval(self, percent: int) -> tuple[np.ndarray, np.ndarray]:
+        column = PERCENTS.tolist().index(percent)
+        return self.quantiles[:, column], self.quantiles[:, column + len(PERCENTS)]
+
+    def coverage(self, percent: int) -> float:
+        lower, upper = self.interval(percent)
+        inside = ((lower <= self.observed) & (self.observed <= upper))[~np.isnan(lower)]
+        return float(inside.mean()) if len(inside) else np.nan
+
+    def statistics(self) -> dict[str, float]:
+        return {**super().statistics(), "coverage_80": self.coverage(80), "coverage_95": self.coverage(95)}
+
+
+def advise_on_intervals(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
+    """The usual advice, but uncertainty is judged by coverage: z-scores say little of skewed distributions."""
+    advise_on_validation(name, {**statistics, "z_score_variance": np.nan}, count, journal)
+    coverage = statistics["coverage_80"]
+    if abs(coverage - 0.8) > max(0.07, 2 * (0.8 * 0.2 / max(statistics["validated"], 1)) ** 0.5):
+        cause = (
+            "narrow, as when a nugget is too small" if coverage < 0.8 else "wide, or many values are equal"
+        )
+        journal.warn(
+            f"The 80% intervals of {name} hold {coverage:.0%} of the samples left out, so they are too {cause}. "
+            "Check the variograms, and spread the cutoffs over the whole range of values."
+        )

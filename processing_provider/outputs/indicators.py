@@ -1,0 +1,157 @@
+"""What the tools that krige indicators say of their variograms, repairs and validation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.classification.repairs import Repairs
+from ...algorithms.journal import Journal, Silent
+from ...algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, class_verdict
+from ...algorithms.validation.intervals import PERCENTS, IntervalComparison
+from ...algorithms.variography.experimental import ExperimentalVariogram
+from ...algorithms.variography.model import Model
+from ...algorithms.variography.model_axes import variograms_along_axes
+from ...algorithms.variography.model_text import format_model
+from ..parameters.categories import Categories
+from ..parameters.indicators import Indicators
+from ..translation import tr
+from . import plots
+from .estimates import Check, Results
+from .report import Report
+from .styles import Ramp
+
+LARGE_REPAIR = 0.25
+PLOTS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling
+
+
+def repair_check(repairs: Repairs) -> Check:
+    """Warns of large repairs, and adds every repair to the account on the way."""
+
+    def finds(results: Results) -> np.ndarray:
+        repairs.add(results["repair"])
+        return (results["repair"] > LARGE_REPAIR).any(axis=1)
+
+    message = tr(
+        "At {{count:,}} of {{total:,}} cells or points a probability had to be repaired by more than {size:g}, so "
+        "it is doubtful there. One model for all (MODELS), or a larger nugget, lessens this."
+    )
+    return Check(finds, message.format(size=LARGE_REPAIR))
+
+
+def note_repairs(repairs: Repairs, validated: Results | None, journal: Journal) -> None:
+    """Log the account: that of the map or, without a map, that of the cross-validation."""
+    if validated and not repairs.targets:
+        repairs.add(validated["repair"])
+    if repairs.targets:
+        journal.note(repairs.describe())
+
+
+def add_repairs(report: Report, indicators: Indicators, repairs: Repairs, method: str) -> None:
+    report.heading(tr("Proportions and repairs"))
+    report.paragraph(f"{method} {repairs.describe()}")
+    header = ["", "Samples", "Declustered proportion", "Places repaired, %", "Mean repair", "Largest repair"]
+    columns = [
+        indicators.table.sum(axis=0),
+        indicators.means.round(4),
+        (100 * repairs.counts / max(repairs.targets, 1)).round(1),
+        (repairs.sums / np.maximum(repairs.counts, 1)).round(4),
+        repairs.largest.round(4),
+    ]
+    report.table([tr(text) for text in header], zip(indicators.names, *columns))
+
+
+def add_variograms(report: Report, coordinates: np.ndarray, indicators: Indicators, journal: Journal) -> None:
+    report.heading(tr("Indicator variograms"))
+    names_of: dict[Model, list[str]] = {}
+    drawn = []
+    for number, (name, model) in enumerate(zip(indicators.names, indicators.models)):
+        if model is None:
+            continue
+        names_of.setdefault(model, []).append(name)
+        with journal.stage(number / len(indicators.names), (number + 1) / len(indicators.names)):
+            groups = variograms_along_axes(coordinates, indicators.table[:, number], model, Silent(journal))
+        shown = _scaled_to(groups, model) if indicators.models.count(model) > 1 else model
+        drawn += [(name, group, shown) for group in groups]
+    report.code(
+        "\n".join(f"{'; '.join(names)}:\n  {format_model(model)}" for model, names in names_of.items())
+    )
+    caption = tr(
+        "Points come from the samples; lines are the model. A shared model is scaled to each plot's points, "
+        "since only its shape affects the probabilities."
+    )
+    for start in range(0, len(drawn), PLOTS_IN_A_FIGURE):
+        part = drawn[start : start + PLOTS_IN_A_FIGURE]
+        figure, axes = plots.panels(len(part), columns=3, height=2.8)
+        for plot, (name, group, model) in zip(axes, part):
+            plots.draw_variograms(plot, group, model)
+            plot.set_title(plots.literal(name), fontsize=11)
+        report.figure(figure, caption)
+
+
+def add_accuracy(report: Report, comparison: IntervalComparison) -> None:
+    if np.isnan(comparison.estimate).all():
+        return
+    report.heading(tr("Do the intervals hold what they claim?"))
+    figure, (accuracy, width) = plots.panels(2)
+    accuracy.plot([0, 100], [0, 100], color="black", lw=0.8)
+    accuracy.plot(
+        PERCENTS, [100 * comparison.coverage(each) for each in PERCENTS], "o-", color=plots.COLOURS[0]
+    )
+    plots.label(accuracy, tr("Accuracy plot"), tr("Interval, %"), tr("Samples inside, %"))
+    widths = [np.nanmedian(np.diff(comparison.interval(each), axis=0)) for each in PERCENTS]
+    overall = np.diff(np.percentile(comparison.observed, [50 - PERCENTS / 2, 50 + PERCENTS / 2]), axis=0)[0]
+    width.plot(PERCENTS, widths, "o-", color=plots.COLOURS[0], label=tr("Kriged, median"))
+    width.plot(PERCENTS, overall, "s--", color=plots.COLOURS[1], label=tr("From the histogram alone"))
+    width.legend(fontsize=8)
+    plots.label(width, tr("Width of the intervals"), tr("Interval, %"), tr("Width"))
+    caption = tr(
+        "Left: on the line, intervals hold as many left-out samples as they claim; below it they are too narrow, "
+        "and above it too wide. Right: the further below the dashed line, the more the map has learnt."
+    )
+    report.figure(figure, caption)
+
+
+def add_class_validation(report: Report, categories: Categories, comparison: ClassComparison) -> None:
+    statistics = comparison.statistics()
+    report.verdict(class_verdict(categories.title, statistics))
+    if not statistics["validated"]:
+        return
+    report.heading(tr("Cross-validation"))
+    figure, (calibration, errors) = plots.panels(2)
+    calibration.plot([0, 1], [0, 1], color="black", lw=0.8)
+    calibration.plot(*comparison.calibration(), "o-", color=plots.COLOURS[0])
+    plots.label(calibration, tr("Accuracy plot"), tr("Estimated probability"), tr("How often it was true"))
+    plots.draw_points(
+        errors, tr("Error map"), categories.survey.coordinates, comparison.error, Ramp.PROBABILITY
+    )
+    caption = tr(
+        "Each sample is estimated without itself. Left: honest probabilities follow the line. Right: the "
+        "probability that went to wrong classes."
+    )
+    report.figure(figure, caption)
+    report.table(
+        [tr("Statistic"), tr("Value")], [[tr(CLASS_STATISTICS[k]), v] for k, v in statistics.items()]
+    )
+    titles = {
+        "": tr("Rows are the observed classes, and columns the likeliest estimated ones."),
+        "_by_cutoffs": tr("The same, with estimated grades classed by the cutoffs."),
+        "_by_frequencies": tr(
+            "The same, with estimated grades ranked into classes as large as the samples'."
+        ),
+    }
+    for key, table in comparison.tables().items():
+        report.paragraph(titles[key])
+        report.table(
+            ["", *categories.names], ([name, *row] for name, row in zip(categories.names, table.counts))
+        )
+
+
+def _scaled_to(groups: Sequence[Sequence[ExperimentalVariogram]], model: Model) -> Model:
+    variograms = [each for group in groups for each in group]
+    seen = sum(each.pairs @ each.semivariance for each in variograms)
+    modelled = sum(
+        each.pairs @ model.variogram(each.distance[:, None] * each.direction.vector) for each in variograms
+    )
+    return model.scaled(seen / modelled) if seen and modelled else model

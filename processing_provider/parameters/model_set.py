@@ -1,0 +1,77 @@
+"""The Model group for several named variables, such as cutoffs, classes or balances. `model` declares it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...algorithms.journal import Silent
+from ...algorithms.kriging.stability import stabilized
+from ...algorithms.validation.advice import advise_on_model
+from ...algorithms.variography.automatic import automatic_model
+from ...algorithms.variography.model import Model
+from ...algorithms.variography.model_file import Origin
+from ...algorithms.variography.model_set_file import models_from_json, models_to_json
+from ...algorithms.variography.model_text import format_model, parse_model
+from ..run import Run
+from ..translation import tr
+from .model import read_source
+
+
+def read(
+    run: Run,
+    coordinates: np.ndarray,
+    variables: Mapping[str, np.ndarray],
+    origin: Origin,
+    common: np.ndarray,
+    sharing: Collection[str] = (),
+) -> dict[str, Model]:
+    """A model for each of the variables, which may have gaps but must vary. They are checked, logged and saved.
+
+    Unless the user gave models, those named in `sharing` get one fitted to the values `common`, and each
+    of the others its own. A typed model, or a file with one model, serves them all.
+    """
+    given = read_given(run, list(variables), origin)
+    groups: dict[object, list[str]] = {}
+    for name in variables:
+        groups.setdefault(given[name] if given else None if name in sharing else name, []).append(name)
+    models: dict[str, Model] = {}
+    for number, (key, names) in enumerate(groups.items()):
+        values = common if key is None or len(names) > 1 else variables[names[0]]
+        samples = coordinates[~np.isnan(values)], values[~np.isnan(values)]
+        with run.journal.stage(number / len(groups), (number + 1) / len(groups)):
+            model = given[names[0]] if given else automatic_model(*samples, Silent(run.journal))
+            model = stabilized(model, *samples, run.journal)
+        title = "; ".join(names)
+        advise_on_model(title, samples[0], model, run.journal)
+        message = tr("Model of {name}: {model}") if given else tr("Automatic model of {name}: {model}")
+        run.journal.note(message.format(name=title, model=format_model(model)))
+        models.update(dict.fromkeys(names, model))
+    models = {name: models[name] for name in variables}
+    save(run, models, origin)
+    return models
+
+
+def read_given(run: Run, names: list[str], origin: Origin) -> dict[str, Model] | None:
+    """The user's models, if there are any. `origin` is what they are about to be used on."""
+    content, text = read_source(run)
+    if content is None:
+        return dict.fromkeys(names, parse_model(text)) if text else None
+    models, fitted_to = models_from_json(content, names)
+    # One member of the family may stand for all: "indicator at 5" is an "indicator".
+    if (fitted_to.transform or "").startswith(f"{origin.transform} "):
+        fitted_to = replace(fitted_to, transform=origin.transform)
+    fitted_to.warn_if_different(origin, run.journal)
+    return models
+
+
+def save(run: Run, models: Mapping[str, Model], origin: Origin) -> None:
+    texts = {name: format_model(model) for name, model in models.items()}
+    lines = set(texts.values())
+    run.results["OUTPUT_MODEL_TEXT"] = (
+        lines.pop() if len(lines) == 1 else "\n".join(f"{name}: {text}" for name, text in texts.items())
+    )
+    if run.wants("OUTPUT_MODEL"):
+        run.destinations.stage("OUTPUT_MODEL").write_text(models_to_json(models, origin), encoding="utf-8")
