@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +41,17 @@ class Mixture:
 
 
 def fit_mixture(
-    points: np.ndarray, values: np.ndarray, start: np.ndarray, free: list[int], tick: Callable[[], None]
+    points: np.ndarray,
+    values: np.ndarray,
+    start: np.ndarray,
+    free: list[int],
+    shapes: Sequence[str],
+    tick: Callable[[], None],
 ) -> Mixture:
     """Fit the blend and the `free` numbers of the anisotropy. Neighbours follow the anisotropy `start`."""
     # Rare indicators cannot be tamed, and would otherwise prove any anisotropy that lines up a few ones.
     weight = trust((values - values.mean()) ** 2)
-    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), weight, start, free)
+    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), weight, start, free, shapes)
     guess = np.concatenate([np.log(problem.prior), np.zeros(len(free))])
     best = optimize.minimize(
         problem.misfit,
@@ -63,15 +68,19 @@ def fit_mixture(
 class _Problem:
     """The unknowns are the logarithms of the parts' shares, then steps in the free anisotropy numbers."""
 
-    def __init__(self, groups: Neighbourhoods, weight: float, start: np.ndarray, free: list[int]) -> None:
+    def __init__(
+        self, groups: Neighbourhoods, weight: float, start: np.ndarray, free: list[int], names: Sequence[str]
+    ) -> None:
         self.groups, self.weight, self.start, self.free = groups, weight, start, free
         squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
         shortest, extent = np.sqrt([squares.min(), squares.max()])
         self.knots, self.step = np.linspace(np.log(shortest / 30), np.log(extent * 4), KNOTS, retstep=True)
         ranges = np.geomspace(SHORTEST_RANGE * groups.spacing, extent, RANGES)
-        shapes = [SHAPES[name].function(np.exp(self.knots) / ranges[:, None]) for name in SHAPE_PRIORS]
+        shapes = [SHAPES[name].function(np.exp(self.knots) / ranges[:, None]) for name in names]
         self.parts = np.vstack([np.ones(KNOTS), *shapes]) + LEAST_NUGGET
-        self.prior = np.append(NUGGET_PRIOR, np.repeat(list(SHAPE_PRIORS.values()), RANGES) / RANGES)
+        self.prior = np.append(
+            NUGGET_PRIOR, np.repeat([SHAPE_PRIORS[name] for name in names], RANGES) / RANGES
+        )
         # Steps of 1 should matter about equally, and the thinner the layers the more a slope does.
         self.units = np.full(len(start), 0.2)
         self.units[TILT] /= max(stretch(start, 3)[2, 2], 1.0)

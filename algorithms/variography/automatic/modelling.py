@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -14,7 +15,7 @@ from ..model import Model
 from .anisotropy import PLAN, TILT, VERTICAL, stretch, unit_ellipsoid
 from .level import levelled
 from .mixture import Mixture, fit_mixture
-from .nesting import nested_model
+from .nesting import CANDIDATES, nested_model
 from .tails import nugget_of_tails, tamed
 
 LEAST_SAMPLES = 8
@@ -24,11 +25,15 @@ MOST_REFITS = 3
 
 
 def automatic_model(
-    coordinates: np.ndarray, values: np.ndarray, journal: Journal, drift: np.ndarray | None = None
+    coordinates: np.ndarray,
+    values: np.ndarray,
+    journal: Journal,
+    drift: np.ndarray | None = None,
+    shapes: Sequence[str] = CANDIDATES,
 ) -> Model:
     """A nugget and up to three structures for the values, or for their residuals from the `drift` columns.
 
-    The samples must be finite, at distinct places, and not all equal.
+    The samples must be finite, at distinct places, and not all equal. `shapes` are some of CANDIDATES.
     """
     terms = 0 if drift is None else drift.shape[1]
     if len(values) < LEAST_SAMPLES + terms:
@@ -39,7 +44,7 @@ def automatic_model(
     size = float(np.ptp(coordinates, axis=0).max())
     points, residuals = _shuffled(coordinates, size, values, drift)
     with journal.stage(0.0, 0.9):
-        mixture = _best_mixture(points, tamed(residuals), journal)
+        mixture = _best_mixture(points, tamed(residuals), shapes, journal)
     if mixture.gain_over_noise < STRUCTURE_EVIDENCE:
         journal.note(
             "Automatic model: a pure nugget, because near samples are not clearly more alike than far ones."
@@ -48,7 +53,7 @@ def automatic_model(
 
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
-    model = nested_model(mixture.distances, variogram, mixture.relevance)
+    model = nested_model(mixture.distances, variogram, mixture.relevance, shapes)
     model = levelled(model, points, residuals, mixture.anisotropy)
     journal.progress(1.0)
 
@@ -81,7 +86,7 @@ def _shuffled(
     return points, residuals[order] + 1e-8 * spread * random.standard_normal(len(values))
 
 
-def _best_mixture(points: np.ndarray, values: np.ndarray, journal: Journal) -> Mixture:
+def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str], journal: Journal) -> Mixture:
     """Start from isotropy, and accept each further kind of anisotropy only on enough evidence."""
     dimensions, steps = len(points), count()
 
@@ -92,7 +97,7 @@ def _best_mixture(points: np.ndarray, values: np.ndarray, journal: Journal) -> M
     def fit(start: np.ndarray, free: list[int]) -> Mixture:
         for _ in range(MOST_REFITS):
             tick()
-            mixture = fit_mixture(points, values, start, free, tick)
+            mixture = fit_mixture(points, values, start, free, shapes, tick)
             change = stretch(mixture.anisotropy, dimensions) @ np.linalg.inv(stretch(start, dimensions))
             if np.linalg.cond(change) < 3.0:  # the neighbours were chosen about right
                 break

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,9 @@ from ..ellipsoid import Ellipsoid
 from ..model import Model, Structure
 from ..shapes import SHAPES
 
-CANDIDATES = ("spherical", "exponential", "cubic")
+# An indicator jumps at each boundary, so its variogram cannot start flat as the cubic does.
+ROUGH = ("spherical", "exponential")
+CANDIDATES = (*ROUGH, "cubic")
 MOST_STRUCTURES = 3
 # A further structure is added only while the relative error, as a root mean square, is above this.
 TOLERANCE = 0.015
@@ -19,11 +22,16 @@ TOLERANCE = 0.015
 LEAST_NUGGET = 1e-4
 
 
-def nested_model(distances: np.ndarray, variogram: np.ndarray, relevance: np.ndarray) -> Model:
+def nested_model(
+    distances: np.ndarray,
+    variogram: np.ndarray,
+    relevance: np.ndarray,
+    candidates: Sequence[str] = CANDIDATES,
+) -> Model:
     """An isotropic model, fitted by least squares on relative errors weighted by `relevance`."""
     weights = np.sqrt(relevance / relevance.sum()) / variogram
     for count in range(1, MOST_STRUCTURES + 1):
-        fits = [_fit(shapes, distances, variogram, weights) for shapes in product(CANDIDATES, repeat=count)]
+        fits = [_fit(shapes, distances, variogram, weights) for shapes in product(candidates, repeat=count)]
         # Rounded, so that of two equally good fits the same one always wins.
         error, model = min(fits, key=lambda fit: round(fit[0], 4))
         if error < TOLERANCE:
