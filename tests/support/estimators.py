@@ -48,6 +48,7 @@ class Estimator:
 
 ESTIMATORS = [
     Estimator("ordinarykriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
+    Estimator("cokriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
     Estimator("simplekriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
     Estimator("driftkriging", {"FIELD": "v", "MODEL_TEXT": MODEL, "TREND": 1}),
 ]
