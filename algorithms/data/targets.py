@@ -13,6 +13,7 @@ from ..errors import InputError
 
 TILE_SIDE = 64
 TILE_SIZE = TILE_SIDE**2
+TILE_DEPTH = 4  # cells above one another have most of their neighbours in common
 MAX_BLOCK_POINTS = 1000
 
 
@@ -133,12 +134,12 @@ class Grid:
     def window_count(self) -> int:
         """About how many windows there are, for showing progress."""
         footprints = math.ceil(self.rows / TILE_SIDE) * math.ceil(self.columns / TILE_SIDE)
-        return max(footprints, math.ceil(self.cell_count / TILE_SIZE))
+        return max(footprints, math.ceil(self.cell_count / TILE_SIZE / TILE_DEPTH))
 
     def windows(self) -> Iterator[Window]:
         """Windows of about a tile each, which together hold every cell once."""
         for rows, columns in product(_pieces(self.rows, TILE_SIDE), _pieces(self.columns, TILE_SIDE)):
-            for levels in _pieces(self.level_count, TILE_SIZE // (len(rows) * len(columns))):
+            for levels in _pieces(self.level_count, TILE_DEPTH * TILE_SIZE // (len(rows) * len(columns))):
                 yield Window(levels, rows, columns)
 
     def centres(self, window: Window) -> np.ndarray:

@@ -8,6 +8,7 @@ Arrays have the targets along their last axis.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -116,15 +117,15 @@ class Kriging:
         prior = self._covariance.within(tile.block)
         if self._global:
             batches = tile.split(max(1, _GLOBAL_BATCH // len(self._layout)))
-            parts = [read(self._solve_global(self._global, batch, prior), batch) for batch in batches]
-        else:
-            rows = self._search.find(tile)
-            size = max(1, _LOCAL_BATCH // len(rows) ** 2)
-            parts = [
-                read(self._solve_local(rows[:, i * size : (i + 1) * size], batch, prior), batch)
-                for i, batch in enumerate(tile.split(size))
-            ]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+            return _joined([read(self._solve_global(self._global, batch, prior), batch) for batch in batches])
+        rows = self._search.find(tile)
+        count = math.ceil(len(tile) / max(1, _LOCAL_BATCH // len(rows) ** 2))
+        order = self._search.compact_order(tile.points) if count > 2 else np.arange(len(tile))
+        parts = []
+        for members in np.array_split(order, count):
+            batch = tile.take(members)
+            parts.append(read(self._solve_local(rows.take(members, axis=1), batch, prior), batch))
+        return _joined(parts, np.argsort(order, kind="stable"))
 
     def _solve_local(self, rows: np.ndarray, tile: Tile, prior: np.ndarray) -> Solution:
         factor = LocalFactors(rows, self._covariance.between)
@@ -145,6 +146,12 @@ class Kriging:
         return Solution(
             factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )
+
+
+def _joined(
+    parts: list[dict[str, np.ndarray]], order: np.ndarray | slice = slice(None)
+) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
 
 def _orthonormalize(terms: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -71,8 +71,7 @@ class Neighbourhood:
         targets = self._place(tile.points, tile.holdout and tile.holdout.targets)
         groups = tile.holdout.samples[None] if tile.holdout else self._samples.groups
         samples = _Places(self._samples.ranked, self._samples.limited, self._samples.across, groups)
-        depth = self._quota * len(self._sides) * 5 // 4 + 2
-        by_sector = [self._nearest(samples, targets, sides, depth) for sides in self._sides]
+        by_sector = self._nearest(samples, targets)
         keys = np.hstack(by_sector)
         if self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
             keys.sort(axis=1)
@@ -86,6 +85,10 @@ class Neighbourhood:
             enough &= sum(part.min(axis=1) <= farthest for part in by_sector) >= self._search.min_sectors
         return np.where(found & enough[:, None], keys & _NUMBER_MASK, NO_SAMPLE).T
 
+    def compact_order(self, points: np.ndarray) -> np.ndarray:
+        """An order in which any run of the points lies close together, and so shares its neighbours."""
+        return cKDTree(self._place(points, None).ranked.T, leafsize=64).indices
+
     def _place(self, points: np.ndarray, groups: np.ndarray | None) -> _Places:
         centred = np.ascontiguousarray((points - self._origin).T)
         ranked = np.einsum("ad,dn->an", self._ranking, centred)
@@ -95,26 +98,49 @@ class Neighbourhood:
             ranked, limited, across, np.empty((0, len(points))) if groups is None else groups[None]
         )
 
-    def _nearest(self, samples: _Places, targets: _Places, sides: np.ndarray, depth: int) -> np.ndarray:
-        """Keys (targets, quota) of the nearest samples in one sector, from pools about `depth` samples deep."""
+    def _nearest(self, samples: _Places, targets: _Places) -> np.ndarray:
+        """Keys (sectors, targets, quota) of the nearest samples in each sector."""
+        first_depth = self._quota * len(self._sides) * 5 // 4 + 2
+        keys, sure = self._attempt(samples, targets, self._sides, first_depth)
+        for sector, sides in enumerate(self._sides):
+            unsure, depth = np.flatnonzero(~sure[sector]), first_depth
+            while len(unsure):
+                depth *= 4
+                (keys[sector, unsure],), (settled,) = self._attempt(
+                    samples, targets.take(unsure), sides[None], depth
+                )
+                unsure = unsure[~settled]
+        return keys
+
+    def _attempt(
+        self, samples: _Places, targets: _Places, sectors: np.ndarray, depth: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The best keys in pools about `depth` samples deep, and whether nothing outside could beat them."""
         low, high = targets.ranked.min(axis=1), targets.ranked.max(axis=1)
         margin = min(self._distance_to_nth(targets.ranked, depth), self._reach)
-        pool = self._pool(samples, targets, sides, low, high, margin)
+        pool = self._pool(samples, targets, low, high, margin)
+        possible = self._possible(samples.across.take(pool, axis=1), targets, sectors)
+        pool, possible = pool[possible.any(axis=0)], possible[:, possible.any(axis=0)]
         count = targets.ranked.shape[1]
-        keys = np.empty((count, self._quota), dtype=np.int64)
+        keys = np.full((len(sectors), count, self._quota), _NO_KEY)
+        sure = np.ones((len(sectors), count), dtype=bool)
         if count * len(pool) > _POOL_BUDGET and count > 1:
-            order = np.argsort(targets.ranked[np.argmax(high - low)], kind="stable")
-            for half in np.array_split(order, 2):
-                keys[half] = self._nearest(samples, targets.take(half), sides, depth)
-            return keys
-        keys = self._rank(samples.take(pool), pool, targets, sides)
+            # Split at once into as many parts as will be needed, up to 8: each level of pools costs time.
+            halvings = min(3, int(np.ceil(np.log2(count * len(pool) / _POOL_BUDGET) / 1.5)))
+            for part in _halved(targets.ranked, np.arange(count), halvings):
+                keys[:, part], sure[:, part] = self._attempt(samples, targets.take(part), sectors, depth)
+            return keys, sure
+        candidates = samples.take(pool)
+        ranks = self._ranks(candidates, pool, targets)
+        for best, sides, columns in zip(keys, sectors, possible):
+            own = self._in_sector(ranks, candidates, targets, sides, columns) if len(sides) else ranks
+            if own.shape[1] >= self._quota:
+                own.partition(self._quota - 1, axis=1)  # which leaves the worst of the best last
+            best[:, : own.shape[1]] = own[:, : self._quota]
         if margin < self._reach:
             inset = np.minimum(targets.ranked - low[:, None], high[:, None] - targets.ranked).min(axis=0)
-            farthest = (keys[:, -1] & ~_NUMBER_MASK).view(float)
-            unsure = np.flatnonzero(farthest * (1 + 1e-6) > (margin + inset) ** 2)
-            if len(unsure):
-                keys[unsure] = self._nearest(samples, targets.take(unsure), sides, 4 * depth)
-        return keys
+            sure = (keys[..., -1] & ~_NUMBER_MASK).view(float) * (1 + 1e-6) <= (margin + inset) ** 2
+        return keys, sure
 
     def _distance_to_nth(self, points: np.ndarray, depth: int) -> float:
         """How far a few of the points are from their `depth`-th sample, at most."""
@@ -124,45 +150,60 @@ class Neighbourhood:
         return float(self._tree.query(probes, [depth])[0].max())
 
     def _pool(
-        self,
-        samples: _Places,
-        targets: _Places,
-        sides: np.ndarray,
-        low: np.ndarray,
-        high: np.ndarray,
-        margin: float,
+        self, samples: _Places, targets: _Places, low: np.ndarray, high: np.ndarray, margin: float
     ) -> np.ndarray:
-        """The samples within `margin` of the targets' box that could serve at least one of them."""
+        """The samples within `margin` of the targets' box, and within the radii of at least its edge."""
         if margin < np.inf:
             radius = np.linalg.norm(high - low) / 2 + margin
             pool = np.array(self._tree.query_ball_point((low + high) / 2, radius), dtype=np.int64)
-            pool = pool[_squared_gap(samples.ranked[:, pool], low, high) <= margin**2]
+            pool = pool[_squared_gap(samples.ranked.take(pool, axis=1), low, high) <= margin**2]
         else:
             pool = np.arange(self._tree.n)
-        for side, sample, target in zip(sides, samples.across, targets.across - self._on_plane):
-            pool = pool[sample[pool] >= target.min() if side else sample[pool] < target.max()]
         if len(self._limiting):
             box = targets.limited.min(axis=1), targets.limited.max(axis=1)
-            pool = pool[_squared_gap(samples.limited[:, pool], *box) <= 1 + 1e-9]
+            pool = pool[_squared_gap(samples.limited.take(pool, axis=1), *box) <= 1 + 1e-9]
         return pool
 
-    def _rank(self, pool: _Places, numbers: np.ndarray, targets: _Places, sides: np.ndarray) -> np.ndarray:
-        """Each target's best keys in the pool, with the worst of them last."""
+    def _possible(self, across: np.ndarray, targets: _Places, sectors: np.ndarray) -> np.ndarray:
+        """Flags (sectors, samples) of the samples that lie in a sector of at least the targets' box."""
+        planes = targets.across - self._on_plane
+        ahead, behind = (
+            across >= planes.min(axis=1, keepdims=True),
+            across < planes.max(axis=1, keepdims=True),
+        )
+        return np.where(sectors[:, :, None], ahead, behind).all(axis=1)
+
+    def _ranks(self, pool: _Places, numbers: np.ndarray, targets: _Places) -> np.ndarray:
+        """Keys (targets, pool); _NO_KEY for a sample beyond the radii or in the target's own group."""
         keys = _squared_distances(targets.ranked, pool.ranked).view(np.int64)
         keys += 1 << (_NUMBER_BITS - 1)
         keys &= ~_NUMBER_MASK
         keys |= numbers
-        barred = [target[:, None] == sample for target, sample in zip(targets.groups, pool.groups)]
-        for side, sample, target in zip(sides, pool.across, targets.across - self._on_plane):
-            barred.append(sample < target[:, None] if side else sample >= target[:, None])
+        for target, sample in zip(targets.groups, pool.groups):
+            keys[target[:, None] == sample] = _NO_KEY
         if len(self._limiting):
-            barred.append(_squared_distances(targets.limited, pool.limited) > 1 + 1e-9)
-        if barred:
-            np.maximum(keys, np.logical_or.reduce(barred) * _NO_KEY, out=keys)
-        if len(numbers) < self._quota:
-            return np.hstack([keys, np.full((len(keys), self._quota - len(numbers)), _NO_KEY)])
-        keys.partition(self._quota - 1, axis=1)
-        return keys[:, : self._quota]
+            keys[_squared_distances(targets.limited, pool.limited) > 1 + 1e-9] = _NO_KEY
+        return keys
+
+    def _in_sector(
+        self, ranks: np.ndarray, pool: _Places, targets: _Places, sides: np.ndarray, columns: np.ndarray
+    ) -> np.ndarray:
+        """Some columns of the keys, with _NO_KEY where the sample is not in that sector of the target."""
+        keys = ranks.compress(columns, axis=1)
+        outside = np.zeros(keys.shape, dtype=bool)
+        for side, sample, target in zip(sides, pool.across[:, columns], targets.across - self._on_plane):
+            outside |= sample < target[:, None] if side else sample >= target[:, None]
+        return np.maximum(keys, outside * _NO_KEY, out=keys)
+
+
+def _halved(points: np.ndarray, members: np.ndarray, times: int) -> list[np.ndarray]:
+    """Compact parts, from cutting across the longest side again and again."""
+    if times == 0 or len(members) == 1:
+        return [members]
+    own = points.take(members, axis=1)
+    ordered = members[np.argsort(own[np.argmax(np.ptp(own, axis=1))], kind="stable")]
+    middle = len(members) // 2
+    return _halved(points, ordered[:middle], times - 1) + _halved(points, ordered[middle:], times - 1)
 
 
 def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple[np.ndarray, np.ndarray]:
