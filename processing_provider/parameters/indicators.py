@@ -9,6 +9,7 @@ import numpy as np
 
 from ...algorithms.kriging.columns import ColumnKriging
 from ...algorithms.kriging.search import Search
+from ...algorithms.variography.automatic.nesting import ROUGH
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin
 from ..run import Run
@@ -64,7 +65,8 @@ def read(
         message = tr("Too few samples to fit a model to {names}: the most evenly split indicator's is used.")
         run.journal.note(message.format(names="; ".join(rare)))
     origin = Origin(field, "indicator", survey.frame.units, survey.samples.dimension)
-    models = model_set.read(run, survey.coordinates, varying, origin, common, varying if shares_all else rare)
+    sharing = varying if shares_all else rare
+    models = model_set.read(run, survey.coordinates, varying, origin, common, sharing, ROUGH)
     return Indicators(names, table, weights @ table, [models.get(name) for name in names])
 
 

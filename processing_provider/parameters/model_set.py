@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...algorithms.journal import Silent
 from ...algorithms.kriging.stability import stabilized
 from ...algorithms.validation.advice import advise_on_model
 from ...algorithms.variography.automatic import automatic_model
+from ...algorithms.variography.automatic.nesting import CANDIDATES
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin
 from ...algorithms.variography.model_set_file import models_from_json, models_to_json
@@ -27,11 +28,12 @@ def read(
     origin: Origin,
     common: np.ndarray,
     sharing: Collection[str] = (),
+    shapes: Sequence[str] = CANDIDATES,
 ) -> dict[str, Model]:
     """A model for each of the variables, which may have gaps but must vary. They are checked, logged and saved.
 
     Unless the user gave models, those named in `sharing` get one fitted to the values `common`, and each
-    of the others its own. A typed model, or a file with one model, serves them all.
+    of the others its own, of the `shapes`. A typed model, or a file with one model, serves them all.
     """
     given = read_given(run, list(variables), origin)
     groups: dict[object, list[str]] = {}
@@ -42,7 +44,9 @@ def read(
         values = common if key is None or len(names) > 1 else variables[names[0]]
         samples = coordinates[~np.isnan(values)], values[~np.isnan(values)]
         with run.journal.stage(number / len(groups), (number + 1) / len(groups)):
-            model = given[names[0]] if given else automatic_model(*samples, Silent(run.journal))
+            model = (
+                given[names[0]] if given else automatic_model(*samples, Silent(run.journal), shapes=shapes)
+            )
             model = stabilized(model, *samples, run.journal)
         title = "; ".join(names)
         advise_on_model(title, samples[0], model, run.journal)
