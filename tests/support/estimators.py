@@ -1,5 +1,6 @@
 """How to call each estimator tool. A line in ESTIMATORS puts a tool through every shared test."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,7 @@ class Estimator:
     settings: dict
     rasters: tuple = ("OUTPUT", "VARIANCE")
     fields: tuple = ("estimate", "variance")
+    on_a_sample: Callable = float  # the first field there, from the sample's value
 
     def run(self, layer=None, log=None, **parameters):
         layer = survey() if layer is None else layer
@@ -51,6 +53,19 @@ ESTIMATORS = [
     Estimator("cokriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
     Estimator("simplekriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
     Estimator("driftkriging", {"FIELD": "v", "MODEL_TEXT": MODEL, "TREND": 1}),
+    Estimator(
+        "indicatorkriging",
+        {"FIELD": "v", "MODEL_TEXT": MODEL},
+        ("OUTPUT", "STD_DEV"),
+        ("estimate", "std_dev"),
+    ),
+    Estimator(
+        "categoricalkriging",
+        {"FIELD": "v", "CUTOFFS": "5", "MODEL_TEXT": MODEL},
+        ("OUTPUT",),
+        ("p_class_1",),
+        on_a_sample=lambda value: float(value <= 5),
+    ),
 ]
 
 
