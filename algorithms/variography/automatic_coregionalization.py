@@ -20,7 +20,7 @@ from .coregionalization import Coregionalization
 from .goulard_voltz import fit_sills, nearest_semidefinite
 from .model import Model, Structure
 
-MOST_STRUCTURES = 5
+MOST_STRUCTURES = 3
 DISTINCT = 0.15  # a structure is new if, at some lag, it differs by this share of its sill from every other
 CLASSES = 8
 PRIMARY_WEIGHT = 3.0

@@ -14,7 +14,7 @@ LEAST_SHARED = 12  # sites, for a cross-variogram
 NEIGHBOURS, MOST_TAILS = 12, 2000
 # A distance's own coefficient counts for as much as that of all distances when it has this many pairs.
 POOLING = 100.0
-DOUBT = 10.0  # in pairs that are perfectly placed
+DOUBT = 100.0  # in pairs that are perfectly placed
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Pairs:
         order = np.lexsort(coordinates.T)[random.permutation(len(coordinates))]
         placed[order] += 1e-8 * np.ptp(placed) * random.random(placed.shape)
         tails, pool = order[a[order]][:MOST_TAILS], order[b[order]]
-        found = []
+        found: list = []
         while not found or len(pool) > NEIGHBOURS:
             near = cKDTree(placed[pool]).query(placed[tails], min(NEIGHBOURS + 1, len(pool)))[1]
             found.append(np.broadcast_arrays(tails[:, None], pool[near.reshape(len(tails), -1)]))

@@ -37,6 +37,10 @@ from ...translation import tr
 METHODS = (Means.SEPARATE, Means.SHARED)
 COMPARED = ("mean_absolute_error", "rmse", "mean_error", "correlation", "z_score_variance")
 WILD = 4.0  # times the samples' variance
+NO_SECONDARY = tr(
+    "No secondary variable was given, so this is kriging of one variable. Set SECONDARY_FIELDS, SECONDARY_LAYER "
+    "or SECONDARY_RASTERS."
+)
 
 
 class CokrigingTool(Tool):
@@ -89,12 +93,7 @@ class CokrigingTool(Tool):
         fields = list(dict.fromkeys([run.required_text("FIELD"), *run.fields("SECONDARY_FIELDS")]))
         table = secondaries.read(run, fields, run.text("GROUP_FIELD"))
         if len(table.names) == 1:
-            run.journal.warn(
-                tr(
-                    "No secondary variable was given, so this is kriging of one variable. Set SECONDARY_FIELDS, "
-                    "SECONDARY_LAYER or SECONDARY_RASTERS."
-                )
-            )
+            run.journal.note(NO_SECONDARY)
         counts = np.isfinite(table.variables.values).sum(axis=0).tolist()
         job = Estimation(run, table.survey, table.covariates, counts)
         with run.journal.stage(0.0, 0.15):
@@ -152,6 +151,9 @@ def _what_is_left_out(run: Run, table: secondaries.Table) -> str:
 def _add_contest(
     run: Run, report: Report, job: Estimation, table: secondaries.Table, fitted: Coregionalization
 ) -> None:
+    if len(table.names) == 1:
+        report.verdict(NO_SECONDARY)
+        return
     survey = table.survey
     # The rival gets the model that the Ordinary kriging tool would fit, unless the user's can serve.
     is_given = (run.given("MODEL") or run.given("MODEL_TEXT")) and table.variables.drift is None
