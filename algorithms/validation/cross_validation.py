@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..data.targets import TILE_SIZE, Estimator, Holdout, Tile
 from ..errors import InputError
-from ..journal import Journal
+from ..journal import Journal, Silent
 from ..parallel import run_jobs
 
 FOLD_SEED = 20_260_101
+REFIT_FOLDS = 5
 
 
 def holdout_groups(count: int, labels: np.ndarray | None = None, folds: int | None = None) -> np.ndarray:
@@ -50,4 +53,30 @@ def cross_validate(
     tiles = sites.withholding(Holdout(groups, groups)).take(order).split(TILE_SIZE // 4)
     parts = [result for _, result in run_jobs(estimator, tiles, len(tiles), journal)]
     back = np.argsort(order)
+    return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}
+
+
+def cross_validate_refitting(
+    fit: Callable[[np.ndarray, Journal], Estimator], sites: Tile, groups: np.ndarray, journal: Journal
+) -> dict[str, np.ndarray]:
+    """As `cross_validate`, for a method that learns more from the samples than its weights.
+
+    For each group, `fit` makes a new estimator from only the samples that are flagged.
+    """
+    folds, parts = np.unique(groups), []
+    for number, fold in enumerate(folds):
+        with journal.stage(number / len(folds), (number + 1) / len(folds)):
+            held = groups == fold
+            try:
+                with journal.stage(0.0, 0.9):
+                    estimator = fit(~held, Silent(journal))
+            except InputError as error:
+                raise InputError(
+                    f"Cross-validation cannot refit the method to the {(~held).sum():,} samples outside one "
+                    f"fold. {error} Or raise FOLDS, or run without the report and cross-validation."
+                ) from error
+            tiles = sites.take(held).split(TILE_SIZE // 4)
+            with journal.stage(0.9, 1.0):
+                parts += [result for _, result in run_jobs(estimator, tiles, len(tiles), journal)]
+    back = np.argsort(np.argsort(groups, kind="stable"))
     return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}

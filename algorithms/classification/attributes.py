@@ -1,0 +1,70 @@
+"""Categories, shares and numbers in one form: how much of each sample belongs to each class."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..data.distribution import Distribution
+from ..journal import Journal
+from .cutoffs import grade_class_names, grade_classes, number_labels, quantile_cutoffs
+from .shares import shares_of_labels
+
+DEFAULT_CLASSES = 4
+MOST_CODES = 25
+SAMPLES_PER_CODE = 3
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Shares (samples, classes) that sum to 1, or numbers (samples, 1) with no classes. NaN where unknown."""
+
+    name: str
+    values: np.ndarray
+    classes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_numbers(cls, name: str, numbers: np.ndarray) -> Attribute:
+        return cls(name, np.asarray(numbers, dtype=float)[:, None])
+
+    @classmethod
+    def of_labels(
+        cls, name: str, cells: Sequence[object], journal: Journal, missing_value: float | None = None
+    ) -> Attribute:
+        classes, shares = shares_of_labels(cells, name, missing_value, journal)
+        return (
+            cls(name, shares, tuple(classes))
+            if classes
+            else cls.of_numbers(name, np.full(len(cells), np.nan))
+        )
+
+    @property
+    def known(self) -> np.ndarray:
+        return ~np.isnan(self.values[:, 0])
+
+    def take(self, keep: np.ndarray) -> Attribute:
+        return replace(self, values=self.values[keep])
+
+    def in_classes(self, count: int, journal: Journal) -> Attribute:
+        """Numbers cut into about `count` classes of equal frequency, unless they are codes or as few as that."""
+        if self.classes or not self.known.any():
+            return self
+        numbers, known = self.values[:, 0], self.values[self.known, 0]
+        distinct = np.unique(known)
+        most_codes = min(MOST_CODES, len(known) // SAMPLES_PER_CODE) if (distinct % 1 == 0).all() else 0
+        if len(distinct) <= max(count, most_codes):
+            journal.note(f"{self.name} has only {len(distinct)} different numbers, so each is a class.")
+            cutoffs, classes = distinct[:-1], number_labels(distinct)
+        else:
+            cutoffs = equal_frequency_cutoffs(known, count)
+            classes = grade_class_names(self.name, cutoffs)
+            journal.note(f"{self.name} was cut into {len(classes)} classes: {'; '.join(classes)}.")
+        shares = np.eye(len(classes))[grade_classes(numbers, cutoffs)]
+        return Attribute(self.name, np.where(self.known[:, None], shares, np.nan), tuple(classes))
+
+
+def equal_frequency_cutoffs(values: np.ndarray, count: int) -> np.ndarray:
+    """The limits between `count` classes. Tied values make fewer classes, but never an empty one."""
+    return quantile_cutoffs(Distribution.of(values), count - 1, Journal())
