@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
+    QgsCoordinateTransform,
     QgsField,
     QgsProcessing,
     QgsProcessingFeatureSource,
@@ -61,6 +62,12 @@ def field_names(algorithm: Any, parameters: dict[str, Any], name: str, context: 
     """The value of a parameter that takes several fields."""
     read = algorithm.parameterAsStrings if VERSION >= 33200 else algorithm.parameterAsFields
     return read(parameters, name, context)
+
+
+def forget_old_transforms() -> None:
+    """QGIS 3.22 can crash when a point fails in a cached transform. Making a new one resets PROJ's error logger."""
+    if VERSION < 33400:
+        QgsCoordinateTransform.invalidateCache()
 
 
 def plain_value(value: Any) -> Any:

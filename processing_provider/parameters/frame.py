@@ -17,6 +17,7 @@ from qgis.core import (
 from ...algorithms.data.projection import look_like_degrees, suitable_projection
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
+from ..compat import forget_old_transforms
 from ..translation import tr
 
 WGS84 = "EPSG:4326"
@@ -29,6 +30,7 @@ class Frame:
 
     def __init__(self, layer_crs: Crs, crs: Crs, context: QgsCoordinateTransformContext) -> None:
         self.layer_crs, self.crs, self._context = layer_crs, crs, context
+        forget_old_transforms()
 
     @property
     def units(self) -> str | None:
@@ -47,7 +49,9 @@ class Frame:
         if transformer is None:
             return points
         result = points.copy()
-        known = np.isfinite(points[:, :2]).all(axis=1)
+        if transformer.sourceCrs().isGeographic():
+            result[np.abs(points[:, 1]) > 90] = np.nan  # PROJ would fail on each of these, slowly
+        known = np.isfinite(result[:, :2]).all(axis=1)
         result[known, :2] = _transformed(points[known, :2], transformer)
         return np.where(np.isfinite(result), result, np.nan)
 
