@@ -69,14 +69,17 @@ def test_layers_load_with_names_and_styles(tool, project, log, tmp_path, points)
     outputs = dict.fromkeys([*tool.rasters[1:], "CROSS_VALIDATION"], "TEMPORARY_OUTPUT")
     outputs.update({tool.rasters[0]: tmp_path / "map.tif", "OUTPUT_POINTS": points.format(tmp_path)})
     layers = run_and_load(algorithm, parameters, outputs, project, log)
-    assert {"v variance", "v cross-validation"} <= set(layers)
+    assert {tool.title, "v cross-validation"} <= set(layers)
     layers = [layer for layer in project.mapLayers().values() if layer.name() != "layer"]
     assert sorted(layer.renderer().type() for layer in layers) == (
         ["graduatedSymbol"] * 2 + ["singlebandpseudocolor"] * len(tool.rasters)
     )
     cells = next(layer for layer in layers if hasattr(layer, "fields") and "v" not in layer.fields().names())
     shades, values = colours(cells), read_layer(cells)[tool.fields[0]]
-    assert len(set(shades)) > 4 and shades[values.argmax()] > shades[values.argmin()]
+    brightens = not tool.fields[0].startswith("p_")  # a probability darkens as it rises
+    assert len(set(shades)) > 4 and np.sign(shades[values.argmax()] - shades[values.argmin()]) == (
+        1 if brightens else -1
+    )
 
 
 def test_in_a_model(tool, project, log):

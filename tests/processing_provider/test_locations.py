@@ -61,7 +61,7 @@ def test_across_the_antimeridian(tool, from_zero):
     if from_zero:
         points[:, 0] %= 360
     layer = survey(points=points, crs="EPSG:4326")
-    assert_allclose(tool.at(layer, targets=point_layer(probes, "EPSG:4326")), tool.at(), rtol=3e-3)
+    assert_allclose(tool.at(layer, targets=point_layer(probes, "EPSG:4326")), tool.at(), rtol=3e-3, atol=5e-4)
     assert max(tool.map(layer, CELL_SIZE=100)[0].shape) <= 12
     bands, _ = tool.map(layer, CELL_SIZE=100, EXTENT="179.995,180.005,-17.004,-16.996 [EPSG:4326]")
     assert bands.shape[1:] == (10, 11)

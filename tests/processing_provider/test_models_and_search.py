@@ -147,7 +147,7 @@ def test_refusals(settings, message):
 def test_all_neighbours_of_a_large_survey_are_refused(tool):
     random = np.random.default_rng(0)
     with pytest.raises(QgsProcessingException, match="MAX_NEIGHBOURS to about 48"):
-        tool.at(survey(random.random(6000), POINTS[0] + 900 * random.random((6000, 2))), MAX_NEIGHBOURS=0)
+        tool.at(survey(9 * random.random(6000), POINTS[0] + 900 * random.random((6000, 2))), MAX_NEIGHBOURS=0)
 
 
 def test_noise_gives_a_map_near_the_mean_and_a_warning(log):

@@ -91,7 +91,7 @@ def test_a_3d_grid_has_a_band_for_each_level_and_matches_its_block_model(tool, t
     centres = np.array([[x, y, z] for z in (10, 30, 50) for x, y in cell_centres(dataset)])
     expected = tool.at(layer, targets=point_layer(centres, z=centres[:, 2]), Z_FIELD="z")
     assert [dataset.GetRasterBand(n).GetDescription()[-6:] for n in (1, 3)] == ["z = 10", "z = 50"]
-    assert_allclose(read_raster(path).ravel(), expected[:, 0], rtol=1e-6)
+    assert_allclose(read_raster(path)[:3].ravel(), expected[:, 0], rtol=1e-6)
     assert_array_equal(table[["_x", "_y", "_z"]], centres)
     assert_allclose(table[list(tool.fields)], expected)
 

@@ -28,6 +28,7 @@ class Estimator:
     rasters: tuple = ("OUTPUT", "VARIANCE")
     fields: tuple = ("estimate", "variance")
     on_a_sample: Callable = float  # the first field there, from the sample's value
+    title: str = "v variance"  # of one of the rasters' layers
 
     def run(self, layer=None, log=None, **parameters):
         layer = survey() if layer is None else layer
@@ -55,9 +56,10 @@ ESTIMATORS = [
     Estimator("driftkriging", {"FIELD": "v", "MODEL_TEXT": MODEL, "TREND": 1}),
     Estimator(
         "indicatorkriging",
-        {"FIELD": "v", "MODEL_TEXT": MODEL},
+        {"FIELD": "v", "MODEL_TEXT": MODEL, "EQUAL_WEIGHTS": True},
         ("OUTPUT", "STD_DEV"),
         ("estimate", "std_dev"),
+        title="v standard deviation",
     ),
     Estimator(
         "categoricalkriging",
@@ -65,6 +67,7 @@ ESTIMATORS = [
         ("OUTPUT",),
         ("p_class_1",),
         on_a_sample=lambda value: float(value <= 5),
+        title="v probabilities",
     ),
 ]
 
