@@ -90,6 +90,7 @@ def test_samples_that_cannot_be_validated(log, tmp_path):
 def test_jura_rock_types_with_default_settings():
     layer = point_layer(1000 * jura()[["Xloc", "Yloc"]], None, Rock=jura()["Rock"])
     results = run("categoricalkriging", INPUT=layer, FIELD="Rock", CROSS_VALIDATION="memory:")
+    print(f"Rock: {results['AGREEMENT']:.1%} against {results['BASELINE_AGREEMENT']:.1%}")
     assert results["AGREEMENT"] > 0.8 > 2 * results["BASELINE_AGREEMENT"]
     assert (
         "cubic" not in results["OUTPUT_MODEL_TEXT"]

@@ -30,6 +30,7 @@ def test_default_intervals_cover_what_they_claim(layer):
     results = run("indicatorkriging", INPUT=layer(), FIELD="v", CROSS_VALIDATION="memory:")
     table = read_layer(results["CROSS_VALIDATION"])
     assert results["COVERAGE_80"] == table["observed"].between(table["q10"], table["q90"]).mean()
+    print(f"{layer.__name__}: {results['COVERAGE_80']:.1%} and {results['COVERAGE_95']:.1%}")
     assert 0.75 <= results["COVERAGE_80"] <= 0.85
     # The histogram alone would cover as well, with wider intervals.
     assert (table["q90"] - table["q10"]).median() < 0.85 * np.ptp(
