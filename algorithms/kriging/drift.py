@@ -21,7 +21,8 @@ class Means(Enum):
 class Drift:
     """Unknown means, and for each variable a polynomial of the given degree and a multiple of each covariate.
 
-    `covariates` (sites, covariates) are the external drifts at the layout's sites. Tiles carry theirs.
+    `covariates` (sites, covariates) are the external drifts at the layout's sites. Tiles carry theirs,
+    and may carry others after them.
     """
 
     def __init__(
@@ -34,7 +35,7 @@ class Drift:
     ) -> None:
         self._origin = layout.coordinates.mean(axis=0)
         self._degree, self._wanted = degree, list(wanted)
-        self._has_covariates = covariates is not None
+        self._covariate_count = 0 if covariates is None else covariates.shape[1]
         own = np.eye(max(layout.variables.max(), *wanted) + 1)
         self._constants = {Means.KNOWN: own[:0], Means.SEPARATE: own, Means.SHARED: own.sum(axis=0)[None]}[
             means
@@ -62,7 +63,7 @@ class Drift:
             (tile.points[:, None, p] - self._origin[p] + offsets[:, p]).prod(axis=2).mean(axis=1)
             for p in powers
         ]
-        covariates = tile.covariates.T if self._has_covariates and tile.covariates is not None else []
+        covariates = [] if tile.covariates is None else tile.covariates.T[: self._covariate_count]
         return np.array([*monomials, *covariates]).reshape(-1, len(tile))
 
     def _terms(self, trend: np.ndarray) -> np.ndarray:
