@@ -15,6 +15,9 @@ from .drift import Drift, Means
 from .engine import Kriging, Solution
 from .layout import Layout
 from .search import Search
+from .universal import DROPPED
+
+NOT_COLLOCATED = "not_collocated"  # flags the targets in a gap of a collocated variable
 
 # A secondary that the samples predict to within this share of its variance adds only rounding error.
 _ALREADY_KNOWN = 1e-9
@@ -88,19 +91,14 @@ class Cokriging:
             groups = np.where(self._companions < 0, alone, tile.holdout.samples[self._companions])
             tile = tile.withholding(Holdout(tile.holdout.targets, groups))
         covariates = np.empty((len(tile), 0)) if tile.covariates is None else tile.covariates
-        there, drift = np.split(covariates, [len(self._collocated)], axis=1)
-        there = ((there - self._levels[self._collocated]) * self._scales[self._collocated]).T
-        done = 0
+        drifts_first = np.roll(covariates, -len(self._collocated), axis=1)
+        return self._kriging.map(replace(tile, covariates=drifts_first), self._read)
 
-        def read(solution: Solution, batch: Tile) -> dict[str, np.ndarray]:
-            nonlocal done  # batches come in order
-            done += len(batch)
-            return self._read(solution, batch, there[:, done - len(batch) : done])
-
-        return self._kriging.map(replace(tile, covariates=drift), read)
-
-    def _read(self, solution: Solution, tile: Tile, there: np.ndarray) -> dict[str, np.ndarray]:
+    def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
         """The collocated variables are estimated too, and how far they were missed corrects the primary."""
+        covariates, collocated = np.asarray(tile.covariates), self._collocated
+        there = covariates[:, covariates.shape[1] - len(collocated) :]
+        there = ((there - self._levels[collocated]) * self._scales[collocated]).T
         estimates = solution.estimate(self._values)[:, 0]
         errors = solution.error_covariance.copy()
         if tile.block is not None:  # a raster's mean over a few points of a block keeps some of its nugget
@@ -114,8 +112,8 @@ class Cokriging:
         results = {
             "estimate": estimate,
             "variance": variance,
-            "dropped": dropped & np.isfinite(estimate),
-            "not_collocated": np.isnan(there).any(axis=0) & np.isfinite(estimate),
+            DROPPED: dropped & np.isfinite(estimate),
+            NOT_COLLOCATED: np.isnan(there).any(axis=0) & np.isfinite(estimate),
         }
         if self._covariance:
             weights = np.einsum("rm,rkm->km", mix, solution.weights)

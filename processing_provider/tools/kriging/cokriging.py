@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....algorithms.data.targets import Tile
-from ....algorithms.kriging.cokriging import Cokriging
+from ....algorithms.data.targets import Estimator, Tile
+from ....algorithms.kriging.cokriging import NOT_COLLOCATED, Cokriging, Variables
 from ....algorithms.kriging.drift import Means
 from ....algorithms.kriging.ordinary import OrdinaryKriging
+from ....algorithms.kriging.steady_cokriging import SteadyCokriging
+from ....algorithms.kriging.universal import DROPPED, UNSTEADY
 from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import STATISTICS, Comparison
@@ -36,7 +38,26 @@ from ...translation import tr
 
 METHODS = (Means.SEPARATE, Means.SHARED)
 COMPARED = ("mean_absolute_error", "rmse", "mean_error", "correlation", "z_score_variance")
-WILD = 4.0  # times the samples' variance
+CHECKS = (
+    Check(
+        lambda found: found[NOT_COLLOCATED],
+        tr(
+            "At {count:,} of {total:,} cells or points a secondary raster has no value, so they were cokriged "
+            "from the samples alone."
+        ),
+    ),
+    Check(
+        lambda found: found[DROPPED],
+        tr("At {count:,} of {total:,} cells or points, a constant or collinear drift term was dropped."),
+    ),
+    Check(
+        lambda found: found.get(UNSTEADY, np.zeros(0)),
+        tr(
+            "At {count:,} of {total:,} cells or points the neighbours say too little about the drift, so they "
+            "were cokriged without it, with a larger variance. Widen the search, or use fewer drift terms."
+        ),
+    ),
+)
 NO_SECONDARY = tr(
     "No secondary variable was given, so this is kriging of one variable. Set SECONDARY_FIELDS, SECONDARY_LAYER "
     "or SECONDARY_RASTERS."
@@ -99,39 +120,21 @@ class CokrigingTool(Tool):
         with run.journal.stage(0.0, 0.15):
             fitted = coregionalization.read(run, table)
         means, keeps = METHODS[run.choice("METHOD")], run.flag("KEEP_SECONDARIES")
-        estimator = Cokriging(
-            table.variables, fitted, job.search, means, job.diagnostics, table.companions, keeps
+
+        def build(variables: Variables) -> Estimator:
+            return Cokriging(variables, fitted, job.search, means, job.diagnostics, table.companions, keeps)
+
+        has_drift = table.variables.drift is not None
+        estimator = (
+            SteadyCokriging(table.variables, fitted.direct(0), build) if has_drift else build(table.variables)
         )
         if job.groups is not None:
             run.journal.note(_what_is_left_out(run, table))
-        if report := job.deliver(estimator, tr("Cokriging of {field}"), _checks(table), table.as_targets):
+        if report := job.deliver(estimator, tr("Cokriging of {field}"), CHECKS, table.as_targets):
             with run.journal.stage(0.92, 1.0):
                 _add_contest(run, report, job, table, fitted)
                 add_coregionalization(report, table, fitted, run.journal)
             report.save()
-
-
-def _checks(table: secondaries.Table) -> list[Check]:
-    in_gaps = tr(
-        "At {count:,} of {total:,} cells or points a secondary raster has no value, so they were cokriged from "
-        "the samples alone."
-    )
-    dropped = tr(
-        "At {count:,} of {total:,} cells or points, a drift term is constant or collinear among the neighbours, "
-        "and was dropped. More neighbours may restore it."
-    )
-    wild = tr(
-        "At {count:,} of {total:,} cells or points the variance is far above that of the samples: the drift is "
-        "extrapolated there. Do not trust them. Raise MAX_NEIGHBOURS, or use fewer drift terms."
-    )
-    checks = [
-        Check(lambda found: found["not_collocated"], in_gaps),
-        Check(lambda found: found["dropped"], dropped),
-    ]
-    if table.variables.drift is not None:
-        limit = WILD * table.survey.values.var()
-        checks.append(Check(lambda found: found["variance"] > limit, wild))
-    return checks
 
 
 def _what_is_left_out(run: Run, table: secondaries.Table) -> str:

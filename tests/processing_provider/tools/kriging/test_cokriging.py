@@ -182,3 +182,10 @@ def test_refusals(settings, message):
     layer = survey(w=OTHER, flat=np.ones(40), few=np.where(np.arange(40) < 4, OTHER, np.nan))
     with pytest.raises(QgsProcessingException, match=message):
         cokriging.at(layer, **settings)
+
+
+def test_a_trend_that_the_neighbours_cannot_fix_is_set_aside():
+    log, settings = Log(), {"MAX_NEIGHBOURS": 3, "TREND": 1, "CELL_SIZE": 20}
+    estimates = cokriging.points(survey(w=OTHER), log, DIAGNOSTIC_FIELDS=True, **settings).estimate
+    assert np.abs(estimates - VALUES.mean()).max() < 1.5 * np.ptp(VALUES)
+    assert "cokriged without it" in log.text
