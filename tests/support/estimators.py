@@ -69,6 +69,9 @@ ESTIMATORS = [
         on_a_sample=lambda value: float(value <= 5),
         title="v probabilities",
     ),
+    Estimator(
+        "twostagekriging", {"FIELD": "v", "AUXILIARY_FIELDS": ["v"], "MODEL_TEXT": MODEL, "ONE_MODEL": True}
+    ),
 ]
 
 
