@@ -69,7 +69,12 @@ class _Problem:
     """The unknowns are the logarithms of the parts' shares, then steps in the free anisotropy numbers."""
 
     def __init__(
-        self, groups: Neighbourhoods, weight: float, start: np.ndarray, free: list[int], names: Sequence[str]
+        self,
+        groups: Neighbourhoods,
+        weight: float,
+        start: np.ndarray,
+        free: list[int],
+        names: Sequence[str] = tuple(SHAPE_PRIORS),
     ) -> None:
         self.groups, self.weight, self.start, self.free = groups, weight, start, free
         squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
