@@ -117,6 +117,10 @@ def _folds(run: Run, survey: Survey) -> np.ndarray | None:
                 "kriging. FOLDS sets their number; the groups of GROUP_FIELD stay whole."
             )
         )
+        if run.given("INDEX_RASTERS"):
+            run.journal.note(
+                tr("INDEX_RASTERS are used whole. If these samples made them, the validation flatters.")
+            )
     return folds
 
 

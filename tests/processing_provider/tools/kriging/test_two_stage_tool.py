@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
-from support.estimators import ESTIMATORS, MODEL, ORIGIN, POINTS, VALUES, Estimator, survey
+from support.estimators import ELEVATIONS, ESTIMATORS, MODEL, ORIGIN, POINTS, VALUES, Estimator, survey
 from support.qgis_app import make_raster, read_layer, read_raster
 
 SETTINGS = {"FIELD": "v", "AUXILIARY_FIELDS": ["rock"], "MODEL_TEXT": MODEL, "ONE_MODEL": True}
@@ -76,3 +76,11 @@ def test_refusals(rock, settings, message):
     with pytest.raises(QgsProcessingException, match=message) as refusal:
         two_stage.at(survey(rock=rock), **settings)
     assert "Traceback" not in str(refusal.value)
+
+
+def test_exact_in_3d_with_fitted_models_and_shares():
+    schist = np.clip(VALUES - 4.5, 0, 1)
+    layer = survey(z=ELEVATIONS, schist=schist, granite=1 - schist)
+    settings = {"AUXILIARY_FIELDS": None, "SHARE_FIELDS": ["schist", "granite"], "ONE_MODEL": False}
+    found = two_stage.at(layer, targets=layer, Z_FIELD="z", MAX_NEIGHBOURS=12, **settings)
+    assert_allclose(found.T, [VALUES, 0 * VALUES], atol=1e-7)
