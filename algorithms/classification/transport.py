@@ -72,7 +72,7 @@ def _raise_prices(
         journal.progress(0.0)
         worth = scores - prices[:, None]
         best = worth.max(axis=0)
-        ties = sum(bit * (row == best) for bit, row in zip(bits, worth))
+        ties = np.einsum("k,kn->n", bits, worth == best)
         patterns, counts = np.unique(ties, return_counts=True)
         shares, crowded = _share_out(patterns[:, None] & bits > 0, counts, quotas)
         if not crowded.any():

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..data.targets import Holdout, Tile
+from ..data.targets import Estimator, Holdout, Tile
 from ..errors import InputError
 from ..variography.automatic_coregionalization import detrended
 from ..variography.coregionalization import Coregionalization
 from .covariance import Covariance
 from .drift import Drift, Means
+from .drift_guard import DROPPED, DriftGuard
 from .engine import Kriging, Solution
 from .layout import Layout
+from .readings import interval
 from .search import Search
-from .universal import DROPPED
 
 NOT_COLLOCATED = "not_collocated"  # flags the targets in a gap of a collocated variable
 
@@ -124,10 +126,22 @@ class Cokriging:
             shared -= np.einsum("r,rm->m", prior[1:], mix[1:])
             spread = variance - prior[0] + 2 * shared
             slope = shared / np.where(self._covariance.has_sill & (spread > 0), spread, np.nan)
-            counts, margin = solution.sample_counts + np.isfinite(there).sum(axis=0), 2 * np.sqrt(variance)
-            columns = [counts, positive, slope, estimate - margin, estimate + margin]
+            counts = solution.sample_counts + np.isfinite(there).sum(axis=0)
+            columns = [counts, positive, slope, *interval(estimate, variance)]
             results["diagnostics"] = np.column_stack(columns) + solution.blank[:, None]
         return results
+
+
+def guarded(
+    variables: Variables, model: Coregionalization, build: Callable[[Variables], Cokriging]
+) -> Estimator:
+    """The cokriging that `build` makes, with a guard on its drift if it has one."""
+    if variables.drift is None:
+        return build(variables)
+    primary = variables.values[:, :1]
+    unexplained = np.nanvar(detrended(primary, variables.drift)[0]) / np.nanvar(primary)
+    without = build(replace(variables, degree=0, external=None))
+    return DriftGuard(build(variables), without, variables.coordinates, model.direct(0), unexplained)
 
 
 def _conditioned(errors: np.ndarray, known: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -41,14 +41,22 @@ class Covariance:
 
     def towards(self, rows: np.ndarray, tile: Tile) -> np.ndarray:
         """Covariances (quantities, neighbours, targets) with rows (neighbours, targets or 1)."""
-        steps = self._axes.take(rows, axis=1) - np.ascontiguousarray((tile.points - self._origin).T)[:, None]
         nugget, *nested = self._wanted_sills[:, :, np.atleast_2d(self._variables(rows))]
-        if tile.block is None:
-            total = nugget * (np.einsum("dkm,dkm->km", steps, steps) <= self._tolerance**2)
-        else:
-            total = np.zeros((len(nugget), *steps.shape[1:]))
+        spread: np.ndarray | slice = slice(None)
+        if rows.shape[1] == 1 and self._sills.shape[1] > 1:  # the variables at one site share its distances
+            _, first, spread = np.unique(
+                self._layout.sites[rows[:, 0]], return_index=True, return_inverse=True
+            )
+            rows = rows[first]
+        steps = self._axes.take(rows, axis=1) - np.ascontiguousarray((tile.points - self._origin).T)[:, None]
+        total = (
+            nugget
+            * ((np.einsum("dkm,dkm->km", steps, steps) <= self._tolerance**2) & (tile.block is None))[spread]
+        )
         for structure, level, sills in zip(self._structures, self._levels, nested):
-            total += sills * (level - _mean_over_block(structure, np.moveaxis(steps, 0, -1), tile.block))
+            total += (
+                sills * (level - _mean_over_block(structure, np.moveaxis(steps, 0, -1), tile.block))[spread]
+            )
         return total
 
     def within(self, block: np.ndarray | None) -> np.ndarray:

@@ -19,13 +19,12 @@ def read_estimate(
     estimate, variance = solution.estimate(values[:, None].astype(float))[0, 0] + mean, solution.variance[0]
     results = {"estimate": estimate, "variance": variance}
     if diagnostics:
-        positive, margin = np.maximum(solution.weights[0], 0).sum(axis=0), 2 * np.sqrt(variance)
-        columns = [
-            solution.sample_counts,
-            positive,
-            solution.slope_of_regression[0],
-            estimate - margin,
-            estimate + margin,
-        ]
+        positive, slope = np.maximum(solution.weights[0], 0).sum(axis=0), solution.slope_of_regression[0]
+        columns = [solution.sample_counts, positive, slope, *interval(estimate, variance)]
         results["diagnostics"] = np.column_stack(columns) + solution.blank[:, None]
     return results
+
+
+def interval(estimate: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """The last two of DIAGNOSTICS, as rows: two standard deviations either side."""
+    return estimate + np.outer([-2, 2], np.sqrt(variance))

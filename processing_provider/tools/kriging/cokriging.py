@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....algorithms.data.targets import Estimator, Tile
-from ....algorithms.kriging.cokriging import NOT_COLLOCATED, Cokriging, Variables
+from ....algorithms.data.targets import Tile
+from ....algorithms.kriging.cokriging import NOT_COLLOCATED, Cokriging, Variables, guarded
 from ....algorithms.kriging.drift import Means
+from ....algorithms.kriging.drift_guard import DROPPED, UNSTEADY
 from ....algorithms.kriging.ordinary import OrdinaryKriging
-from ....algorithms.kriging.steady_cokriging import SteadyCokriging
-from ....algorithms.kriging.universal import DROPPED, UNSTEADY
 from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import STATISTICS, Comparison
@@ -121,13 +120,10 @@ class CokrigingTool(Tool):
             fitted = coregionalization.read(run, table)
         means, keeps = METHODS[run.choice("METHOD")], run.flag("KEEP_SECONDARIES")
 
-        def build(variables: Variables) -> Estimator:
+        def build(variables: Variables) -> Cokriging:
             return Cokriging(variables, fitted, job.search, means, job.diagnostics, table.companions, keeps)
 
-        has_drift = table.variables.drift is not None
-        estimator = (
-            SteadyCokriging(table.variables, fitted.direct(0), build) if has_drift else build(table.variables)
-        )
+        estimator = guarded(table.variables, fitted, build)
         if job.groups is not None:
             run.journal.note(_what_is_left_out(run, table))
         if report := job.deliver(estimator, tr("Cokriging of {field}"), CHECKS, table.as_targets):

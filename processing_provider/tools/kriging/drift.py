@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....algorithms.kriging.drift_guard import DROPPED, UNSTEADY
 from ....algorithms.kriging.regression import Regression
-from ....algorithms.kriging.universal import DROPPED, UNSTEADY, DriftKriging
+from ....algorithms.kriging.universal import DriftKriging
 from ...estimation import Estimation
 from ...outputs import plots, sections
 from ...outputs.estimates import Check

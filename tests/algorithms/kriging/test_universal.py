@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.data.targets import Tile
+from jazida.algorithms.kriging.drift_guard import UNSTEADY
 from jazida.algorithms.kriging.regression import Regression
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.kriging.universal import UNSTEADY, DriftKriging
+from jazida.algorithms.kriging.universal import DriftKriging
 from jazida.algorithms.variography.model_text import parse_model
 
 MODEL = parse_model("0.2 nugget + 0.8 spherical(80)")
