@@ -38,6 +38,7 @@ class Product:
     ramp: Ramp = Ramp.VALUE
     bands: Sequence[str] = ()  # by default one, named like the title
     metadata: Mapping[str, str] | None = None
+    shown: Sequence[int] = (0,)  # the bands that a report draws; the layer opens on the first
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,7 @@ def _write_grid(
                     product.bands or [product.title],
                     product.ramp,
                     product.metadata,
+                    product.shown,
                 )
             )
             for product in products
@@ -164,7 +166,7 @@ def _write_grid(
                 if targets.mask
                 else tr("No cell can be transformed to the samples' CRS. Check the CRS of TEMPLATE.")
             )
-    return [raster.preview for raster in rasters.values()]
+    return [preview for raster in rasters.values() for preview in raster.previews]
 
 
 def _write_points(

@@ -41,7 +41,7 @@ _OPTIONS = [
 
 @dataclass(frozen=True)
 class Preview:
-    """A thinned copy of the band that a raster shows first, for its style and for reports."""
+    """A thinned copy of one band, for its style and for reports."""
 
     title: str
     values: np.ndarray
@@ -62,7 +62,9 @@ class RasterWriter:
         names: Sequence[str],
         ramp: Ramp | Classes,
         metadata: Mapping[str, str] | None = None,
+        shown: Sequence[int] = (0,),
     ) -> None:
+        """`shown` numbers the names to preview. The layer opens on the first of them."""
         self._grid, self._path = grid, run.destinations.stage(output)
         if self._path.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(
@@ -83,8 +85,11 @@ class RasterWriter:
         run.destinations.present(output, title, SavedStyle())
         self._shown_level = grid.level_count // 2
         self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)
-        thinned = np.full((-(-grid.rows // self._stride), -(-grid.columns // self._stride)), np.nan)
-        self.preview = Preview(bands[self._shown_level], thinned, grid.bounds, ramp)
+        thinned = -(-grid.rows // self._stride), -(-grid.columns // self._stride)
+        self._shown = {name: name * grid.level_count + self._shown_level for name in shown}
+        self.previews = [
+            Preview(bands[b], np.full(thinned, np.nan), grid.bounds, ramp) for b in self._shown.values()
+        ]
         self._unflushed = 0
         self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
         with gdal_errors():
@@ -112,13 +117,14 @@ class RasterWriter:
         with gdal_errors():
             self._dataset = None  # closes the file
         if error is None:
-            save_raster_style(self._path, self._shown_level + 1, self.preview.ramp, self.preview.values)
+            band, preview = next(zip(self._shown.values(), self.previews))
+            save_raster_style(self._path, band + 1, preview.ramp, preview.values)
 
     def write(self, window: Window, values: np.ndarray) -> None:
         """Values (cells, names) in the order of Grid.centres, NaN for no data."""
         cube = values.T.reshape(-1, *window.shape)
         if self._shown_level in window.levels:
-            self._keep_for_preview(window, cube[0, window.levels.index(self._shown_level)])
+            self._keep_for_preview(window, cube[list(self._shown), window.levels.index(self._shown_level)])
         bands = [
             name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
         ]
@@ -137,8 +143,9 @@ class RasterWriter:
             journal.progress(min(done / self._grid.window_count, 1))
             self.write(window, cube[(slice(None), *window.slices)].reshape(len(cube), -1).T)
 
-    def _keep_for_preview(self, window: Window, level: np.ndarray) -> None:
+    def _keep_for_preview(self, window: Window, levels: np.ndarray) -> None:
         rows, columns = np.array(window.rows), np.array(window.columns)
         on_row, on_column = rows % self._stride == 0, columns % self._stride == 0
         places = np.ix_(rows[on_row] // self._stride, columns[on_column] // self._stride)
-        self.preview.values[places] = level[np.ix_(on_row, on_column)]
+        for preview, level in zip(self.previews, levels):
+            preview.values[places] = level[np.ix_(on_row, on_column)]

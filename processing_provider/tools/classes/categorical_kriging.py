@@ -100,6 +100,7 @@ class CategoricalKrigingTool(Tool):
             Ramp.PROBABILITY,
             classes.names,
             class_metadata(coded.means),
+            shown=np.argsort(-coded.means, kind="stable")[:6].tolist(),  # the commonest classes
         )
         if where.has_blocks:
             journal.note(BLOCKS)

@@ -131,7 +131,7 @@ def _write(
     cube[known] = values
     with RasterWriter(run, output, title, source.grid, source.crs, [title], ramp) as raster:
         raster.write_all(cube[None], run.journal)
-    return raster.preview
+    return raster.previews[0]
 
 
 def _summarize(

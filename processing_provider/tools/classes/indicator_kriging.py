@@ -190,6 +190,7 @@ def _products(run: Run, field: str, cutoffs: np.ndarray, probabilities: Sequence
             product("exceedance", tr("exceedance"), Ramp.PROBABILITY),
             fields=fields("gt_", limits),
             bands=[f"P({field} > {limit})" for limit in limits],
+            shown=sorted({len(limits) - 1, len(limits) // 2}, reverse=True),
         ),
         product("median", tr("median")),
         product("std_dev", tr("standard deviation"), Ramp.UNCERTAINTY),

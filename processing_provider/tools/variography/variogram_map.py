@@ -90,7 +90,7 @@ def _write_raster(run: Run, title: str, grid: Grid, found: VariogramMap) -> None
     with RasterWriter(run, "OUTPUT", title, grid, nowhere, [title, "pairs"], Ramp.VALUE) as raster:
         for window in grid.windows():
             raster.write(window, bands[np.ix_(window.rows, window.columns)].reshape(-1, 2))
-        raster.preview.values[:] = _well_informed(found)
+        raster.previews[0].values[:] = _well_informed(found)
 
 
 def _add_maps(report: Report, title: str, grid: Grid, found: VariogramMap) -> None:
