@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ....algorithms.classification.categorical_kriging import CategoricalKriging
 from ....algorithms.classification.local_distributions import Interpolation, WithinClasses
 from ....algorithms.classification.repairs import Repairs
