@@ -9,7 +9,7 @@ import numpy as np
 from ..algorithms.data.targets import Estimator
 from ..algorithms.validation.advice import advise_on_values
 from .outputs import sections
-from .outputs.estimates import Check, write_estimates
+from .outputs.estimates import Check, Product, write_estimates
 from .outputs.report import Report
 from .parameters import results, search, targets, validation
 from .parameters.covariates import Covariates
@@ -21,11 +21,18 @@ class Estimation:
     """Reads the shared groups at once, so that a mistake in them is refused before any model is fitted."""
 
     def __init__(
-        self, run: Run, survey: Survey, covariates: Covariates | None = None, counts: Sequence[int] = ()
+        self,
+        run: Run,
+        survey: Survey,
+        covariates: Covariates | None = None,
+        counts: Sequence[int] = (),
+        extras: Sequence[Product] = (),
     ) -> None:
-        self._run, self._survey = run, survey
+        """`extras` are the tool's own products, written after the shared ones."""
+        self._run, self._survey, self._extras = run, survey, extras
         advise_on_values(survey.name, survey.values, run.journal)
-        self.targets = targets.read(run, survey, results.RASTERS, covariates)
+        rasters = [*results.RASTERS, *(product.output for product in extras)]
+        self.targets = targets.read(run, survey, rasters, covariates)
         self.search = search.read(run, survey, counts)
         self.groups = validation.read(run, survey)
         self.diagnostics = results.wants_diagnostics(run)
@@ -44,7 +51,7 @@ class Estimation:
         run, survey = self._run, self._survey
         with run.journal.stage(0.15, 0.85):
             products, checks = results.products(run, survey), [*results.range_checks(survey), *checks]
-            previews = write_estimates(run, self.targets, estimator, products, checks)
+            previews = write_estimates(run, self.targets, estimator, [*products, *self._extras], checks)
         if self.groups is None:
             return None
         with run.journal.stage(0.85, 0.92):

@@ -47,6 +47,7 @@ class Check:
 
     finds: Callable[[Results], np.ndarray]
     message: str
+    explains_blanks: bool = False  # its targets have no value, but not for want of neighbours
 
 
 def declare_points() -> kinds.Parameter:
@@ -64,8 +65,12 @@ def write_estimates(
     checks: Sequence[Check] = (),
 ) -> list[Preview]:
     """Write the products that were asked for. The first is the main one: it tells where there is no estimate."""
+
+    def is_explained(results: Results) -> np.ndarray:
+        return np.any([results[IN_GAP], *(c.finds(results) for c in checks if c.explains_blanks)], axis=0)
+
     unestimated = Check(
-        lambda results: _is_blank(results[products[0].key]) & ~results[IN_GAP],
+        lambda results: _is_blank(results[products[0].key]) & ~is_explained(results),
         tr(
             "{count:,} of {total:,} cells or points have too few neighbours, and no value (NoData). To fill them, "
             "widen RADIUS or lower MIN_NEIGHBOURS or MIN_SECTORS."
