@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ....algorithms.kriging.ordinary import OrdinaryKriging
+from ... import accumulation
 from ...estimation import Estimation
 from ...outputs import sections
 from ...parameters import kinds, model, results, samples, search, targets, validation
@@ -25,21 +26,27 @@ class OrdinaryKrigingTool(Tool):
             "high where the samples say little. Read the report before you use the map: it tests the map on "
             "samples left out, and says how far to trust it."
         ),
+        tr("If the grades stand for unequal lengths, thicknesses or masses, set the support field."),
     )
 
     def declare(self) -> list[kinds.Declaration]:
         return [
             *samples.declare(),
             *model.declare(),
+            *accumulation.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),
             *results.declare(),
+            *accumulation.declare_outputs(),
             *validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 
     def execute(self, run: Run) -> None:
+        if accumulation.is_asked(run):
+            accumulation.execute(run)
+            return
         survey = samples.read(run, labels=[run.text("GROUP_FIELD")])
         job = Estimation(run, survey)
         with run.journal.stage(0.0, 0.15):
