@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
@@ -41,9 +43,9 @@ class RasterSource:
             for number, description in enumerate(descriptions, 1)
         ]
 
-    def read(self, window: Window) -> np.ndarray:
-        """Values (cells, names) in the order of Grid.centres, NaN for no data."""
-        starts = range(0, len(self._bands), self.grid.level_count)
+    def read(self, window: Window, only: Sequence[int] = ()) -> np.ndarray:
+        """Values (cells, names) in the order of Grid.centres, NaN for no data. `only` numbers some names."""
+        starts = [name * self.grid.level_count for name in only or range(len(self.names))]
         cube = [[self._read_band(start + level, window) for level in window.levels] for start in starts]
         return np.array(cube).reshape(len(cube), -1).T
 
