@@ -38,7 +38,7 @@ class PointRows:
                     "on polygons."
                 ).format(name=name)
             )
-        indexes = [self._field_index(name, field) for field in fields]
+        indexes = [field_index(name, source, field) for field in fields]
         key = source.fields().lookupField("fid")
         indexes += [key] if key >= 0 else []
         ids, points, cells = [], [], []
@@ -73,14 +73,13 @@ class PointRows:
                 journal.progress(0.0)
             yield feature
 
-    def _field_index(self, name: str, field: str) -> int:
-        index = self.source.fields().lookupField(field)
-        if index < 0:
-            message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
-            raise InputError(
-                message.format(name=name, field=field, fields=", ".join(self.source.fields().names()))
-            )
-        return index
+
+def field_index(name: str, source: QgsProcessingFeatureSource, field: str) -> int:
+    index = source.fields().lookupField(field)
+    if index < 0:
+        message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
+        raise InputError(message.format(name=name, field=field, fields=", ".join(source.fields().names())))
+    return index
 
 
 def _rank(feature: QgsFeature) -> int:
