@@ -1,0 +1,5 @@
+"""Tools that check an estimate and turn it into tonnes."""
+
+from ...translation import tr
+
+GROUP = tr("Validation and resources")
