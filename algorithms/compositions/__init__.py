@@ -1,0 +1,1 @@
+"""Parts of a whole: closure, log-ratios, and estimates that close."""

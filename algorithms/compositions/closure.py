@@ -1,0 +1,166 @@
+"""From a table of assays to a composition: positive shares that sum to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ..errors import InputError
+from ..journal import Journal
+from .logratios import close, replace_zeros
+from .units import TOLERANCE, find_total, most_to_blame
+
+REMAINDER = "remainder"
+ZERO_SHARE = 0.65  # of the detection limit (Martín-Fernández and others 2003)
+_ROUNDING = 1e-5  # a remainder below this share is none
+
+
+class Closure(IntEnum):
+    REMAINDER = 0
+    RESCALE = 1
+
+
+@dataclass(frozen=True)
+class Composition:
+    """`shares` (rows, parts) are positive or NaN, and complete rows sum to 1. Any remainder comes last.
+
+    `wholes` is the total in each part's own unit. `slack` is how far the analyses miss the total, as a
+    share of it: 0 with a remainder, and large where only the parts' ratios mean anything.
+    """
+
+    names: tuple[str, ...]
+    shares: np.ndarray
+    wholes: np.ndarray
+    total: float
+    slack: float = 0.0
+
+    @property
+    def values(self) -> np.ndarray:
+        """The parts, each in its own unit."""
+        return self.shares * self.wholes
+
+    @property
+    def complete(self) -> np.ndarray:
+        return ~np.isnan(self.shares).any(axis=1)
+
+    def take(self, rows: np.ndarray) -> Composition:
+        return replace(self, shares=self.shares[rows])
+
+    def with_values(self, values: np.ndarray) -> Composition:
+        """The same parts for other rows, such as merged ones."""
+        return replace(self, shares=_closed_where_complete(values / self.wholes))
+
+
+def compose(
+    columns: Mapping[str, np.ndarray],
+    journal: Journal,
+    total: float | None = None,
+    closure: Closure = Closure.REMAINDER,
+    units: Mapping[str, float] | None = None,
+    zero_share: float = ZERO_SHARE,
+) -> Composition:
+    """`total` is the whole of the parts that have none in `units`. Rows keep their places."""
+    names, values, units = list(columns), np.column_stack(list(columns.values())), units or {}
+    _refuse_unusable(names, values)
+    used = (values > 0).any(axis=1)
+    if blank := np.count_nonzero(~used & ~np.isnan(values).any(axis=1)) * (len(names) > 1):
+        journal.note(f"{blank:,} rows have 0 for every part, and were taken as not analysed.")
+    if len(names) > 1:
+        values[~used & ~np.isnan(values).any(axis=1)] = np.nan
+    unstated = {name: column[used] for name, column in columns.items() if name not in units}
+    whole = find_total(unstated, total) if unstated else total or min(units.values())
+    if total is None:
+        journal.note(f"The whole is taken to be {whole:,.0f} (TOTAL).")
+    wholes = np.array([units.get(name, whole) for name in names])
+    shares = values / wholes
+    if closure == Closure.REMAINDER or total is None:
+        _refuse_excess(names, shares, whole)
+    sums = shares.sum(axis=1)
+    known = sums[~np.isnan(sums)]
+    is_whole = len(known) and np.median(known) >= 1 - TOLERANCE and np.mean(known > 1 - _ROUNDING) > 0.01
+    slack = 0.0
+    if closure == Closure.RESCALE or (is_whole and len(names) > 1):
+        slack = _explain_rescaling(names, sums, whole, closure, journal)
+    else:
+        names.append(_unused(REMAINDER, names))
+        shares = np.column_stack([shares, np.where(sums > 1 - _ROUNDING, 0.0, 1 - sums)])
+        wholes = np.append(wholes, whole)
+        journal.note(f"A part called '{names[-1]}' makes each sample up to {whole:,.10g} (CLOSURE).")
+    shares = _without_zeros(names, _closed_where_complete(shares), wholes, zero_share, journal)
+    return Composition(tuple(names), shares, wholes, whole, slack)
+
+
+def _closed_where_complete(shares: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(shares).any(axis=1, keepdims=True), shares, close(shares))
+
+
+def _unused(name: str, taken: list[str]) -> str:
+    return _unused(f"{name}_", taken) if name in map(str.lower, taken) else name
+
+
+def _refuse_unusable(names: list[str], values: np.ndarray) -> None:
+    for name, column in zip(names, values.T):
+        if len(negative := np.flatnonzero(column < 0)):
+            raise InputError(
+                f"{name} is negative in {len(negative):,} rows, first in row {negative[0] + 1} "
+                f"({column[negative[0]]:g}), and no part of a whole can be. If these are laboratory codes, "
+                "set NEGATIVES or MISSING_VALUE."
+            )
+        if np.isnan(column).all():
+            raise InputError(f"Too few samples: none of {len(column):,} has a value of {name}. Check FIELDS.")
+        if not (column > 0).any():
+            raise InputError(f"{name} is constant: it is 0 in every sample. Leave it out of FIELDS.")
+
+
+def _refuse_excess(names: list[str], shares: np.ndarray, total: float) -> None:
+    sums = np.nansum(shares, axis=1)
+    if len(over := np.flatnonzero(sums > 1 + TOLERANCE)):
+        suspect = most_to_blame(dict(zip(names, shares[sums > 0].T)), sums[sums > 0])
+        raise InputError(
+            f"The parts exceed the total of {total:,.10g} in {len(over):,} rows, first in row {over[0] + 1}, "
+            f"where they sum to {sums[over[0]] * total:,.6g}. Correct those rows, or check for mixed units: "
+            f"if {suspect} is in ppm, set UNITS to '{suspect} = ppm'. If the whole is another number, set "
+            "TOTAL; if only the proportions matter, also set CLOSURE to rescale."
+        )
+
+
+def _explain_rescaling(
+    names: list[str], sums: np.ndarray, total: float, closure: Closure, journal: Journal
+) -> float:
+    """Say what rescaling does to the samples, and give their slack."""
+    if len(names) < 2:
+        raise InputError(
+            "One part cannot be rescaled. Choose more FIELDS, or set CLOSURE to add a remainder."
+        )
+    known = sums[~np.isnan(sums)]
+    if not len(known):
+        return np.inf
+    why = "" if closure == Closure.RESCALE else " That leaves no room for a remainder, so none was added."
+    journal.note(
+        f"The parts sum to between {known.min() * total:,.6g} and {known.max() * total:,.6g}.{why} "
+        f"Each sample was rescaled to {total:,.10g} (CLOSURE)."
+    )
+    if len(far := np.flatnonzero(np.abs(sums - 1) > TOLERANCE)):
+        journal.warn(
+            f"Rescaling changed the grades of {len(far):,} samples by more than {TOLERANCE:.0%}, first in row "
+            f"{far[0] + 1}. Their parts are now shares of the chosen fields, not of the rock. If that is not "
+            "what you want, check FIELDS, UNITS and CLOSURE."
+        )
+    return float(np.sqrt(np.mean((known - 1) ** 2)))
+
+
+def _without_zeros(
+    names: list[str], shares: np.ndarray, wholes: np.ndarray, zero_share: float, journal: Journal
+) -> np.ndarray:
+    """A zero states no detection limit, so the part's lowest positive value stands for it."""
+    replacements = zero_share * np.where(shares > 0, shares, 1.0).min(axis=0)
+    for name, count, value in zip(names, (shares == 0).sum(axis=0), replacements * wholes):
+        if count:
+            journal.note(
+                f"'{name}', {count:,} of {len(shares):,} values: 0, which has no logarithm, replaced by "
+                f"{value:.3g}, {zero_share:g} of its lowest positive value (ZERO_SHARE)."
+            )
+    return _closed_where_complete(replace_zeros(shares, replacements))

@@ -1,0 +1,120 @@
+"""The Composition group: fields that are parts of a whole, their closure and their partition."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...algorithms.compositions.closure import ZERO_SHARE, Closure, Composition, compose
+from ...algorithms.compositions.partition import Partition, automatic_partition, parse_partition
+from ...algorithms.compositions.units import parse_units
+from ...algorithms.data.samples import refuse_constant
+from ...algorithms.errors import InputError
+from ..run import Run
+from ..translation import tr
+from . import kinds, samples
+from .point_rows import PointRows
+from .samples import Survey
+
+
+def declare() -> list[kinds.Parameter]:
+    """The Samples group with the parts as its fields, and then this group's own parameters."""
+    return [*samples.declare(declare_fields()), *declare_closure(), declare_partition()]
+
+
+def declare_fields() -> kinds.Parameter:
+    help = tr("The parts of the whole, such as oxides and loss on ignition, or size fractions.")
+    return kinds.fields("FIELDS", tr("Parts"), help, required=True)
+
+
+def declare_closure() -> list[kinds.Parameter]:
+    return [
+        kinds.number(
+            "TOTAL",
+            tr("Total"),
+            tr("The whole, in the parts' unit. Blank: 1, 100 or a million, found from the data."),
+            minValue=0,
+        ),
+        kinds.choice(
+            "CLOSURE",
+            tr("Closure"),
+            tr(
+                "A remainder stands for all that was not analysed, and leaves the grades as they are. Parts that "
+                "already sum to about the total have no room for one, and are rescaled."
+            ),
+            [tr("Add a remainder"), tr("Rescale to the total")],
+        ),
+        kinds.text(
+            "UNITS",
+            tr("Parts in other units"),
+            tr("For example: Cu, Zn = ppm; Au = ppb. Results come back in each part's own unit."),
+        ),
+        *kinds.advanced(
+            kinds.number(
+                "ZERO_SHARE",
+                tr("Share of the detection limit for zeros"),
+                tr("A zero has no logarithm. It becomes this share of the part's lowest positive value."),
+                ZERO_SHARE,
+                minValue=0.001,
+                maxValue=1,
+            )
+        ),
+    ]
+
+
+def declare_partition() -> kinds.Parameter:
+    help = tr(
+        "Splits the parts in two, again and again, until each stands alone: Fe, SiO2 | remainder; Fe | SiO2. "
+        "Rows of signs in the parts' order also work: + + -; + - 0. Blank: chosen from the data."
+    )
+    return kinds.advanced(kinds.text("PARTITION", tr("Partition"), help))[0]
+
+
+def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, Composition]:
+    """The samples, and their composition. The survey's values are the closed parts in their own units."""
+    fields = read_fields(run)
+    rows = samples.read_input(run, [*fields, *labels])
+    located = np.isfinite(rows.points[:, :2]).all(axis=1)
+    parts = read_rows(run, rows, fields, located)
+    survey = samples.locate(run, rows, dict(zip(fields, parts.values.T)))
+    refuse_constant(survey.samples)
+    # Merged duplicates may have filled one another's gaps, so the remainder is taken afresh.
+    values = survey.samples.values
+    if len(parts.names) > len(fields):
+        left = 1 - (values / parts.wholes[:-1]).sum(axis=1)
+        least = np.nanmin(np.append(parts.shares[:, -1], 1.0))
+        values = np.column_stack([values, np.where(left > 0, left, least + 0 * left) * parts.total])
+    parts = parts.with_values(values)
+    return replace(survey, samples=replace(survey.samples, values=parts.values, names=parts.names)), parts
+
+
+def read_fields(run: Run) -> list[str]:
+    fields = run.fields("FIELDS")
+    if not fields:
+        raise InputError(tr("FIELDS is blank. Choose the parts of the composition."))
+    return fields
+
+
+def read_rows(
+    run: Run, rows: PointRows, fields: Sequence[str], used: np.ndarray | bool = True
+) -> Composition:
+    """A composition for each of the layer's rows, none merged. Those not `used` are left blank."""
+    columns = {field: np.where(used, samples.read_values(run, rows, field), np.nan) for field in fields}
+    return compose(
+        columns,
+        run.journal,
+        run.number("TOTAL") or None,
+        Closure(run.choice("CLOSURE")),
+        parse_units(run.text("UNITS") or "", fields),
+        run.number("ZERO_SHARE") or ZERO_SHARE,
+    )
+
+
+def read_partition(run: Run, parts: Composition) -> Partition:
+    text = run.text("PARTITION")
+    partition = parse_partition(text, parts.names) if text else automatic_partition(parts.names, parts.shares)
+    message = tr("Partition: {text}") if text else tr("Partition chosen from the data (PARTITION): {text}")
+    run.journal.note(message.format(text=partition.text))
+    return partition

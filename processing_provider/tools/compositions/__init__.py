@@ -1,0 +1,5 @@
+"""Tools for parts that must sum to a whole."""
+
+from ...translation import tr
+
+GROUP = tr("Compositions")
