@@ -122,13 +122,16 @@ def read_input(run: Run, fields: Sequence[str | None]) -> PointRows:
 
 def read_values(run: Run, rows: PointRows, field: str) -> np.ndarray:
     """A column of assays, under the group's rules."""
-    rules = AssayRules(
+    return read_assays(rows.cells[field], field, read_rules(run), run.journal)
+
+
+def read_rules(run: Run) -> AssayRules:
+    return AssayRules(
         below_detection=BelowDetection(run.choice("BELOW_DETECTION")),
         negatives=Negatives(run.choice("NEGATIVES")),
         missing_value=run.number("MISSING_VALUE"),
         nd_is_below_detection=run.flag("ND_BELOW_DETECTION"),
     )
-    return read_assays(rows.cells[field], field, rules, run.journal)
 
 
 def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Survey:
