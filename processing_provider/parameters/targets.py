@@ -16,12 +16,13 @@ from ...algorithms.validation.advice import advise_on_targets
 from .. import compat
 from ..run import Run
 from ..translation import tr
-from . import kinds
+from . import kinds, surfaces
 from .covariates import Covariates
 from .frame import Crs, Frame
-from .grid import outline, read_grid, read_mask
+from .grid import outline, read_grid
 from .point_rows import PointRows
-from .samples import Survey, read_measurements, read_rows
+from .samples import Survey, read_measurements
+from .target_points import read_target_points
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ class GridTargets:
     mask: Mask | None
     block: np.ndarray | None
     covariates: Covariates | None = None
+    limits: surfaces.Surfaces | None = None
 
     def pieces(self) -> Iterator[GridPiece]:
+        counts = np.zeros(len(surfaces.Place), dtype=int)
         for window in self.grid.windows():
             centres = self.grid.centres(window)
             inside = np.ones(len(centres), dtype=bool)
@@ -52,11 +55,18 @@ class GridTargets:
                     self.mask.contains(centres[: len(centres) // len(window.levels)]), len(window.levels)
                 )
             points = self.frame.transform(centres[inside], self.crs)
-            inside[inside] = placed = np.isfinite(points).all(axis=1)
+            placed = np.isfinite(points).all(axis=1)
+            if self.limits:
+                places = self.limits.places(points[placed])
+                counts += surfaces.count(places)
+                placed[placed] = places == surfaces.Place.BETWEEN
+            inside[inside] = placed
             tile = Tile(points[placed], self.block)
             if self.covariates:
                 tile = self.covariates.attach(tile)
             yield GridPiece(tile, window, inside, centres[inside])
+        if self.limits:
+            self.limits.account(counts, tr("cells"))
 
 
 @dataclass(frozen=True)
@@ -108,6 +118,7 @@ def declare() -> list[kinds.Parameter]:
             kinds.length(
                 "CELL_HEIGHT", tr("Cell height"), tr("In 3D; each level is a band. Blank: about 20 levels.")
             ),
+            *surfaces.declare(),
             kinds.integer("BLOCK_POINTS", tr("Block points along X and Y"), block_help, 1, minValue=1),
             kinds.integer("BLOCK_POINTS_Z", tr("Block points along Z"), block_help, 1, minValue=1),
             kinds.layer(
@@ -173,25 +184,12 @@ def _grid_targets(run: Run, survey: Survey, covariates: Covariates | None) -> Gr
     run.journal.note(
         tr("The grid has {counts} cells of {sizes}.").format(counts=_times(counts), sizes=_times(sizes))
     )
-    return GridTargets(grid, crs, survey.frame, mask, _block(run, sizes), covariates)
+    limits = surfaces.read(run, survey.frame, survey.samples.dimension)
+    return GridTargets(grid, crs, survey.frame, mask, _block(run, sizes), covariates, limits)
 
 
 def _point_targets(run: Run, survey: Survey, covariates: Covariates | None) -> PointTargets:
-    rows, points = _target_points(run, survey, covariates.fields if covariates else [])
-    points = survey.frame.transform(points, rows.source.sourceCrs())
-    order = np.flatnonzero(np.isfinite(points).all(axis=1))
-    if len(order) < len(rows):
-        message = tr("{count:,} of {total:,} targets have no location, and get no estimate.")
-        run.journal.note(message.format(count=len(rows) - len(order), total=len(rows)))
-    mask = read_mask(run, survey.frame, survey.frame.crs)
-    if mask and len(order):
-        inside = mask.contains(points[order])
-        order = order[inside]
-        if not inside.all():
-            message = tr("{count:,} of {total:,} targets lie outside MASK, and get no estimate.")
-            run.journal.note(message.format(count=(~inside).sum(), total=len(rows)))
-    if not len(order):
-        raise InputError(tr("TARGETS has no points to estimate. Check the layer, its selection and MASK."))
+    rows, points, order = read_target_points(run, survey, covariates.fields if covariates else [])
     advise_on_targets(survey.coordinates, points[order], run.journal)
     order = order[cKDTree(points[order], balanced_tree=False).indices]  # close targets share their work
     sizes = [run.length("CELL_SIZE"), run.length("CELL_SIZE"), run.length("CELL_HEIGHT")]
@@ -201,22 +199,6 @@ def _point_targets(run: Run, survey: Survey, covariates: Covariates | None) -> P
             tile, [read_measurements(run, rows, field)[order] for field in covariates.fields]
         )
     return PointTargets(rows, order, tile.split(TILE_SIZE))
-
-
-def _target_points(run: Run, survey: Survey, fields: Sequence[str]) -> tuple[PointRows, np.ndarray]:
-    if survey.samples.dimension == 2:
-        rows = read_rows(run, "TARGETS", fields)
-        return rows, rows.points[:, :2]
-    source, z_field = run.source("TARGETS"), run.text("TARGET_Z_FIELD")
-    if z_field is None and source is not None and source.fields().lookupField(run.text("Z_FIELD")) >= 0:
-        z_field = run.text("Z_FIELD")
-    rows = read_rows(run, "TARGETS", [*fields, z_field] if z_field else fields)
-    z = read_measurements(run, rows, z_field) if z_field else rows.points[:, 2]
-    if len(z) and np.isnan(z).all():
-        raise InputError(
-            tr("The run is 3D, but the targets have no elevation. Set TARGET_Z_FIELD, or use points with Z.")
-        )
-    return rows, np.column_stack([rows.points[:, :2], z])
 
 
 def _block(run: Run, sizes: list[float | None]) -> np.ndarray | None:

@@ -1,0 +1,56 @@
+"""Height within a layer, which lays a folded or draped layer flat. Up stays up in every method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+
+class Method(IntEnum):
+    PROPORTIONAL = 0
+    FROM_TOP = 1
+    FROM_BASE = 2
+
+
+@dataclass(frozen=True)
+class Flattening:
+    """`top` and `base` are the layer's elevations at each point, NaN where unknown."""
+
+    method: Method
+    top: np.ndarray
+    base: np.ndarray
+    mean_thickness: float = np.nan
+
+    @property
+    def stretch(self) -> np.ndarray:
+        """True height for each unit of stratigraphic height; NaN where the layer has no thickness."""
+        thickness = self.top - self.base
+        if self.method is Method.PROPORTIONAL:
+            return np.where(thickness > 0, thickness / self.mean_thickness, np.nan)
+        return np.where(thickness <= 0, np.nan, 1.0)
+
+    def height(self, elevation: np.ndarray) -> np.ndarray:
+        return (elevation - self.datum) / self.stretch
+
+    def elevation(self, height: np.ndarray) -> np.ndarray:
+        return self.datum + height * self.stretch
+
+    @property
+    def datum(self) -> np.ndarray:
+        return self.top if self.method is Method.FROM_TOP else self.base
+
+
+def hole_contacts(holes: np.ndarray, ends: np.ndarray, in_layer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the highest and lowest of the `ends` (rows, 2) among its hole's rows in the layer."""
+    ends = np.where(in_layer[:, None], ends, np.nan)
+    top = pd.Series(ends.max(axis=1)).groupby(holes).transform("max")
+    base = pd.Series(ends.min(axis=1)).groupby(holes).transform("min")
+    return top.to_numpy(), base.to_numpy()
+
+
+def mean_thickness(thickness: np.ndarray, places: np.ndarray) -> float:
+    """Each place (a hole) counts once: thick holes have more samples, and would otherwise weigh more."""
+    return float(pd.Series(np.where(thickness > 0, thickness, np.nan)).groupby(places).mean().mean())

@@ -1,0 +1,203 @@
+"""jazida:compositedrillholes"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+
+from ....algorithms.data.drillholes.compositing import (
+    NO_DOMAIN,
+    Average,
+    Composites,
+    lay_out_composites,
+    usual_length,
+)
+from ....algorithms.errors import InputError
+from ... import compat
+from ...outputs.composites import fault_columns, write_report
+from ...outputs.field_names import free_names
+from ...outputs.layers import LayerWriter, point_features, write_table
+from ...outputs.styles import Ramp
+from ...parameters import drillholes, interval_fields, kinds, samples
+from ...run import Run
+from ...tool import Tool
+from ...translation import tr
+
+SAMPLE_SETTINGS = ("BELOW_DETECTION", "ND_BELOW_DETECTION", "NEGATIVES", "MISSING_VALUE", "WORKING_CRS")
+WORRYING_LOSS = 0.05  # of a field's assayed length
+WORRYING_GAPS = 0.1  # of the drilled length
+
+
+class CompositeDrillholesTool(Tool):
+    NAME = "compositedrillholes"
+    TITLE = tr("Composite drillholes")
+    TAGS = tr(
+        "drillhole, borehole, collar, survey, assay, desurvey, composite, bench, furo, sondagem, sondaje"
+    )
+    HELP = (
+        tr(
+            "Turns collar, survey and interval tables into 3D points of equal support, ready for variograms and "
+            "kriging. Columns are found by their usual names. In later tools, set the elevation field to 'z', "
+            "and the validation group to 'hole'."
+        ),
+        tr(
+            "Values are averaged by length. What was not assayed is left out, and is not zero: each field has a "
+            "companion, ending in _len, with the length that was assayed. Read the report for faults in the "
+            "tables, and to see that the holes point the right way."
+        ),
+    )
+
+    def declare(self) -> list[kinds.Declaration]:
+        recovery_help = tr("A composite with a smaller share of its length assayed gets no value.")
+        return [
+            *drillholes.declare_tables(),
+            *interval_fields.declare(),
+            kinds.choice(
+                "METHOD",
+                tr("Composite by"),
+                tr("Benches suit steep holes in an open pit."),
+                [tr("Length along the hole"), tr("Benches")],
+            ),
+            kinds.length(
+                "LENGTH", tr("Length, or bench height"), tr("Blank: the usual length of the samples.")
+            ),
+            kinds.number(
+                "MIN_RECOVERY", tr("Minimum recovery (0 to 1)"), recovery_help, 0.5, minValue=0, maxValue=1
+            ),
+            *kinds.advanced(
+                kinds.number(
+                    "BENCH_ELEVATION", tr("Bench elevation"), tr("The floor of any one bench."), 0.0
+                ),
+                *drillholes.declare_columns(),
+                *(setting for setting in samples.declare() if setting.name() in SAMPLE_SETTINGS),
+            ),
+            kinds.layer_output(
+                "OUTPUT", tr("Composites"), tr("A point in the middle of each."), by_default=True
+            ),
+            kinds.layer_output(
+                "PROBLEMS", tr("Problems"), tr("Each fault found in the tables, by hole."), compat.TABLE_LAYER
+            ),
+            kinds.report_output(tr("The metal balance, the faults in the tables, and views of the holes.")),
+            QgsProcessingOutputNumber("HOLE_COUNT", tr("Holes with composites")),
+            QgsProcessingOutputNumber("COMPOSITE_COUNT", tr("Composites")),
+            QgsProcessingOutputNumber("PROBLEM_COUNT", tr("Problems found")),
+        ]
+
+    def execute(self, run: Run) -> None:
+        with run.journal.stage(0.0, 0.3):
+            drilling = drillholes.read(run)
+            assays = interval_fields.read_numbers(run, drilling.intervals)
+        classes = {
+            field: interval_fields.read_classes(run, drilling.intervals, field)
+            for field in filter(None, [*run.fields("CATEGORY_FIELDS"), run.text("DOMAIN_FIELD")])
+        }
+        if not assays and not classes:
+            raise InputError(
+                tr("INTERVALS has no field of numbers to average. Set FIELDS or CATEGORY_FIELDS.")
+            )
+        assayed = np.isfinite([*(assays.values() or (table[:, 0] for _, table in classes.values()))]).any(
+            axis=0
+        )
+        length = run.length("LENGTH") or usual_length(drilling.holes, assayed)
+        floor = run.number("BENCH_ELEVATION") if run.choice("METHOD") else None
+        domain, domains = run.text("DOMAIN_FIELD"), None
+        if domain:
+            table = classes[domain][1]
+            domains = np.where(np.isnan(table[:, 0]), NO_DOMAIN, table.argmax(axis=1))
+        with run.journal.stage(0.3, 0.5):
+            composites = lay_out_composites(drilling.holes, length, floor, domains, run.journal)
+
+        averages, columns = _average(run, composites, assays, classes)
+        # Unassayed composites of a domain stay, because they mark its contacts.
+        kept = np.isfinite([each.values for each in averages.values()]).any(axis=0)
+        kept = kept | (composites.domains != NO_DOMAIN)
+        if not kept.any():
+            raise InputError(
+                tr("No composite has enough of its length assayed. Lower MIN_RECOVERY or LENGTH.")
+            )
+        if domain:
+            columns.append((domain, np.array([*classes[domain][0], None], dtype=object)[composites.domains]))
+        _account(run, composites, {name: averages[name] for name in assays})
+        holes, count, faults = len(np.unique(composites.holes[kept])), int(kept.sum()), len(drilling.faults)
+        run.results.update(HOLE_COUNT=holes, COMPOSITE_COUNT=count, PROBLEM_COUNT=faults)
+        verdict = tr(
+            "{count:,} composites {size} {length:g}, from {holes:,} holes. Problems in the tables: {faults:,}."
+        )
+        size = tr("of length") if floor is None else tr("on benches of height")
+        verdict = verdict.format(count=count, size=size, length=length, holes=holes, faults=faults)
+        run.journal.note(verdict)
+        if run.wants("OUTPUT"):
+            _write_points(run, drilling, composites, columns, kept)
+        if run.wants("PROBLEMS"):
+            write_table(run, "PROBLEMS", tr("Drillhole problems"), fault_columns(drilling.faults))
+        if run.wants("REPORT"):
+            write_report(run, verdict, composites, averages, assays, drilling.faults)
+
+
+def _average(
+    run: Run,
+    composites: Composites,
+    assays: Mapping[str, np.ndarray],
+    classes: Mapping[str, tuple[list[str], np.ndarray]],
+) -> tuple[dict[str, Average], list[tuple[str, np.ndarray]]]:
+    """The averages of the assays and of the classes' shares, and the fields that they become."""
+    groups = [(field, {field: values}) for field, values in assays.items()]
+    for field in run.fields("CATEGORY_FIELDS") or ([] if assays else list(classes)):
+        names, table = classes[field]
+        groups.append((field, {f"{field}_{name}": shares for name, shares in zip(names, table.T)}))
+    averages, columns = {}, []
+    for field, members in groups:
+        for name, values in members.items():
+            run.journal.progress(0.5)
+            averages[name] = average = composites.average(values, run.number("MIN_RECOVERY") or 0.0)
+            columns.append((name, average.values))
+        columns.append((f"{field}_len", average.lengths.round(6)))
+    return averages, columns
+
+
+def _account(run: Run, composites: Composites, averages: Mapping[str, Average]) -> None:
+    for name, each in averages.items():
+        if each.dropped_length:
+            share = each.dropped_length / (each.length + each.dropped_length)
+            message = tr(
+                "MIN_RECOVERY dropped {share:.2%} of the length assayed for {field}, with a mean of {mean:.4g}."
+            ).format(share=share, field=name, mean=each.dropped_metal / each.dropped_length)
+            (run.journal.warn if share > WORRYING_LOSS else run.journal.note)(message)
+    if averages:
+        gaps = 1 - max(each.lengths.sum() for each in averages.values()) / composites.piece_lengths.sum()
+        if gaps > WORRYING_GAPS:
+            message = tr(
+                "At least {share:.0%} of the logged length was not assayed. If that rock was passed over as "
+                "barren, kriging will spread grade into it: give those intervals a background value first, or "
+                "estimate only within the mineralized domain."
+            )
+            run.journal.warn(message.format(share=gaps))
+
+
+def _write_points(
+    run: Run,
+    drilling: drillholes.Drillholes,
+    composites: Composites,
+    variables: list[tuple[str, np.ndarray]],
+    kept: np.ndarray,
+) -> None:
+    starts, middles, ends = composites.points.transpose(1, 2, 0)
+    columns = {
+        "hole": np.array([hole.name for hole in drilling.holes], dtype=object)[composites.holes],
+        **dict(zip(("from", "to"), composites.depths.T)),
+        "length": np.diff(composites.depths).ravel().round(6),
+        **dict(zip("xyz", middles)),
+        "z_from": starts[2],
+        "z_to": ends[2],
+    }
+    first = len(columns)
+    names = free_names(run, "OUTPUT", [*columns, *(name for name, _ in variables)], keyed=False)
+    columns.update(zip(names[first:], (values for _, values in variables)))
+    columns = {name: values[kept] for name, values in columns.items()}
+    colouring = list(columns)[first], Ramp.VALUE
+    with LayerWriter(
+        run, "OUTPUT", tr("Composites"), columns, compat.POINT_Z, drilling.crs, colouring=colouring
+    ) as writer:
+        writer.write(point_features(middles.T[kept]), columns)
