@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from textwrap import shorten
 
 import numpy as np
 
@@ -64,29 +65,41 @@ def add_repairs(report: Report, indicators: Indicators, repairs: Repairs, method
 
 def add_variograms(report: Report, coordinates: np.ndarray, indicators: Indicators, journal: Journal) -> None:
     report.heading(tr("Indicator variograms"))
+    draw_model_set(report, coordinates, indicators.names, indicators.table, indicators.models, journal)
+
+
+def draw_model_set(
+    report: Report,
+    coordinates: np.ndarray,
+    names: Sequence[str],
+    table: np.ndarray,
+    models: Sequence[Model | None],
+    journal: Journal,
+) -> None:
+    """The models of a table's columns as text, and each against its column's variograms."""
     names_of: dict[Model, list[str]] = {}
     drawn = []
-    for number, (name, model) in enumerate(zip(indicators.names, indicators.models)):
+    for number, (name, model) in enumerate(zip(names, models)):
         if model is None:
             continue
         names_of.setdefault(model, []).append(name)
-        with journal.stage(number / len(indicators.names), (number + 1) / len(indicators.names)):
-            groups = variograms_along_axes(coordinates, indicators.table[:, number], model, Silent(journal))
-        shown = _scaled_to(groups, model) if indicators.models.count(model) > 1 else model
+        with journal.stage(number / len(names), (number + 1) / len(names)):
+            groups = variograms_along_axes(coordinates, table[:, number], model, Silent(journal))
+        shown = _scaled_to(groups, model) if models.count(model) > 1 else model
         drawn += [(name, group, shown) for group in groups]
     report.code(
-        "\n".join(f"{'; '.join(names)}:\n  {format_model(model)}" for model, names in names_of.items())
+        "\n".join(f"{'; '.join(users)}:\n  {format_model(model)}" for model, users in names_of.items())
     )
     caption = tr(
         "Points come from the samples; lines are the model. A shared model is scaled to each plot's points, "
-        "since only its shape affects the probabilities."
+        "since only its shape affects the estimates."
     )
     for start in range(0, len(drawn), PLOTS_IN_A_FIGURE):
         part = drawn[start : start + PLOTS_IN_A_FIGURE]
         figure, axes = plots.panels(len(part), columns=3, height=2.8)
         for plot, (name, group, model) in zip(axes, part):
             plots.draw_variograms(plot, group, model)
-            plot.set_title(plots.literal(name), fontsize=11)
+            plot.set_title(plots.literal(shorten(name, 40, placeholder=" …")), fontsize=11)
         report.figure(figure, caption)
 
 
