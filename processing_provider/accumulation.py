@@ -77,12 +77,12 @@ def is_asked(run: Run) -> bool:
     if run.text("SUPPORT_FIELD"):
         return True
     idle = {
-        "OWN_SUPPORT_MODEL": run.flag,
-        "SUPPORT_MODEL_TEXT": run.text,
-        "CLAMP": run.flag,
-        "OUTPUT_SUPPORT": run.wants,
+        "OWN_SUPPORT_MODEL": run.flag("OWN_SUPPORT_MODEL"),
+        "SUPPORT_MODEL_TEXT": run.text("SUPPORT_MODEL_TEXT"),
+        "CLAMP": run.flag("CLAMP"),
+        "OUTPUT_SUPPORT": run.wants("OUTPUT_SUPPORT"),
     }
-    if names := [name for name, is_set in idle.items() if is_set(name)]:
+    if names := [name for name, is_set in idle.items() if is_set]:
         run.journal.warn(
             tr("Ignored, because SUPPORT_FIELD is blank: {names}.").format(names=", ".join(names))
         )

@@ -15,6 +15,8 @@ from . import kinds, samples
 from .point_rows import PointRows
 from .samples import Survey
 
+SUPPORT_KEY = "JAZIDA_SUPPORT"  # a raster's record of its support field; stored in users' files
+
 
 def declare() -> list[kinds.Parameter]:
     help = tr(

@@ -1,0 +1,98 @@
+"""The mass balance across size fractions: head grade, recovery, and whether each composition closes."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.targets import Tile
+from ..errors import InputError
+
+CLOSES_WITHIN = 1e-5  # of the total; rasters keep seven digits
+
+
+@dataclass(frozen=True)
+class MassBalance:
+    """A tile's covariates are the masses of all fractions, and then the grades of each assayed one in turn.
+
+    `assayed` numbers those fractions among all.
+    """
+
+    fraction_count: int
+    assayed: Sequence[int]
+
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        return self.results(*self.amounts(np.asarray(tile.covariates)))
+
+    def amounts(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each assayed fraction's share of the mass (cells, assayed), and share × grade (cells, assayed, parts)."""
+        masses, grades = np.hsplit(table, [self.fraction_count])
+        total = masses.sum(axis=1, keepdims=True)
+        shares = masses[:, self.assayed] / np.where(total > 0, total, np.nan)
+        grades = grades.reshape(len(table), len(self.assayed), -1)
+        return shares, np.where(shares[..., None] > 0, shares[..., None] * grades, 0.0)
+
+    def is_known(self, table: np.ndarray) -> np.ndarray:
+        """The cells that can be balanced. A fraction without mass needs no grades."""
+        shares, contents = self.amounts(table)
+        return np.isfinite(shares).all(axis=1) & np.isfinite(contents).all(axis=(1, 2))
+
+    @staticmethod
+    def results(shares: np.ndarray, contents: np.ndarray) -> dict[str, np.ndarray]:
+        """The `head` grade of the assayed fractions together, their `yield` and each one's `recovery`, in %."""
+        mass, content = shares.sum(axis=1, keepdims=True), contents.sum(axis=1)
+        recovery = 100 * contents / np.where(content > 0, content, np.nan)[:, None]
+        return {
+            "head": content / np.where(mass > 0, mass, np.nan),
+            "recovery": recovery.reshape(len(shares), -1),
+            "yield": 100 * mass[:, 0],
+        }
+
+
+class ClosureAudit:
+    """Follows the sum of a composition's parts over the cells of a raster, piece by piece."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.cells, self._low, self._high = name, 0, np.inf, -np.inf
+
+    @property
+    def total(self) -> float:
+        return (self._low + self._high) / 2
+
+    @property
+    def gap(self) -> float:
+        """The farthest that a cell's sum lies from the total, as a share of it."""
+        return (self._high - self.total) / self.total
+
+    def add(self, parts: np.ndarray) -> None:
+        if (parts < 0).any():
+            raise InputError(
+                f"{self.name} has negative parts, such as {np.nanmin(parts):g}. Estimate it by ilr kriging, which "
+                "keeps every part positive."
+            )
+        sums = parts.sum(axis=1)
+        sums = sums[~np.isnan(sums)]
+        self.cells += len(sums)
+        self._low, self._high = sums.min(initial=self._low), sums.max(initial=self._high)
+
+    def check(self) -> None:
+        if self._high <= 0:
+            raise InputError(f"The raster {self.name} has no data. Choose another.")
+        if self.gap > CLOSES_WITHIN:
+            raise InputError(
+                f"{self.name} does not close: its bands add up to anything from {self._low:.7g} to {self._high:.7g}. "
+                "Use the whole result of ilr kriging, with its remainder if it has one."
+            )
+
+
+def bare_names(names: Sequence[str]) -> list[str]:
+    """The parts' names without the words that most of them share: Al2O3_coarse and SiO2_coarse lose `coarse`."""
+    words = [re.split(r"[\s_]+", name.strip()) for name in names]
+    counts = Counter(word for each in words for word in set(each))
+    shared = {word for word, count in counts.items() if count > max(1, len(names) / 2)}
+    bare = ["_".join(word for word in each if word not in shared) for each in words]
+    return bare if all(bare) and len(set(bare)) == len(bare) else list(names)
