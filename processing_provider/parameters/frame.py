@@ -38,8 +38,8 @@ class Frame:
 
     def transformer(self, source: Crs, destination: Crs) -> QgsCoordinateTransform | None:
         """None when there is nothing to do. What has no CRS is taken to share the samples' own."""
-        source = source if source.isValid() else self.layer_crs
-        if not source.isValid() or not destination.isValid() or source == destination:
+        source = source if is_known(source) else self.layer_crs
+        if not is_known(source) or not is_known(destination) or source == destination:
             return None
         return QgsCoordinateTransform(source, destination, self._context)
 
@@ -63,7 +63,7 @@ def choose_frame(
     if asked.isValid() and asked.isGeographic():
         message = tr("WORKING_CRS is {crs}, which is in degrees. Choose a projected CRS, or leave it blank.")
         raise InputError(message.format(crs=describe(asked)))
-    if not layer_crs.isValid():
+    if not is_known(layer_crs):
         journal.note(_without_crs(points, asked))
         return Frame(asked, asked, context)
     frame = Frame(layer_crs, asked if asked.isValid() else layer_crs, context)
@@ -92,6 +92,11 @@ def choose_frame(
         )
     )
     return frame
+
+
+def is_known(crs: Crs) -> bool:
+    """A layer without a CRS comes back from a GeoPackage with a placeholder, which QGIS takes for degrees."""
+    return crs.isValid() and not crs.description().casefold().startswith("undefined ")
 
 
 def describe(crs: Crs) -> str:
