@@ -9,6 +9,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import TypeVar
 
+import numpy as np
+
 from .journal import Journal
 
 Job = TypeVar("Job")
@@ -32,6 +34,8 @@ def run_jobs(
     Jobs are drawn in the caller's thread, and only a few ahead, so memory does not grow with their number.
     Cancelling does not wait for the running jobs: they are pure, and their results are dropped.
     """
+    # Freeing one large block teaches the C allocator to keep what jobs free, rather than fault it in again.
+    np.empty(30_000_000, dtype=np.uint8)
     threads = thread_count()
     executor = ThreadPoolExecutor(threads, thread_name_prefix="jazida")
     waiting = iter(jobs)

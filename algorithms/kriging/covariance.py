@@ -10,6 +10,7 @@ import numpy as np
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
 from ..variography.coregionalization import Coregionalization
+from ..variography.ellipsoid import length
 from ..variography.model import Structure
 from ..variography.shapes import SHAPES
 from .layout import Layout
@@ -74,11 +75,11 @@ def _mean_over_block(structure: Structure, lags: np.ndarray, block: np.ndarray |
     """The unit variogram between the ends of lags and a block (or a point) at their start."""
     axes = structure.ellipsoid.to_unit_sphere(lags)
     if block is None:
-        return structure.unit_variogram(np.sqrt(sum(axis * axis for axis in axes)))
+        return structure.unit_variogram(length(axes))
     shifts = np.column_stack(structure.ellipsoid.to_unit_sphere(block))
     total = np.zeros(lags.shape[:-1])
     for shift in shifts:
-        total += structure.unit_variogram(np.sqrt(sum((axis - s) ** 2 for axis, s in zip(axes, shift))))
+        total += structure.unit_variogram(length(axis - s for axis, s in zip(axes, shift)))
     return total / len(shifts)
 
 

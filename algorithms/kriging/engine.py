@@ -8,9 +8,7 @@ Arrays have the targets along their last axis.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -20,15 +18,14 @@ from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .covariance import Covariance
 from .drift import Drift, Means
-from .factors import GlobalFactor, LocalFactors
+from .factors import GlobalFactor, LocalFactors, PatchFactors
 from .layout import Layout
 from .neighbourhood import NO_SAMPLE
+from .patches import compact_order, plan_batches
 from .row_search import RowSearch
 from .search import Search
 
-# Entries in one batch: large enough to keep numpy busy between calls, small enough to stay in cache.
-_LOCAL_BATCH = 1_200_000
-_GLOBAL_BATCH = 500_000
+_GLOBAL_BATCH = 500_000  # rows times targets
 # A drift term is redundant when the earlier terms leave less than this share of it.
 _COLLINEAR = 1e-8
 
@@ -38,7 +35,7 @@ class Solution:
 
     def __init__(
         self,
-        factor: LocalFactors | GlobalFactor,
+        factor: LocalFactors | PatchFactors | GlobalFactor,
         right: np.ndarray,
         terms: np.ndarray,
         wanted: np.ndarray,
@@ -48,6 +45,7 @@ class Solution:
     ) -> None:
         """`right` (quantities, k, m) and `terms` (terms, k, m or 1) are whitened; `wanted` is the targets' drift."""
         self._factor, self._right, self._has_sill = factor, right, has_sill
+        self._weights: np.ndarray | None = None
         self.sample_counts = sample_counts
         # Adding this blanks the targets that lack neighbours, or a value of the drift.
         self.blank = np.where((sample_counts > 0) & np.isfinite(wanted).all(axis=(0, 1)), 0.0, np.nan)
@@ -64,10 +62,12 @@ class Solution:
         """The rows that the weights belong to: (neighbours, targets), or (rows, 1) when all are neighbours."""
         return self._factor.rows
 
-    @cached_property
+    @property  # not cached_property: before Python 3.12 its one lock would make all threads queue
     def weights(self) -> np.ndarray:
         """(quantities, neighbours, targets)"""
-        return self._factor.backward(self._whitened)
+        if self._weights is None:
+            self._weights = self._factor.backward(self._whitened)
+        return self._weights
 
     def estimate(self, values: np.ndarray) -> np.ndarray:
         """Weighted sums (quantities, variables, targets) of values (rows, variables)."""
@@ -118,20 +118,27 @@ class Kriging:
         if self._global:
             batches = tile.split(max(1, _GLOBAL_BATCH // len(self._layout)))
             return _joined([read(self._solve_global(self._global, batch, prior), batch) for batch in batches])
-        rows = self._search.find(tile)
-        count = math.ceil(len(tile) / max(1, _LOCAL_BATCH // len(rows) ** 2))
-        order = self._search.compact_order(tile.points) if count > 2 else np.arange(len(tile))
-        parts = []
-        for members in np.array_split(order, count):
+        order = compact_order(self._search.ranked(tile.points))
+        tile = tile.take(order)
+        rows, between = self._search.find(tile), self._covariance.between
+        batches, parts = [], []
+        for members, patches in plan_batches(rows):
             batch = tile.take(members)
-            parts.append(read(self._solve_local(rows.take(members, axis=1), batch, prior), batch))
-        return _joined(parts, np.argsort(order, kind="stable"))
+            factor = (
+                PatchFactors(patches, between)
+                if patches
+                else LocalFactors.of(rows.take(members, axis=1), between)
+            )
+            batches.append(order[members])
+            parts.append(read(self._solve_local(factor, batch, prior), batch))
+        places = np.empty(len(tile), dtype=np.intp)
+        places[np.concatenate(batches)] = np.arange(len(tile))
+        return _joined(parts, places)
 
-    def _solve_local(self, rows: np.ndarray, tile: Tile, prior: np.ndarray) -> Solution:
-        factor = LocalFactors(rows, self._covariance.between)
+    def _solve_local(self, factor: LocalFactors | PatchFactors, tile: Tile, prior: np.ndarray) -> Solution:
         right, terms = self._covariance.towards(factor.rows, tile), self._drift.at_rows(factor.rows)
         right, terms = np.split(factor.forward(np.concatenate([right, terms])), [len(right)])
-        counts = (rows != NO_SAMPLE).sum(axis=0)
+        counts = (factor.rows != NO_SAMPLE).sum(axis=0)
         return Solution(
             factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )

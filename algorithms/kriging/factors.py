@@ -1,6 +1,6 @@
 """Cholesky factors C = L Lᵀ of the neighbours' covariances: one for each target, or one for them all.
 
-Both act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `backward` applies L⁻ᵀ.
+All act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `backward` applies L⁻ᵀ.
 """
 
 from __future__ import annotations
@@ -12,42 +12,93 @@ from scipy import linalg
 
 from ..errors import InputError
 from .neighbourhood import NO_SAMPLE
+from .patches import PATCH, Patches, distinct
 
 Between = Callable[[np.ndarray, np.ndarray], np.ndarray]  # covariances of two broadcast arrays of rows
+Column = Callable[[int], np.ndarray]  # column j of every system, from the diagonal down
 
 # A sample whose variance is explained this fully by the earlier ones adds only rounding error.
 _REDUNDANT = 1e-13
 
 
 class LocalFactors:
-    """Many small systems, with the targets along the last axis so that every step is one array operation.
+    """A small system for each target, with the targets along the last axis so that each step is one array operation.
 
     This is faster than a LAPACK call for each system, and wakes no BLAS threads to fight ours. Padding and
     redundant samples get a pivot of 0, and so a weight of 0.
     """
 
-    def __init__(self, rows: np.ndarray, between: Between) -> None:
-        first, which = _distinct_sets(rows)
-        sets = rows.take(first, axis=1)
-        lower, inverse_pivots = _cholesky(_column_reader(sets, between), *sets.shape)
-        self.rows = sets.take(which, axis=1)
-        self._inverse_pivots = inverse_pivots.take(which, axis=1)
-        self._lower = _matrices(*rows.shape)
-        for j in range(1, len(rows)):
-            self._lower[j, :j] = lower[j, :j].take(which, axis=1)
+    def __init__(self, rows: np.ndarray, column: Column, variances: np.ndarray) -> None:
+        self.rows = rows
+        self._lower, self._inverse_pivots = _cholesky(column, len(rows), variances)
+
+    @classmethod
+    def of(cls, rows: np.ndarray, between: Between) -> LocalFactors:
+        keys, read = _reader(rows, between, rows.size * len(rows) // 2)
+        return cls(rows, lambda j: read(keys[j:], keys[j]), read(keys, keys))
 
     def forward(self, right: np.ndarray) -> np.ndarray:
-        x = np.empty_like(right)
+        x = right.copy()
         for j, inverse_pivot in enumerate(self._inverse_pivots):
-            known = np.einsum("km,...km->...m", self._lower[j, :j], x[..., :j, :])
-            x[..., j, :] = (right[..., j, :] - known) * inverse_pivot
+            x[..., j, :] -= np.einsum("km,...km->...m", self._lower[j, :j], x[..., :j, :])
+            x[..., j, :] *= inverse_pivot
         return x
 
     def backward(self, right: np.ndarray) -> np.ndarray:
-        x = np.empty_like(right)
+        x = right.copy()
         for j in reversed(range(len(self.rows))):
-            known = np.einsum("km,...km->...m", self._lower[j + 1 :, j], x[..., j + 1 :, :])
-            x[..., j, :] = (right[..., j, :] - known) * self._inverse_pivots[j]
+            x[..., j, :] -= np.einsum("km,...km->...m", self._lower[j + 1 :, j], x[..., j + 1 :, :])
+            x[..., j, :] *= self._inverse_pivots[j]
+        return x
+
+
+class PatchFactors:
+    """The same factors, with each patch's core eliminated once. Each target is left with a much smaller system."""
+
+    def __init__(self, patches: Patches, between: Between) -> None:
+        size, (width, count) = len(patches.core), patches.fringe.shape
+        union = np.vstack([patches.core, patches.fringe])
+        keys, read = _reader(union, between, union.size * len(union))
+        variances = read(keys, keys)
+        # Rows of the identity, eliminated along with the fringe, turn into the inverse of the core's factor.
+        identity = np.repeat(np.eye(size)[:, :, None], count, axis=2)
+        lower, _ = _cholesky(
+            lambda j: np.vstack([read(keys[j:], keys[j]), identity[j]]), len(union) + size, variances[:size]
+        )
+        self._links = np.ascontiguousarray(lower[size : len(union)].transpose(2, 0, 1))
+        self._inverse = np.ascontiguousarray(lower[len(union) :].T)
+        fringe = np.ascontiguousarray(keys[size:].T)
+        remainder = (
+            read(fringe[:, :, None], fringe[:, None]) - self._links @ self._links.swapaxes(1, 2).copy()
+        ).ravel()
+        patch, seat = np.divmod(np.arange(count * PATCH), PATCH)
+        picks = patches.picks + patch * width  # places in arrays (patches, fringe)
+        starts = picks * width
+        self._own = LocalFactors(
+            patches.fringe.T.ravel().take(picks),
+            lambda j: remainder.take(starts[j] + patches.picks[j:]),
+            variances[size:].T.ravel().take(picks),
+        )
+        self._seats = picks * PATCH + seat  # places in arrays (patches, fringe, PATCH)
+        self.rows = np.vstack([np.repeat(patches.core, PATCH, axis=1), self._own.rows])
+
+    def forward(self, right: np.ndarray) -> np.ndarray:
+        size = self._inverse.shape[1]
+        x = np.empty_like(right)
+        core = np.matmul(self._inverse, _by_patch(right[..., :size, :]), out=_by_patch(x[..., :size, :]))
+        explained = (self._links @ core).reshape(*right.shape[:-2], -1).take(self._seats, axis=-1)
+        x[..., size:, :] = self._own.forward(right[..., size:, :] - explained)
+        return x
+
+    def backward(self, right: np.ndarray) -> np.ndarray:
+        count, width, size = self._links.shape
+        x = np.empty_like(right)
+        x[..., size:, :] = self._own.backward(right[..., size:, :])
+        fringe = np.zeros((*right.shape[:-2], count, width, PATCH))
+        for index in np.ndindex(right.shape[:-2]):
+            fringe[index].ravel()[self._seats] = x[index][size:]
+        rest = _by_patch(right[..., :size, :]) - self._links.swapaxes(1, 2) @ fringe
+        np.matmul(self._inverse.swapaxes(1, 2), rest, out=_by_patch(x[..., :size, :]))
         return x
 
 
@@ -84,51 +135,38 @@ class GlobalFactor:
         return x
 
 
-def _distinct_sets(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One target for each distinct set of neighbours, and each target's place among those."""
-    # The sum of SplitMix64 hashes (Steele, Lea and Flood 2014) names a set whatever its order.
-    mixed = (rows + 2).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    mixed ^= mixed >> np.uint64(31)
-    _, first, which = np.unique(mixed.sum(axis=0), return_index=True, return_inverse=True)
-    return first, which
-
-
-def _column_reader(sets: np.ndarray, between: Between) -> Callable[[int], np.ndarray]:
-    """A function that gives column j of every system, from the diagonal down."""
+def _reader(rows: np.ndarray, between: Between, pair_count: int) -> tuple[np.ndarray, Between]:
+    """Keys that stand for the rows, and a function that gives the covariances of two arrays of keys."""
 
     def padded(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return between(a, b) * ((a != NO_SAMPLE) & (b != NO_SAMPLE))
 
-    lowest = sets.min()
-    used = np.zeros(sets.max() - lowest + 1, dtype=bool)
-    used[sets - lowest] = True
-    members = np.flatnonzero(used) + lowest
-    if len(members) ** 2 > sets.size * len(sets) / 2:
-        return lambda j: padded(sets[j:], sets[j])
+    members, places = distinct(rows)
+    if len(members) ** 2 > pair_count:
+        return rows, padded
     # Close targets draw on the same few samples, so one table holds all their covariances.
     table = padded(members[:, None], members).ravel()
-    place = np.empty(len(used), dtype=np.intp)
-    place[members - lowest] = np.arange(len(members))
-    places = place[sets - lowest]
-    return lambda j: table.take(places[j:] + places[j] * len(members))
+    return places, lambda a, b: table.take(a + b * len(members))
 
 
-def _cholesky(column: Callable[[int], np.ndarray], size: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-    lower, inverse_pivots = _matrices(size, count), np.empty((size, count))
+def _cholesky(column: Column, height: int, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first columns of the factors (height, columns, systems), one for each variance, and their inverse pivots."""
+    size, count = variances.shape
+    # The longer axis is made contiguous, because numpy's inner loops run along it.
+    lower = (
+        np.empty((height, size, count))
+        if count >= size
+        else np.empty((count, height, size)).transpose(1, 2, 0)
+    )
+    inverse_pivots, floors = np.empty((size, count)), _REDUNDANT * variances
     for j in range(size):
         entries = column(j)
-        floor = _REDUNDANT * entries[0]
         entries -= np.einsum("ikm,km->im", lower[j:, :j], lower[j, :j])
-        inverse_pivots[j] = 1.0 / np.sqrt(np.where(entries[0] > floor, entries[0], np.inf))
+        inverse_pivots[j] = 1.0 / np.sqrt(np.where(entries[0] > floors[j], entries[0], np.inf))
         np.multiply(entries, inverse_pivots[j], out=lower[j:, j])
     return lower, inverse_pivots
 
 
-def _matrices(size: int, count: int) -> np.ndarray:
-    """Room for (size, size, count), with the longer axis contiguous because inner loops run along it."""
-    return (
-        np.empty((size, size, count)) if count >= size else np.empty((count, size, size)).transpose(1, 2, 0)
-    )
+def _by_patch(array: np.ndarray) -> np.ndarray:
+    """A view of (..., rows, targets) as (..., patches, rows, PATCH)."""
+    return array.reshape(*array.shape[:-1], -1, PATCH).swapaxes(-2, -3)

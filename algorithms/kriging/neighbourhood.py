@@ -2,13 +2,14 @@
 
 Nearby targets share one small pool of candidates, and are ranked against it together. That is several
 times as fast as asking a k-d tree about each target, and sectors, radii and cross-validation all become
-masks on the pool. Targets whose answer might lie outside their pool are tried again with a larger one.
+masks on the pool. Targets whose answer might lie outside their pool are tried again with a deeper one.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -27,7 +28,8 @@ NO_SAMPLE = -1
 _NUMBER_BITS = 28
 _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 _NO_KEY = np.array(np.inf).view(np.int64) | _NUMBER_MASK
-_POOL_BUDGET = 80_000  # targets times candidates: small enough to stay in the processor's cache
+_RUN = 32  # consecutive targets that share their first pool
+_POOL_BUDGET = 120_000  # targets times candidates: small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,10 @@ class Neighbourhood:
         return cKDTree(self._samples.ranked.T, balanced_tree=False)
 
     def find(self, tile: Tile) -> np.ndarray:
-        """Sample numbers (neighbours, targets), padded with NO_SAMPLE. A target with too few gets none."""
+        """Sample numbers (neighbours, targets), padded with NO_SAMPLE. A target with too few gets none.
+
+        It is quickest when consecutive targets lie close together.
+        """
         targets = self._place(tile.points, tile.holdout and tile.holdout.targets)
         groups = tile.holdout.samples[None] if tile.holdout else self._samples.groups
         samples = _Places(self._samples.ranked, self._samples.limited, self._samples.across, groups)
@@ -85,9 +90,9 @@ class Neighbourhood:
             enough &= sum(part.min(axis=1) <= farthest for part in by_sector) >= self._search.min_sectors
         return np.where(found & enough[:, None], keys & _NUMBER_MASK, NO_SAMPLE).T
 
-    def compact_order(self, points: np.ndarray) -> np.ndarray:
-        """An order in which any run of the points lies close together, and so shares its neighbours."""
-        return cKDTree(self._place(points, None).ranked.T, leafsize=64).indices
+    def ranked(self, points: np.ndarray) -> np.ndarray:
+        """Coordinates (axes, points) in which plain distance follows the model's anisotropy."""
+        return self._place(points, None).ranked
 
     def _place(self, points: np.ndarray, groups: np.ndarray | None) -> _Places:
         centred = np.ascontiguousarray((points - self._origin).T)
@@ -100,47 +105,75 @@ class Neighbourhood:
 
     def _nearest(self, samples: _Places, targets: _Places) -> np.ndarray:
         """Keys (sectors, targets, quota) of the nearest samples in each sector."""
-        first_depth = self._quota * len(self._sides) * 5 // 4 + 2
-        keys, sure = self._attempt(samples, targets, self._sides, first_depth)
+        first_depth = self._quota * (2 * len(self._sides) - 1) + 2  # sectors seldom fill evenly
+        keys, sure = self._first_attempt(samples, targets, first_depth)
         for sector, sides in enumerate(self._sides):
             unsure, depth = np.flatnonzero(~sure[sector]), first_depth
             while len(unsure):
-                depth *= 4
-                (keys[sector, unsure],), (settled,) = self._attempt(
-                    samples, targets.take(unsure), sides[None], depth
+                depth *= 8
+                keys[sector, unsure], settled = self._deeper_attempt(
+                    samples, targets.take(unsure), sides, depth
                 )
                 unsure = unsure[~settled]
         return keys
 
-    def _attempt(
-        self, samples: _Places, targets: _Places, sectors: np.ndarray, depth: int
+    def _first_attempt(self, samples: _Places, targets: _Places, depth: int) -> tuple[np.ndarray, np.ndarray]:
+        """The best keys in a pool around each run of targets, and whether nothing outside could beat them."""
+        count = targets.ranked.shape[1]
+        run, size = self._run_and_pool_size(targets.ranked, depth)
+        runs = np.minimum(np.arange(-(-count // run) * run), count - 1).reshape(-1, run)
+        keys, sure = [], []
+        for members in np.array_split(runs, min(len(runs), -(-runs.size * size // _POOL_BUDGET))):
+            own = targets.take(members)
+            centres = own.ranked.mean(axis=2)
+            distances, pools = self._tree.query(centres.T, np.arange(1, size + 1))
+            candidates = samples.take(pools)
+            ranks = self._ranks(candidates, pools, own)
+            best = np.array([self._best(ranks, candidates, own, sides) for sides in self._sides])
+            edge = distances[:, -1:] if size < self._tree.n else np.inf
+            covered = edge - np.sqrt(np.square(own.ranked - centres[:, :, None]).sum(axis=0))
+            keys.append(best.reshape(len(best), -1, self._quota))
+            sure.append(self._is_sure(best, covered).reshape(len(best), -1))
+        return np.hstack(keys)[:, :count], np.hstack(sure)[:, :count]
+
+    def _run_and_pool_size(self, points: np.ndarray, depth: int) -> tuple[int, int]:
+        """How many targets are to share a pool, and the pool that most of them need. Sparse targets get one each."""
+        if points.shape[1] >= _RUN and depth < self._tree.n:
+            firsts = np.arange(9) * (points.shape[1] // _RUN - 1) // 8 * _RUN
+            probes = points[:, firsts[:, None] + np.arange(_RUN)]
+            centres = probes.mean(axis=2)
+            spread = np.sqrt(np.square(probes - centres[:, :, None]).sum(axis=0).max(axis=1))
+            radii = self._tree.query(centres.T, [depth])[0][:, 0] + 1.5 * spread
+            size = np.sort(self._tree.query_ball_point(centres.T, radii, return_length=True))[-2]
+            if size <= 8 * depth:
+                return _RUN, min(int(size) + 3, self._tree.n)
+        return 1, min(depth * 5 // 4, self._tree.n)
+
+    def _deeper_attempt(
+        self, samples: _Places, targets: _Places, sides: np.ndarray, depth: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The best keys in pools about `depth` samples deep, and whether nothing outside could beat them."""
+        """The same for one sector, from the samples that can lie in it. That keeps a deep pool small."""
         low, high = targets.ranked.min(axis=1), targets.ranked.max(axis=1)
         margin = min(self._distance_to_nth(targets.ranked, depth), self._reach)
         pool = self._pool(samples, targets, low, high, margin)
-        possible = self._possible(samples.across.take(pool, axis=1), targets, sectors)
-        pool, possible = pool[possible.any(axis=0)], possible[:, possible.any(axis=0)]
+        for side, sample, target in zip(sides, samples.across, targets.across - self._on_plane):
+            pool = pool[sample[pool] >= target.min() if side else sample[pool] < target.max()]
         count = targets.ranked.shape[1]
-        keys = np.full((len(sectors), count, self._quota), _NO_KEY)
-        sure = np.ones((len(sectors), count), dtype=bool)
-        if count * len(pool) > _POOL_BUDGET and count > 1:
-            # Split at once into as many parts as will be needed, up to 8: each level of pools costs time.
-            halvings = min(3, int(np.ceil(np.log2(count * len(pool) / _POOL_BUDGET) / 1.5)))
-            for part in _halved(targets.ranked, np.arange(count), halvings):
-                keys[:, part], sure[:, part] = self._attempt(samples, targets.take(part), sectors, depth)
+        if count * len(pool) > _POOL_BUDGET // 2 and count > 1:
+            order = np.argsort(targets.ranked[np.argmax(high - low)], kind="stable")
+            keys, sure = np.empty((count, self._quota), dtype=np.int64), np.empty(count, dtype=bool)
+            for half in np.array_split(order, 2):
+                keys[half], sure[half] = self._deeper_attempt(samples, targets.take(half), sides, depth)
             return keys, sure
         candidates = samples.take(pool)
-        ranks = self._ranks(candidates, pool, targets)
-        for best, sides, columns in zip(keys, sectors, possible):
-            own = self._in_sector(ranks, candidates, targets, sides, columns) if len(sides) else ranks
-            if own.shape[1] >= self._quota:
-                own.partition(self._quota - 1, axis=1)  # which leaves the worst of the best last
-            best[:, : own.shape[1]] = own[:, : self._quota]
-        if margin < self._reach:
-            inset = np.minimum(targets.ranked - low[:, None], high[:, None] - targets.ranked).min(axis=0)
-            sure = (keys[..., -1] & ~_NUMBER_MASK).view(float) * (1 + 1e-6) <= (margin + inset) ** 2
-        return keys, sure
+        keys = self._best(self._ranks(candidates, pool, targets), candidates, targets, sides)
+        inset = np.minimum(targets.ranked - low[:, None], high[:, None] - targets.ranked).min(axis=0)
+        return keys, self._is_sure(keys, margin + inset)
+
+    def _is_sure(self, keys: np.ndarray, covered: np.ndarray) -> np.ndarray:
+        """Whether the worst key, or else the whole search ellipsoid, lies within the distance that a pool covers."""
+        farthest = np.sqrt((keys[..., -1] & ~_NUMBER_MASK).view(float)) * (1 + 1e-6)
+        return np.minimum(farthest, self._reach) <= covered
 
     def _distance_to_nth(self, points: np.ndarray, depth: int) -> float:
         """How far a few of the points are from their `depth`-th sample, at most."""
@@ -164,46 +197,29 @@ class Neighbourhood:
             pool = pool[_squared_gap(samples.limited.take(pool, axis=1), *box) <= 1 + 1e-9]
         return pool
 
-    def _possible(self, across: np.ndarray, targets: _Places, sectors: np.ndarray) -> np.ndarray:
-        """Flags (sectors, samples) of the samples that lie in a sector of at least the targets' box."""
-        planes = targets.across - self._on_plane
-        ahead, behind = (
-            across >= planes.min(axis=1, keepdims=True),
-            across < planes.max(axis=1, keepdims=True),
-        )
-        return np.where(sectors[:, :, None], ahead, behind).all(axis=1)
-
     def _ranks(self, pool: _Places, numbers: np.ndarray, targets: _Places) -> np.ndarray:
-        """Keys (targets, pool); _NO_KEY for a sample beyond the radii or in the target's own group."""
+        """Keys (..., targets, pool); _NO_KEY for a sample beyond the radii or in the target's own group."""
         keys = _squared_distances(targets.ranked, pool.ranked).view(np.int64)
         keys += 1 << (_NUMBER_BITS - 1)
         keys &= ~_NUMBER_MASK
-        keys |= numbers
+        keys |= numbers[..., None, :]
         for target, sample in zip(targets.groups, pool.groups):
-            keys[target[:, None] == sample] = _NO_KEY
+            keys[target[..., None] == sample[..., None, :]] = _NO_KEY
         if len(self._limiting):
             keys[_squared_distances(targets.limited, pool.limited) > 1 + 1e-9] = _NO_KEY
         return keys
 
-    def _in_sector(
-        self, ranks: np.ndarray, pool: _Places, targets: _Places, sides: np.ndarray, columns: np.ndarray
-    ) -> np.ndarray:
-        """Some columns of the keys, with _NO_KEY where the sample is not in that sector of the target."""
-        keys = ranks.compress(columns, axis=1)
-        outside = np.zeros(keys.shape, dtype=bool)
-        for side, sample, target in zip(sides, pool.across[:, columns], targets.across - self._on_plane):
-            outside |= sample < target[:, None] if side else sample >= target[:, None]
-        return np.maximum(keys, outside * _NO_KEY, out=keys)
-
-
-def _halved(points: np.ndarray, members: np.ndarray, times: int) -> list[np.ndarray]:
-    """Compact parts, from cutting across the longest side again and again."""
-    if times == 0 or len(members) == 1:
-        return [members]
-    own = points.take(members, axis=1)
-    ordered = members[np.argsort(own[np.argmax(np.ptp(own, axis=1))], kind="stable")]
-    middle = len(members) // 2
-    return _halved(points, ordered[:middle], times - 1) + _halved(points, ordered[middle:], times - 1)
+    def _best(self, ranks: np.ndarray, pool: _Places, targets: _Places, sides: np.ndarray) -> np.ndarray:
+        """Each target's quota of the best keys in one sector, with the worst of them last."""
+        if len(sides):
+            outside = np.zeros(ranks.shape, dtype=bool)
+            for side, sample, target in zip(sides, pool.across, targets.across - self._on_plane):
+                outside |= (np.less if side else np.greater_equal)(sample[..., None, :], target[..., None])
+            ranks = np.maximum(ranks, outside * _NO_KEY)
+        if (missing := self._quota - ranks.shape[-1]) > 0:
+            return np.concatenate([ranks, np.full((*ranks.shape[:-1], missing), _NO_KEY)], axis=-1)
+        ranks.partition(self._quota - 1)
+        return ranks[..., : self._quota]
 
 
 def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple[np.ndarray, np.ndarray]:
@@ -220,11 +236,9 @@ def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple
 
 
 def _squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    total = np.square(a[0][:, None] - b[0])
-    for p, q in zip(a[1:], b[1:]):
-        step = p[:, None] - q
-        total += np.square(step, out=step)
-    return total
+    """Between points (axes, ..., m) and (axes, ..., n), as (..., m, n)."""
+    steps = (p[..., None] - q[..., None, :] for p, q in zip(a, b))
+    return reduce(iadd, (np.square(step, out=step) for step in steps))
 
 
 def _squared_gap(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:

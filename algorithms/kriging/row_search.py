@@ -50,8 +50,8 @@ class RowSearch:
         )
         return np.where(enough, np.vstack(parts), NO_SAMPLE)
 
-    def compact_order(self, points: np.ndarray) -> np.ndarray:
-        return self._neighbourhoods[0].compact_order(points)
+    def ranked(self, points: np.ndarray) -> np.ndarray:
+        return self._neighbourhoods[0].ranked(points)
 
     def global_counts(self, tile: Tile) -> np.ndarray:
         """The rows that each target uses when all are neighbours; 0 where its group leaves too few."""

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 
@@ -21,6 +24,11 @@ def principal_axes(azimuth: float, dip: float = 0.0, rake: float = 0.0) -> np.nd
     across = np.array([-np.cos(a), np.sin(a), 0.0])
     upward = np.cross(major, across)
     return np.array([major, np.cos(r) * across + np.sin(r) * upward, np.cos(r) * upward - np.sin(r) * across])
+
+
+def length(steps: Iterable[np.ndarray]) -> np.ndarray:
+    """The length of vectors that come one axis at a time."""
+    return np.sqrt(reduce(iadd, (step * step for step in steps)))
 
 
 @dataclass(frozen=True)
@@ -52,17 +60,20 @@ class Ellipsoid:
     def angles(self) -> tuple[float, float, float]:
         return self.azimuth, self.dip, self.rake
 
+    @cached_property
+    def _matrix(self) -> np.ndarray:
+        return principal_axes(*self.angles) / np.array(self.ranges)[:, None]
+
     def to_unit_sphere(self, points: np.ndarray) -> list[np.ndarray]:
         """Coordinates of points (..., 2 or 3) along each axis, in ranges. 2D points lie at height 0."""
-        matrix = principal_axes(*self.angles)[:, : points.shape[-1]] / np.array(self.ranges)[:, None]
         # Plain sums: a matrix product would wake BLAS's threads, which fight ours.
         return [
-            sum(factor * points[..., axis] for axis, factor in enumerate(row) if factor)
-            for row in matrix
-            if row.any()
+            reduce(iadd, (factor * points[..., axis] for axis, factor in enumerate(row) if factor))
+            for row in self._matrix[:, : points.shape[-1]].tolist()
+            if any(row)
         ]
 
     def distance(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Distance in ranges between points a and b, whose leading axes broadcast."""
         steps = (p - q for p, q in zip(self.to_unit_sphere(a), self.to_unit_sphere(b)))
-        return np.sqrt(sum(step * step for step in steps))
+        return length(steps)

@@ -114,11 +114,14 @@ def test_a_pure_nugget_gives_the_mean(search):
     assert_same(ours, {"estimate": used.mean(), "variance": 2 + 2 / len(used)})
 
 
-def test_a_dense_grid_equals_its_cells_taken_one_by_one(case):
+@pytest.mark.parametrize(
+    ("search", "side"), [(Search(20, radius=45), 8), (Search(20), 0.01), (SEARCHES[2], 3)]
+)
+def test_a_dense_grid_equals_its_cells_taken_one_by_one(case, search, side):
     """Dense targets share factors and a covariance table; single ones share nothing."""
     coordinates, values, model, targets = case
-    dense = targets[0] + np.random.default_rng(0).uniform(-8, 8, (5000, coordinates.shape[1]))
-    kriging = OrdinaryKriging(coordinates, values, model, Search(20, radius=45))
+    dense = targets[0] + np.random.default_rng(0).uniform(-side, side, (5000, coordinates.shape[1]))
+    kriging = OrdinaryKriging(coordinates, values, model, search, diagnostics=True)
     together = kriging(Tile(dense))
     for i in range(0, 5000, 250):
         alone = kriging(Tile(dense[[i]]))

@@ -6,6 +6,7 @@ import pytest
 from jazida.algorithms.data.targets import Holdout, Tile
 from jazida.algorithms.errors import InputError
 from jazida.algorithms.kriging.neighbourhood import NO_SAMPLE, Neighbourhood
+from jazida.algorithms.kriging.patches import compact_order
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.variography.ellipsoid import Ellipsoid, principal_axes
 
@@ -53,6 +54,7 @@ def test_it_finds_exactly_the_right_samples(seed):
     )
     # Scattered targets, some far outside the samples, and a dense patch.
     targets = np.vstack([rng.uniform(-60, 160, (700, dimension)), rng.uniform(45, 55, (700, dimension))])
+    targets = targets[compact_order(targets.T)] if seed % 5 else targets
     holdout = Holdout(rng.integers(3, size=1400), rng.integers(3, size=700)) if seed % 4 == 0 else None
     found = Neighbourhood(coordinates, search, ellipsoid).find(Tile(targets, holdout=holdout))
     for i in range(0, 1400, 40):

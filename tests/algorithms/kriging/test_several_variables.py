@@ -130,3 +130,17 @@ def test_redundant_drift_terms_are_dropped_and_gaps_are_blank(count):
 def test_sills_that_allow_a_negative_variance_are_refused():
     with pytest.raises(InputError, match="the nugget"):
         Coregionalization((), np.array([[[1.0, 2.1], [2.1, 4.0]]]))
+
+
+@pytest.mark.parametrize("search", [Search(8), Search(0, radius=30)])
+def test_targets_that_share_their_neighbours_get_what_they_would_alone(search):
+    rng, layout, model = random_case(0)
+    kriging, values = (
+        Kriging.build(layout, model, search, wanted=WANTED, degree=1),
+        rng.normal(size=len(layout)),
+    )
+    tile = Tile(rng.uniform(40, 60, (1000, 2)))
+    together = solved(kriging, tile, values)
+    for i in range(0, 1000, 100):
+        for name, alone in solved(kriging, tile.take([i]), values).items():
+            np.testing.assert_allclose(together[name][i], alone[0], atol=1e-7)

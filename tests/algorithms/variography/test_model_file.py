@@ -39,7 +39,7 @@ def test_what_is_written_as_version_1_is_version_1():
 
 
 def test_the_example_in_the_manual_opens():
-    (block,) = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "models.md").read_text("utf-8"), re.DOTALL)
+    block, *_ = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "models.md").read_text("utf-8"), re.DOTALL)
     assert model_from_json(block)[0].structures[0].ellipsoid == Ellipsoid(300, 120, 300, 30)
 
 
