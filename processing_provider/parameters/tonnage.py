@@ -9,6 +9,7 @@ from qgis.core import QgsDistanceArea, QgsPointXY, QgsUnitTypes
 
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Silent
+from ...algorithms.variography.support import read_sizes
 from ..run import Run
 from ..translation import tr
 from . import kinds
@@ -27,7 +28,7 @@ def declare() -> list[kinds.Parameter]:
         "CRS to tell. Results are always in cubic metres and metric tonnes."
     )
     size = tr(
-        "For a point layer: a block's size on the ground along X, Y and, in 3D, Z, such as 50 50 10. Blank: "
+        "For a point layer: a block's size on the ground along X, Y and, in 3D, Z, such as 50x50x10. Blank: "
         "found from the centres."
     )
     return [
@@ -161,11 +162,11 @@ def _metres(run: Run, model: BlockModel) -> float:
 
 
 def _size(run: Run, model: BlockModel) -> list[float]:
-    size = run.numbers("BLOCK_SIZE")
+    size = [side for sides in read_sizes(run.text("BLOCK_SIZE") or "", "BLOCK_SIZE") for side in sides]
     if size and not isinstance(model, PointBlocks):
         raise InputError(tr("A raster's blocks are its cells. Clear BLOCK_SIZE."))
-    if size and (len(size) not in (2, 3) or min(size) <= 0):
-        raise InputError(tr("BLOCK_SIZE takes two or three lengths above 0, such as 50 50 10."))
+    if size and len(size) not in (2, 3):
+        raise InputError(tr("BLOCK_SIZE takes two or three lengths above 0, such as 50x50x10."))
     for axis, typed, found in zip("XYZ", size, model.size):
         if found and abs(typed / found - 1) > 0.01 and not model.crs.isGeographic():
             message = tr(
@@ -192,7 +193,7 @@ def _areas(
     choose_frame(np.array([model.low[:2], model.high[:2]]), model.crs, Crs(), context, checks)
     for warning in [] if is_warped else checks.warnings:
         run.journal.warn(warning.replace("set WORKING_CRS to", "reproject it to"))
-    if not is_warped or run.numbers("BLOCK_SIZE"):
+    if not is_warped or run.text("BLOCK_SIZE"):
         return np.full(len(heights), size[0] * size[1] * metres**2)
     message = tr("{crs} does not keep areas, so each block's area was measured on the ground.")
     run.journal.note(message.format(crs=describe(model.crs)))

@@ -8,7 +8,8 @@ from support.qgis_app import Log, make_layer, make_raster, moved, point_layer, r
 
 GRADES = [[0.5, 1.0], [3.0, np.nan]]
 CELLS = (500_000, 10, 0, 5_000_000, 0, -20)
-CENTRES = np.array([[x, y, z] for z in (1, 3) for y in (10, 30) for x in (5, 15, 25)]) + [5e5, 5e6, 0]
+ORIGIN = np.array([5e5, 5e6, 0])
+CENTRES = np.array([[x, y, z] for z in (1, 3) for y in (10, 30) for x in (5, 15, 25)]) + ORIGIN
 
 
 def table(log=None, **settings):
@@ -66,7 +67,7 @@ def test_degrees_and_web_mercator_give_ground_areas(tmp_path, code, west, north,
 
 
 def test_a_3d_raster_and_its_points_agree(tmp_path):
-    points = np.random.default_rng(0).uniform(0, [100, 100, 20], (30, 3)) + [5e5, 5e6, 0]
+    points = np.random.default_rng(0).uniform(0, [100, 100, 20], (30, 3)) + ORIGIN
     made = run(
         "ordinarykriging",
         INPUT=point_layer(points, z=points[:, 2], Cu=np.linspace(0.1, 2, 30)),

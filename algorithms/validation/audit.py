@@ -1,0 +1,144 @@
+"""Sets estimates beside a nearest-sample model over the same cells, batch by batch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.distribution import Distribution
+
+BINS = 30
+ROUNDING = 1e-6  # relative; rasters hold single precision
+USUAL_WHOLES = (1.0, 100.0, 1e6)
+
+
+@dataclass(frozen=True)
+class Swaths:
+    """Slices across one axis. Each array is (slices, columns), with NaN means where a slice has no cells.
+
+    `noise` is the standard error of `estimate - nearest`, and `samples` counts those that stand for cells.
+    """
+
+    edges: np.ndarray
+    cells: np.ndarray
+    samples: np.ndarray
+    estimate: np.ndarray
+    nearest: np.ndarray
+    noise: np.ndarray
+
+
+class Audit:
+    """Sums for a stack of columns that all estimate one variable. Results have an entry for each column."""
+
+    def __init__(
+        self,
+        coordinates: np.ndarray,
+        values: np.ndarray,
+        weights: np.ndarray,
+        edges: Sequence[np.ndarray],
+        columns: int = 1,
+    ) -> None:
+        """`edges` bound the swaths along each axis."""
+        self.coordinates, self.values, self.edges = coordinates, values, edges
+        self.declustered = Distribution.of(values, weights)
+        # The last bin takes in the tail, so that a few rich samples do not squeeze the rest into the first.
+        top = np.quantile(values, 0.99)
+        self.bins = np.linspace(values.min(), top if top > values.min() else values.max(), BINS + 1)
+        self.histogram = np.zeros((BINS, columns))
+        self.lowest, self.highest = np.full(columns, np.inf), np.full(columns, -np.inf)
+        self.below, self.above, self.negative = np.zeros((3, columns), dtype=np.int64)
+        self._squares = np.zeros(columns)
+        # Cells, and the sums of their estimates and of their nearest samples' values.
+        self._by_sample = np.zeros((3, len(values), columns))
+        self._by_swath = [np.zeros((3, len(each) - 1, columns)) for each in edges]
+
+    def add(self, centres: np.ndarray, nearest: np.ndarray, estimates: np.ndarray) -> None:
+        """Cells, the number of each one's nearest sample, and estimates (cells, columns) with NaN in gaps."""
+        known = np.isfinite(estimates)
+        amounts = known, np.where(known, estimates, 0), known * self.values[nearest, None]
+        groups = [nearest, *map(slice_numbers, self.edges, centres.T)]
+        for sums, numbers in zip([self._by_sample, *self._by_swath], groups):
+            for total, amount in zip(sums, amounts):
+                total += _sum_by(numbers[:, None], amount, len(total))
+        self.histogram += _sum_by(slice_numbers(self.bins, estimates), known, BINS)
+        self._squares += np.nansum((estimates - self.declustered.mean) ** 2, axis=0)
+        self.lowest = np.fmin(self.lowest, np.fmin.reduce(estimates))
+        self.highest = np.fmax(self.highest, np.fmax.reduce(estimates))
+        low, high = self.values.min(), self.values.max()
+        self.below += (estimates < low - ROUNDING * (abs(low) or high)).sum(axis=0)
+        self.above += (estimates > high + ROUNDING * (abs(high) or -low)).sum(axis=0)
+        self.negative += (estimates < -1e-12 * (high - low)).sum(axis=0)
+
+    @property
+    def cells(self) -> np.ndarray:
+        return self._by_sample[0].sum(axis=0).astype(np.int64)
+
+    @property
+    def mean(self) -> np.ndarray:
+        return _ratio(self._by_sample[1].sum(axis=0), self.cells)
+
+    @property
+    def nearest_mean(self) -> np.ndarray:
+        return _ratio(self._by_sample[2].sum(axis=0), self.cells)
+
+    @property
+    def variance(self) -> np.ndarray:
+        return np.maximum(_ratio(self._squares, self.cells) - (self.mean - self.declustered.mean) ** 2, 0)
+
+    @property
+    def nearest_histogram(self) -> np.ndarray:
+        return _sum_by(slice_numbers(self.bins, self.values)[:, None], self._by_sample[0], BINS)
+
+    def swaths(self, axis: int) -> Swaths:
+        edges, (cells, estimate, nearest) = self.edges[axis], self._by_swath[axis]
+        # Cells that share a sample share its luck, so the noise comes from samples and not from cells.
+        home = slice_numbers(edges, self.coordinates[:, axis])
+        areas, gaps = self._by_sample[0], self._by_sample[1] - self._by_sample[2]
+        area, gap, samples = (_sum_by(home[:, None], each, len(cells)) for each in (areas, gaps, areas > 0))
+        scatter = _sum_by(home[:, None], (gaps - areas * _ratio(gap, area)[home]) ** 2, len(cells))
+        noise = _ratio(np.sqrt(scatter), area)
+        return Swaths(edges, cells, samples, _ratio(estimate, cells), _ratio(nearest, cells), noise)
+
+
+class Closure:
+    """How far the parts of each cell are from summing to the whole."""
+
+    def __init__(self, whole: float) -> None:
+        self.whole = whole
+        self.cells = self.open = self.incomplete = self.negative = 0
+        self.worst, self.place = 0.0, np.empty(0)
+
+    def add(self, centres: np.ndarray, parts: np.ndarray) -> None:
+        gaps = np.nan_to_num(parts.sum(axis=1) - self.whole)
+        self.cells += len(parts)
+        self.incomplete += int(np.isnan(parts).any(axis=1).sum())
+        self.negative += int((parts < 0).any(axis=1).sum())
+        self.open += int((np.abs(gaps) > ROUNDING * self.whole).sum())
+        worst = np.abs(gaps).argmax()
+        if abs(gaps[worst]) > abs(self.worst):
+            self.worst, self.place = float(gaps[worst]), centres[worst]
+
+
+def usual_whole(parts: np.ndarray) -> float | None:
+    """1, 100 or a million, if rows of parts typically sum to within 2% of it."""
+    sums = parts.sum(axis=1)[~np.isnan(parts).any(axis=1)]
+    typical = np.median(sums) if len(sums) else np.nan
+    return next((whole for whole in USUAL_WHOLES if abs(typical / whole - 1) <= 0.02), None)
+
+
+def slice_numbers(edges: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The outer slices take in whatever lies beyond them."""
+    return np.searchsorted(edges[1:-1], places, side="right")
+
+
+def _sum_by(numbers: np.ndarray, amounts: np.ndarray, count: int) -> np.ndarray:
+    """Sums (count, columns) of amounts (rows, columns), by numbers (rows, columns or 1)."""
+    columns = amounts.shape[1]
+    places = numbers * columns + np.arange(columns)
+    return np.bincount(places.ravel(), amounts.ravel(), count * columns).reshape(count, columns)
+
+
+def _ratio(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    return sums / np.where(counts > 0, counts, np.nan)

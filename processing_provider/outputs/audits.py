@@ -1,0 +1,145 @@
+"""The tables and plots that set estimates beside their samples."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...algorithms.validation.audit import Closure
+from ...algorithms.validation.findings import AXES, bias, stray_swaths
+from ..parameters.audited import Audited
+from ..translation import tr
+from .plots import COLOURS, label, literal, panels
+from .report import Report
+
+Table = dict[str, np.ndarray]
+
+_MEANS = {
+    "estimate": tr("Estimate"),
+    "field": tr("Field"),
+    "cells": tr("Cells"),
+    "mean": tr("Mean"),
+    "nearest": tr("Nearest-sample mean"),
+    "declust": tr("Declustered mean"),
+    "naive": tr("Plain mean of samples"),
+    "bias_pct": tr("Above nearest (%)"),
+}
+_SPREADS = {
+    "estimate": tr("Estimate"),
+    "minimum": tr("Lowest"),
+    "maximum": tr("Highest"),
+    "below": tr("Cells below all samples"),
+    "above": tr("Cells above all samples"),
+    "negative": tr("Negative cells"),
+    "var_ratio": tr("Variance over the samples'"),
+}
+
+
+def summary_table(audited: Sequence[Audited]) -> Table:
+    rows = [
+        {
+            "estimate": each.name,
+            "field": each.field,
+            "cells": each.audit.cells[0],
+            "mean": each.audit.mean[0],
+            "nearest": each.audit.nearest_mean[0],
+            "declust": each.audit.declustered.mean,
+            "naive": each.audit.values.mean(),
+            "bias_pct": bias(each.audit),
+            "minimum": each.audit.lowest[0],
+            "maximum": each.audit.highest[0],
+            "below": each.audit.below[0],
+            "above": each.audit.above[0],
+            "negative": each.audit.negative[0],
+            "var_ratio": each.audit.variance[0] / (each.audit.declustered.variance or np.nan),
+        }
+        for each in audited
+    ]
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def swath_table(audited: Sequence[Audited]) -> Table:
+    parts = []
+    for each in audited:
+        for axis, edges in enumerate(each.audit.edges):
+            swaths = each.audit.swaths(axis)
+            parts.append(
+                {
+                    "estimate": np.full(len(edges) - 1, each.name),
+                    "axis": np.full(len(edges) - 1, AXES[axis]),
+                    "start": edges[:-1],
+                    "end": edges[1:],
+                    "cells": swaths.cells[:, 0].astype(np.int64),
+                    "samples": swaths.samples[:, 0].astype(np.int64),
+                    "mean": swaths.estimate[:, 0],
+                    "nearest": swaths.nearest[:, 0],
+                }
+            )
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+
+def add_audits(
+    report: Report, audited: Sequence[Audited], closures: Mapping[str, Closure], tolerance: float
+) -> None:
+    table = summary_table(audited)
+    for heading, columns in ((tr("Means"), _MEANS), (tr("Range and smoothing"), _SPREADS)):
+        report.heading(heading)
+        report.table(list(columns.values()), zip(*(table[key] for key in columns)))
+    if closures:
+        report.heading(tr("Closure"))
+        report.table(
+            [tr("Estimate"), tr("Total"), tr("Cells"), tr("Cells that do not close"), tr("Largest gap")],
+            [(name, each.whole, each.cells, each.open, each.worst) for name, each in closures.items()],
+        )
+    caption = tr(
+        "An estimate should follow the nearest-sample model, more smoothly. Grey bars show where the samples "
+        "are, and rings mark swaths that stray. The histogram's end bins take in all values beyond them."
+    )
+    for field in dict.fromkeys(each.field for each in audited):
+        report.heading(tr("Swaths and histogram of {field}").format(field=field))
+        report.figure(_figure([each for each in audited if each.field == field], tolerance), caption)
+
+
+def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
+    first = audited[0].audit
+    figure, (*plots, histogram) = panels(len(first.edges) + 1, columns=5 - len(first.edges), height=3.2)
+    for axis, axes in enumerate(plots):
+        _draw_swaths(axes, audited, axis, tolerance)
+    samples = first.declustered
+    shares = np.histogram(samples.values.clip(max=first.bins[-1]), first.bins, weights=samples.weights)[0]
+    lines = [histogram.stairs(100 * shares, first.bins, fill=True, color="#ccd")]
+    shares = first.nearest_histogram[:, 0] / first.cells[0]
+    lines.append(histogram.stairs(100 * shares, first.bins, color="black", ls="--"))
+    for number, each in enumerate(audited):
+        shares = each.audit.histogram[:, 0] / each.audit.cells[0]
+        lines.append(histogram.stairs(100 * shares, first.bins, color=_colour(number), lw=1.5))
+    names = [tr("Declustered samples"), tr("Nearest sample"), *(literal(each.name[-32:]) for each in audited)]
+    histogram.legend(lines, names, fontsize=8)
+    label(histogram, tr("Histogram"), audited[0].field, "%")
+    return figure
+
+
+def _draw_swaths(axes: Axes, audited: Sequence[Audited], axis: int, tolerance: float) -> None:
+    edges = audited[0].audit.edges[axis]
+    middles = (edges[:-1] + edges[1:]) / 2
+    counts = audited[0].audit.swaths(axis).samples[:, 0]
+    heights = 0.2 * counts / counts.max()
+    axes.bar(middles, heights, 0.9 * np.diff(edges), color="#e6e6e6", transform=axes.get_xaxis_transform())
+    axes.ignore_existing_data_limits = True  # the bars have no scale of their own
+    for number, each in enumerate(audited):
+        swaths, stray = each.audit.swaths(axis), stray_swaths(each.audit, axis, tolerance)
+        is_shared = np.allclose(swaths.nearest, audited[0].audit.swaths(axis).nearest, equal_nan=True)
+        axes.plot(middles, swaths.nearest, "--", color="black" if is_shared else _colour(number), lw=1)
+        axes.plot(middles, swaths.estimate, ".-", color=_colour(number))
+        axes.plot(middles[stray], swaths.estimate[stray], "o", color=_colour(number), mfc="none", ms=11)
+    axes.set_xlim(edges[0], edges[-1])
+    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    axes.locator_params(axis="x", nbins=4)
+    label(axes, tr("Along {axis}").format(axis=AXES[axis]), AXES[axis], audited[0].field)
+
+
+def _colour(number: int) -> str:
+    return COLOURS[number % (len(COLOURS) - 1)]  # black is the nearest sample's
