@@ -43,6 +43,11 @@ class Composition:
         return self.shares * self.wholes
 
     @property
+    def grades(self) -> np.ndarray:
+        """The values that estimates can be compared with: a sample with gaps may be on a scale of its own."""
+        return np.where((self.complete | (self.slack <= TOLERANCE))[:, None], self.values, np.nan)
+
+    @property
     def complete(self) -> np.ndarray:
         return ~np.isnan(self.shares).any(axis=1)
 

@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...algorithms.compositions.closure import ZERO_SHARE, Closure, Composition, compose
+from ...algorithms.compositions.completion import is_informative
 from ...algorithms.compositions.partition import Partition, automatic_partition, parse_partition
 from ...algorithms.compositions.units import parse_units
-from ...algorithms.data.samples import refuse_constant
+from ...algorithms.data.samples import MIN_SAMPLES, refuse_constant
 from ...algorithms.errors import InputError
 from ..run import Run
 from ..translation import tr
-from . import kinds, samples
+from . import kinds, samples, support
 from .point_rows import PointRows
 from .samples import Survey
 
@@ -75,10 +76,10 @@ def declare_partition() -> kinds.Parameter:
 def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, Composition]:
     """The samples, and their composition. The survey's values are the closed parts in their own units."""
     fields = read_fields(run)
-    rows = samples.read_input(run, [*fields, *labels])
+    rows = samples.read_input(run, [*fields, *labels, run.text("SUPPORT_FIELD")])
     located = np.isfinite(rows.points[:, :2]).all(axis=1)
-    parts = read_rows(run, rows, fields, located)
-    survey = samples.locate(run, rows, dict(zip(fields, parts.values.T)))
+    parts = read_rows(run, rows, fields, located & ~_lacks_mass(run, rows))
+    survey = support.locate(run, rows, dict(zip(fields, parts.values.T)))
     refuse_constant(survey.samples)
     # Merged duplicates may have filled one another's gaps, so the remainder is taken afresh.
     values = survey.samples.values
@@ -87,7 +88,8 @@ def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, Compositi
         least = np.nanmin(np.append(parts.shares[:, -1], 1.0))
         values = np.column_stack([values, np.where(left > 0, left, least + 0 * left) * parts.total])
     parts = parts.with_values(values)
-    return replace(survey, samples=replace(survey.samples, values=parts.values, names=parts.names)), parts
+    survey = replace(survey, samples=replace(survey.samples, values=parts.grades, names=parts.names))
+    return _with_ratios(run, survey, parts)
 
 
 def read_fields(run: Run) -> list[str]:
@@ -118,3 +120,32 @@ def read_partition(run: Run, parts: Composition) -> Partition:
     message = tr("Partition: {text}") if text else tr("Partition chosen from the data (PARTITION): {text}")
     run.journal.note(message.format(text=partition.text))
     return partition
+
+
+def _lacks_mass(run: Run, rows: PointRows) -> np.ndarray:
+    """The rows whose support is 0, unless all are: the Support group refuses that."""
+    field = run.text("SUPPORT_FIELD")
+    sizes = samples.read_measurements(run, rows, field) if field else np.ones(len(rows))
+    empty = (sizes == 0) & (sizes > 0).any()
+    if empty.any():
+        message = tr(
+            "{count:,} rows have a {field} of 0, so they hold no parts, and count as without a value."
+        )
+        run.journal.note(message.format(count=empty.sum(), field=field))
+    return empty
+
+
+def _with_ratios(run: Run, survey: Survey, parts: Composition) -> tuple[Survey, Composition]:
+    keep = is_informative(parts)
+    if not keep.all():
+        message = tr("{count:,} samples have only one part, and so no ratio. They were skipped.")
+        run.journal.note(message.format(count=(~keep).sum()))
+    if keep.sum() < MIN_SAMPLES:
+        raise InputError(tr("Too few samples have two or more of the parts. Check FIELDS and CLOSURE."))
+    if incomplete := (keep & ~parts.complete).sum():
+        message = tr(
+            "{count:,} of {total:,} samples lack some parts. They keep the ratios that they have, and the rest "
+            "is predicted from those and from their neighbours."
+        )
+        run.journal.note(message.format(count=incomplete, total=keep.sum()))
+    return survey.take(keep), parts.take(keep)

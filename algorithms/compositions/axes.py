@@ -1,0 +1,50 @@
+"""The variables that are kriged: a partition's balances, or their min/max autocorrelation factors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .partition import Partition
+
+NEAR_SAMPLES = 4  # each sample is compared with this many to measure continuity
+_NO_VARIANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Scores are `logs @ forward.T`, and centred logarithms are `scores @ backward`. Both are (axes, parts)."""
+
+    names: tuple[str, ...]
+    forward: np.ndarray
+    backward: np.ndarray
+
+    @classmethod
+    def of(cls, partition: Partition) -> Axes:
+        return cls(tuple(partition.labels), partition.basis, partition.basis)
+
+    def scores(self, shares: np.ndarray) -> np.ndarray:
+        return np.log(shares) @ self.forward.T
+
+
+def autocorrelation_factors(axes: Axes, coordinates: np.ndarray, shares: np.ndarray) -> Axes:
+    """Factors that are uncorrelated at a sample and between near samples, the most continuous first.
+
+    After Switzer and Green (1984), with the differences to the nearest samples in place of a lag.
+    """
+    scores = axes.scores(shares)
+    variances, components = np.linalg.eigh(np.atleast_2d(np.cov(scores.T)))
+    whiten = components / np.sqrt(np.maximum(variances, _NO_VARIANCE))
+    near = cKDTree(coordinates).query(coordinates, min(NEAR_SAMPLES + 1, len(scores)))[1][:, 1:]
+    steps = ((scores[near] - scores[:, None]) @ whiten).reshape(-1, scores.shape[1])
+    mixing = whiten @ np.linalg.eigh(steps.T @ steps)[1]
+    names = tuple(f"factor {number + 1}" for number in range(len(mixing)))
+    return Axes(names, mixing.T @ axes.forward, np.linalg.solve(mixing, axes.backward))
+
+
+def main_component(scores: np.ndarray) -> np.ndarray:
+    """The one variable that carries most of the scores' variance, to which a common model is fitted."""
+    component = np.linalg.eigh(np.atleast_2d(np.cov(scores.T)))[1][:, -1]
+    return scores @ (component * np.sign(component[np.abs(component).argmax()]))

@@ -1,0 +1,64 @@
+"""The parts kriged one by one, without log-ratios: what a composition's estimates are compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..data.targets import Holdout, Tile
+from ..journal import Journal, Silent
+from ..kriging.search import Search
+from ..kriging.stability import stabilized
+from ..variography.automatic import automatic_model
+from ..variography.automatic.modelling import LEAST_SAMPLES
+from ..variography.model import Model
+from .score_kriging import ScoreKriging
+
+
+def plain_models(
+    coordinates: np.ndarray, grades: np.ndarray, models: Sequence[Model], journal: Journal
+) -> list[Model]:
+    """A model for each part: the balances' if they share one, and otherwise the part's own."""
+    chosen = [models[0]] * grades.shape[1]
+    for part, column in enumerate(grades.T if len(set(models)) > 1 else []):
+        samples = coordinates[~np.isnan(column)], column[~np.isnan(column)]
+        if len(samples[1]) >= LEAST_SAMPLES and np.ptp(samples[1]) > 1e-9 * samples[1].max():
+            with journal.stage(part / len(chosen), (part + 1) / len(chosen)):
+                quiet = Silent(journal)
+                chosen[part] = stabilized(automatic_model(*samples, quiet), *samples, quiet)
+    return chosen
+
+
+class PlainKriging:
+    """Gives `plain` (targets, parts). Each part uses the samples that have it."""
+
+    def __init__(
+        self,
+        coordinates: np.ndarray,
+        grades: np.ndarray,
+        models: Sequence[Model],
+        search: Search,
+        support: np.ndarray | None,
+    ) -> None:
+        self._count, self._groups = grades.shape[1], []
+        patterns, which = np.unique(np.isfinite(grades.T), axis=0, return_inverse=True)
+        for number, known in enumerate(patterns):
+            if known.sum() >= max(2, search.min_neighbours):
+                parts = np.flatnonzero(which == number)
+                kriging = ScoreKriging(
+                    coordinates[known],
+                    grades[np.ix_(known, parts)],
+                    [models[part] for part in parts],
+                    search,
+                    None if support is None else support[known],
+                    whole_blocks=True,
+                )
+                self._groups.append((kriging, known, parts))
+
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        estimates = np.full((len(tile), self._count), np.nan)
+        for kriging, known, parts in self._groups:
+            holdout = tile.holdout and Holdout(tile.holdout.targets, tile.holdout.samples[known])
+            estimates[:, parts] = kriging(tile.withholding(holdout))["score"][:, 0]
+        return {"plain": estimates}

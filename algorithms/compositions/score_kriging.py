@@ -1,0 +1,82 @@
+"""Kriges every balance or factor, with its variance, at points or at the points of blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..data.targets import Tile
+from ..journal import Journal
+from ..kriging.engine import Kriging, Solution
+from ..kriging.layout import Layout
+from ..kriging.search import Search
+from ..validation.cross_validation import cross_validate
+from ..variography.model import Model
+from .block_points import point_kriging
+
+LEAST_SUPPORT = 0.1  # of the mean: below it, dividing by the kriged support would magnify negative weights
+
+
+class ScoreKriging:
+    """Ordinary kriging of `scores` (samples, axes). Axes that share a model share one factorization.
+
+    With a `support`, which must be positive, each score is accumulated and then divided.
+    """
+
+    def __init__(
+        self,
+        coordinates: np.ndarray,
+        scores: np.ndarray,
+        models: Sequence[Model],
+        search: Search,
+        support: np.ndarray | None = None,
+        whole_blocks: bool = False,
+    ) -> None:
+        self._coordinates, self._count, self._whole_blocks = coordinates, len(models), whole_blocks
+        self._accumulates = support is not None
+        layout, build = Layout.of(coordinates), Kriging.build if whole_blocks else point_kriging
+        self._groups = []
+        for model in dict.fromkeys(models):
+            columns = np.flatnonzero([other == model for other in models])
+            table = scores[:, columns]
+            if support is not None:
+                relative = support[:, None] / support.mean()
+                table = np.hstack([table, table * relative, relative])
+            self._groups.append((build(layout, model, search), columns, table, model.nugget))
+
+    def point_count(self, tile: Tile) -> int:
+        return 1 if tile.block is None or self._whole_blocks else len(tile.block)
+
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        """`score` and `variance` (targets, points, axes), and `block_variance`: that of the points' mean."""
+        shape = len(tile), self.point_count(tile), self._count
+        results = {
+            "score": np.empty(shape),
+            "variance": np.empty(shape),
+            "block_variance": np.empty(shape[::2]),
+        }
+        for kriging, columns, table, nugget in self._groups:
+            for name, array in kriging.map(tile, partial(self._read, table, nugget)).items():
+                results[name][..., columns] = array
+        return results
+
+    def left_out(self, journal: Journal) -> dict[str, np.ndarray]:
+        """The `score` and `variance` (samples, axes) of each sample, from the others."""
+        results = cross_validate(self, Tile(self._coordinates), np.arange(len(self._coordinates)), journal)
+        return {name: results[name][:, 0] for name in ("score", "variance")}
+
+    def _read(
+        self, table: np.ndarray, nugget: float, solution: Solution, tile: Tile
+    ) -> dict[str, np.ndarray]:
+        score = solution.estimate(table).transpose(2, 0, 1)
+        if self._accumulates:
+            (plain, accumulated), support = np.split(score[..., :-1], 2, axis=-1), score[..., -1:]
+            shortfall = np.maximum(LEAST_SUPPORT - support, 0)
+            score = (accumulated + shortfall * plain) / (support + shortfall)
+        points = len(solution.variance)
+        block = solution.variance[0]
+        if points > 1:
+            block = np.maximum(solution.error_covariance.mean(axis=(0, 1)) - nugget / points, 0)
+        return {"score": score, "variance": solution.variance.T[..., None], "block_variance": block[:, None]}
