@@ -44,7 +44,7 @@ def compact_order(points: np.ndarray) -> np.ndarray:
 
 
 def plan_batches(rows: np.ndarray) -> Iterator[tuple[np.ndarray, Patches | None]]:
-    """Batches of target numbers, with patches if they share enough. `rows` (neighbours, targets) is in compact order."""
+    """Batches of targets, with patches if they share enough. `rows` (neighbours, targets) is in compact order."""
     for start in range(0, rows.shape[1], _PLANNED_TOGETHER):
         alone = np.arange(start, min(start + _PLANNED_TOGETHER, rows.shape[1]))
         whole = len(alone) // PATCH * PATCH
