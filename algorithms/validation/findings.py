@@ -22,6 +22,18 @@ def find_faults(audit: Audit, tolerance: float, column: int = 0) -> list[str]:
     return list(filter(None, faults))
 
 
+def find_other_ground(audit: Audit, tolerance: float, column: int = 0) -> str | None:
+    """No fault of the estimator, but it changes the metal: the cells do not cover what the samples do."""
+    means = np.array([audit.mean[column], audit.nearest_mean[column]])
+    if np.abs(means - audit.declustered.mean).min() <= 2 * _allowance(audit, tolerance):
+        return None
+    return (
+        f"Its mean, {means[0]:.4g}, and the nearest-sample model's are both far from the declustered mean, "
+        f"{audit.declustered.mean:.4g}. Its cells cover only part of the sampled ground, or reach beyond it, "
+        "where a few outer samples decide the grade. If they reach beyond it, use a mask."
+    )
+
+
 def bias(audit: Audit, column: int = 0) -> float:
     """Per cent above the nearest-sample mean; NaN where negative values make a percentage meaningless."""
     reference = audit.nearest_mean[column]

@@ -105,9 +105,12 @@ def add_audits(
 
 def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
     first = audited[0].audit
-    figure, (*plots, histogram) = panels(len(first.edges) + 1, columns=5 - len(first.edges), height=3.2)
+    figure, (*plots, histogram) = panels(len(first.edges) + 1, height=3.0)
     for axis, axes in enumerate(plots):
         _draw_swaths(axes, audited, axis, tolerance)
+    limits = [axes.get_ylim() for axes in plots]
+    for axes in plots:  # on a scale of its own, a level swath's smallest gap would look large
+        axes.set_ylim(np.min(limits), np.max(limits))
     samples = first.declustered
     shares = np.histogram(samples.values.clip(max=first.bins[-1]), first.bins, weights=samples.weights)[0]
     lines = [histogram.stairs(100 * shares, first.bins, fill=True, color="#ccd")]
@@ -116,8 +119,11 @@ def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
     for number, each in enumerate(audited):
         shares = each.audit.histogram[:, 0] / each.audit.cells[0]
         lines.append(histogram.stairs(100 * shares, first.bins, color=_colour(number), lw=1.5))
-    names = [tr("Declustered samples"), tr("Nearest sample"), *(literal(each.name[-32:]) for each in audited)]
-    histogram.legend(lines, names, fontsize=8)
+    names = [tr("Declustered samples"), tr("Nearest sample"), *(literal(each.name[-24:]) for each in audited)]
+    if len(plots) == 2:  # the fourth corner is empty
+        figure.legend(lines, names, fontsize=9, loc="center", bbox_to_anchor=(0.76, 0.26), frameon=False)
+    else:
+        histogram.legend(lines, names, fontsize=8, framealpha=0.6)
     label(histogram, tr("Histogram"), audited[0].field, "%")
     return figure
 
@@ -137,7 +143,7 @@ def _draw_swaths(axes: Axes, audited: Sequence[Audited], axis: int, tolerance: f
         axes.plot(middles[stray], swaths.estimate[stray], "o", color=_colour(number), mfc="none", ms=11)
     axes.set_xlim(edges[0], edges[-1])
     axes.ticklabel_format(axis="x", style="plain", useOffset=False)
-    axes.locator_params(axis="x", nbins=4)
+    axes.locator_params(axis="x", nbins=3)
     label(axes, tr("Along {axis}").format(axis=AXES[axis]), AXES[axis], audited[0].field)
 
 

@@ -117,6 +117,7 @@ class _Auditor:
                 self.closures[model.name].add(places, values)
         for variable, audit in audits.items():
             name = f"{model.name}: {model.names[variable]}" if len(model.names) > 1 else model.name
+            name += f" {variable + 1}" if model.names.count(model.names[variable]) > 1 else ""
             if not audit.cells[0]:
                 raise InputError(tr("{name} has no block with a value. Choose another.").format(name=name))
             self.audited.append(Audited(name, samples.names[pairing[variable]], audit))

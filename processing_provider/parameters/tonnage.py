@@ -179,7 +179,7 @@ def _size(run: Run, model: BlockModel) -> list[float]:
             "rotated, or irregular. If all blocks have one size, set BLOCK_SIZE."
         )
         raise InputError(message.format(axis="XYZ"[model.size.index(None)]))
-    size = size or list(filter(None, model.size))
+    size += filter(None, model.size[len(size) :])
     run.journal.note(tr("Blocks measure {size}.").format(size=" × ".join(f"{side:.6g}" for side in size)))
     return size
 

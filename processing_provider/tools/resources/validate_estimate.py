@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ....algorithms.validation.findings import closure_faults, find_faults
+from ....algorithms.validation.findings import closure_faults, find_faults, find_other_ground
 from ... import compat
 from ...outputs.audits import add_audits, summary_table, swath_table
 from ...outputs.layers import write_table
@@ -76,6 +76,9 @@ class ValidateEstimateTool(Tool):
         warnings = [f"{name}: {fault}" for name, found in faults.items() for fault in found]
         for warning in warnings:
             run.journal.warn(warning)
+        for each in estimates:
+            if caution := find_other_ground(each.audit, tolerance):
+                run.journal.warn(f"{each.name}: {caution}")
         verdict = _verdict(faults, [each.name for each in estimates], list(closures))
         run.journal.note(verdict)
         biases = table["bias_pct"][np.isfinite(table["bias_pct"])].tolist()

@@ -109,7 +109,7 @@ class SupportVarianceTool(Tool):
             sides = dict(zip(("size_x", "size_y", "size_z"), np.array(sizes, dtype=float).T))
             write_table(run, "OUTPUT", self.TITLE, {**sides, **table})
         if run.wants("REPORT"):
-            _report(Report(run, self.TITLE), list(map(format_size, sizes)), table)
+            _report(Report(run, self.TITLE), [format_size(size).replace(" ", "") for size in sizes], table)
 
 
 def _read_model(run: Run, survey: Survey | None) -> tuple[Model, int | None]:

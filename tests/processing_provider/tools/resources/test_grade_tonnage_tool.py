@@ -99,6 +99,7 @@ def test_fields_of_a_point_layer():
     )
     found = table(BLOCKS=blocks, FIELD="Cu", BLOCK_Z_FIELD="z", DENSITY_FIELD="rho", CUTOFFS="0 2")
     np.testing.assert_allclose(found[["tonnes", "metal"]], [[12_800, 312], [8000, 240]])
+    assert table(BLOCKS=blocks, FIELD="Cu", BLOCK_Z_FIELD="z", BLOCK_SIZE="10x20").volume[0] == 11 * 400
     with pytest.raises(QgsProcessingException, match="BLOCK_Z_FIELD"):
         table(BLOCKS=blocks, FIELD="Cu")
 

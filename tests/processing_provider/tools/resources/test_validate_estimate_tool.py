@@ -80,6 +80,21 @@ def test_planted_faults_are_named(raster, tmp_path):
     assert found["BIAS"] == pytest.approx(8, abs=1)
 
 
+def test_a_model_of_the_rich_ground_alone_is_no_fault_but_is_remarked_on(raster):
+    log = Log()
+    found = validate(log, ESTIMATES=[raster("a", Fe=np.where(CENTRES[..., 0] < 400, TRUTH, np.nan))])
+    assert found["FAULTS"] == 0
+    assert "far from the declustered mean" in log.warnings[0]
+
+
+def test_bands_of_one_name_are_told_apart(raster):
+    path = raster("a", Fe=TRUTH, other=1.2 * TRUTH)
+    dataset = gdal.Open(path, gdal.GA_Update)
+    dataset.GetRasterBand(2).SetDescription("Fe")
+    dataset = None
+    assert validate(ESTIMATES=[path])["VERDICT"].startswith("Look into a: Fe 2 before use")
+
+
 def test_samples_in_another_crs(raster):
     estimates = [raster("a", Fe=TRUTH)]
     degrees = point_layer(moved(POINTS + ORIGIN, 32633, 4326), "EPSG:4326", Fe=VALUES)

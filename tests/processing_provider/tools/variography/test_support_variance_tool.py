@@ -16,7 +16,7 @@ def test_several_blocks_and_a_core(tmp_path):
     )
     assert found[["size_x", "size_y", "size_z"]].to_numpy().tolist() == [[8, 8, 8], [20, 20, 10]]
     np.testing.assert_allclose(found.sample_in_domain, 1.2 - (0.5 / 2 - 0.5**3 / 20))
-    assert f"Blocks of 8 × 8 × 8 keep {found.variance_ratio[0]:.0%}" in report.read_text()
+    assert f"Blocks of 8×8×8 keep {found.variance_ratio[0]:.0%}" in report.read_text()
 
 
 def test_a_pure_nugget_averages_away():
