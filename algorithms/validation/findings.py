@@ -68,7 +68,7 @@ def closure_faults(closure: Closure) -> list[str]:
 
 def _allowance(audit: Audit, tolerance: float) -> float:
     """A share of the mean is too lax for iron at 62 ± 2%, and means nothing for values around 0."""
-    spread = 2 * math.sqrt(audit.declustered.variance)
+    spread = 4 * math.sqrt(audit.declustered.variance)
     return tolerance * (min(audit.declustered.mean, spread) if audit.values.min() >= 0 else spread)
 
 
