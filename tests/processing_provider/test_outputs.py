@@ -146,7 +146,8 @@ def test_awkward_paths_and_a_portuguese_locale(tool, tmp_path):
 def test_markup_stays_text(tool, tmp_path):
     name, word = "<b>$\\frac{Cu$ \"&' {0}</b>", "<i>lost</i>"
     layer = point_layer(POINTS, v=VALUES, **{name: [word, *map(str, VALUES[1:])]})
-    _, dataset = tool.map(layer, FIELD=name, EXTENT=EXTENT, CELL_SIZE=100, REPORT=tmp_path / "report.html")
+    field = {"FIELDS": [name]} if "FIELDS" in tool.settings else {"FIELD": name}
+    _, dataset = tool.map(layer, **field, EXTENT=EXTENT, CELL_SIZE=100, REPORT=tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert name in dataset.GetRasterBand(1).GetDescription()
     assert "<b>" not in page and "<i>" not in page

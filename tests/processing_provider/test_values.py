@@ -57,6 +57,10 @@ def test_decimal_commas(tool):
 
 @pytest.mark.parametrize(("code", "setting"), [(-0.5, "NEGATIVES"), (-999.0, "MISSING_VALUE")])
 def test_likely_codes_are_kept_with_a_warning(tool, log, code, setting):
+    if not tool.takes_negatives:
+        with pytest.raises(QgsProcessingException, match=f"negative in 3 rows.*{setting}"):
+            tool.at(survey(starting_with(code, code, code)))
+        return
     result = tool.at(survey(starting_with(code, code, code)), log, targets=POINTS[:1])
     assert result[0, 0] == pytest.approx(tool.on_a_sample(code))
     assert any(setting in warning for warning in log.warnings)

@@ -29,6 +29,7 @@ class Estimator:
     fields: tuple = ("estimate", "variance")
     on_a_sample: Callable = float  # the first field there, from the sample's value
     title: str = "v variance"  # of one of the rasters' layers
+    takes_negatives: bool = True
 
     def run(self, layer=None, log=None, **parameters):
         layer = survey() if layer is None else layer
@@ -71,6 +72,14 @@ ESTIMATORS = [
     ),
     Estimator(
         "twostagekriging", {"FIELD": "v", "AUXILIARY_FIELDS": ["v"], "MODEL_TEXT": MODEL, "ONE_MODEL": True}
+    ),
+    Estimator(
+        "ilrkriging",
+        {"FIELDS": ["v"], "TOTAL": 1e6, "MODEL_TEXT": MODEL, "EQUAL_WEIGHTS": True},
+        ("OUTPUT", "STD_DEV"),
+        ("v_est", "v_sd"),
+        title="v, remainder standard deviations",
+        takes_negatives=False,
     ),
 ]
 
