@@ -13,7 +13,7 @@ from .. import compat
 from ..run import Run
 from ..translation import tr
 from . import kinds
-from .frame import Crs, Frame, choose_frame
+from .frame import Crs, Frame, choose_frame, is_known
 from .table_rows import TableRows
 
 
@@ -123,7 +123,7 @@ def _frame(run: Run, rows: TableRows, points: np.ndarray, from_fields: bool) -> 
     stated, working = (
         run.algorithm.parameterAsCrs(run.parameters, name, run.context) for name in ("CRS", "WORKING_CRS")
     )
-    own = rows.crs if rows.has_points else Crs()
+    own = rows.crs if rows.has_points and is_known(rows.crs) else Crs()
     crs = stated if stated.isValid() and (from_fields or not own.isValid()) else own
     if stated.isValid() and crs != stated:
         run.journal.warn(

@@ -23,7 +23,7 @@ from ...algorithms.errors import InputError
 from ..compat import MULTI_POLYGON, SKIP_VALIDITY_CHECKS
 from ..run import Run
 from ..translation import tr
-from .frame import Crs, Frame
+from .frame import Crs, Frame, is_known
 from .samples import Survey
 
 _BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")
@@ -32,8 +32,8 @@ _BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")
 def read_grid(run: Run, survey: Survey) -> tuple[Grid, Crs, Mask | None]:
     """The grid, and its CRS and mask: a template keeps its own CRS, and any other grid has the working one."""
     levels, template = _levels(run, survey), run.raster("TEMPLATE")
-    crs = template.crs() if template is not None and template.crs().isValid() else survey.frame.crs
-    if template is not None and not template.crs().isValid():
+    crs = template.crs() if template is not None and is_known(template.crs()) else survey.frame.crs
+    if template is not None and not is_known(template.crs()):
         crs = survey.frame.layer_crs
     mask = read_mask(run, survey.frame, crs)
     if template is not None:

@@ -47,7 +47,16 @@ def read_numbers(run: Run, rows: TableRows) -> dict[str, np.ndarray]:
             message = tr("The fields {fields} were left out. To use them, set FIELDS or CATEGORY_FIELDS.")
             run.journal.note(message.format(fields=quoted(others)))
     rules = samples.read_rules(run)
-    return {field: read_assays(rows.cells(field), field, rules, run.journal) for field in fields}
+    assays = {field: read_assays(rows.cells(field), field, rules, run.journal) for field in fields}
+    background = run.number("UNASSAYED_VALUE")
+    for field, values in assays.items():
+        if background is not None and (blank := np.isnan(values)).any():
+            message = tr(
+                "The {count:,} intervals with no value of {field} were given {value:g} (UNASSAYED_VALUE)."
+            )
+            run.journal.note(message.format(count=blank.sum(), field=field, value=background))
+            values[blank] = background
+    return assays
 
 
 def read_classes(run: Run, rows: TableRows, field: str) -> tuple[list[str], np.ndarray]:

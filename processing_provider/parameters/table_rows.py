@@ -29,7 +29,7 @@ class TableRows:
             if count % 5000 == 0:
                 run.journal.progress(0.0)
             ids.append(feature.id())
-            self._rows.append(feature.attributes())
+            self._rows.append(tuple(map(plain_value, feature.attributes())))
             if self.has_points:
                 vertices.append(feature.geometry().vertexAt(0))
         order = np.argsort(ids)  # a selection comes in no particular order
@@ -41,7 +41,7 @@ class TableRows:
     def cells(self, field: str) -> list[object]:
         self._run.journal.progress(0.0)
         index = self._index(field)
-        return [plain_value(row[index]) for row in self._rows]
+        return [row[index] for row in self._rows]
 
     def find(self, parameter: str, role: str) -> str | None:
         """The column that the parameter names, or else the one with a usual name for the role."""

@@ -17,6 +17,7 @@ class Problem(Enum):
     NO_POSITION = "Collar without X, Y or Z", "hole left out"
     REPEATED_COLLAR = "Duplicate collars at one place", "the first is used"
     CONFLICTING_COLLARS = "Duplicate collars at different places", "hole left out"
+    TWIN = "Same collar and direction as another hole", "kept; if it is a wedge, its assays may be repeated"
     NO_INTERVALS = "No intervals", "hole left out"
     NO_SURVEY = "No survey", "taken as vertical"
     COLLAR_SURVEY = "No survey below the collar", "taken as straight, in the collar's direction"

@@ -87,7 +87,14 @@ def join_tables(
             f"{quoted(filter(None, collars.holes))}, and INTERVALS has {quoted(filter(None, intervals.holes))}. "
             "Check the tables and the fields chosen in them."
         )
-    return holes, faults
+    return holes, faults + _twins(holes)
+
+
+def _twins(holes: list[Hole]) -> list[Fault]:
+    firsts: dict[tuple[float, ...], str] = {}
+    starts = (tuple(hole.path.at(np.array([0.0, 1.0])).round(2).ravel()) for hole in holes)
+    pairs = ((hole.name, firsts.setdefault(start, hole.name)) for hole, start in zip(holes, starts))
+    return [Fault(name, Problem.TWIN, first) for name, first in pairs if name != first]
 
 
 def _group(

@@ -14,6 +14,7 @@ from ....algorithms.data.drillholes.compositing import (
     lay_out_composites,
     usual_length,
 )
+from ....algorithms.data.numbers import quoted
 from ....algorithms.errors import InputError
 from ... import compat
 from ...outputs.composites import fault_columns, write_report
@@ -51,6 +52,10 @@ class CompositeDrillholesTool(Tool):
 
     def declare(self) -> list[kinds.Declaration]:
         recovery_help = tr("A composite with a smaller share of its length assayed gets no value.")
+        unassayed_help = tr(
+            "Only for rock that was passed over as barren. It fills every blank in the fields to average, but "
+            "not depths that have no row. Blank: unassayed is unknown."
+        )
         return [
             *drillholes.declare_tables(),
             *interval_fields.declare(),
@@ -70,6 +75,7 @@ class CompositeDrillholesTool(Tool):
                 kinds.number(
                     "BENCH_ELEVATION", tr("Bench elevation"), tr("The floor of any one bench."), 0.0
                 ),
+                kinds.number("UNASSAYED_VALUE", tr("Value of unassayed intervals"), unassayed_help),
                 *drillholes.declare_columns(),
                 *(setting for setting in samples.declare() if setting.name() in SAMPLE_SETTINGS),
             ),
@@ -121,6 +127,9 @@ class CompositeDrillholesTool(Tool):
             columns.append((domain, np.array([*classes[domain][0], None], dtype=object)[composites.domains]))
         _account(run, composites, {name: averages[name] for name in assays})
         holes, count, faults = len(np.unique(composites.holes[kept])), int(kept.sum()), len(drilling.faults)
+        if idle := [drilling.holes[n].name for n in np.setdiff1d(composites.holes, composites.holes[kept])]:
+            message = tr("{count:,} holes have too little assayed for any composite: {holes}.")
+            run.journal.note(message.format(count=len(idle), holes=quoted(idle)))
         run.results.update(HOLE_COUNT=holes, COMPOSITE_COUNT=count, PROBLEM_COUNT=faults)
         verdict = tr(
             "{count:,} composites {size} {length:g}, from {holes:,} holes. Problems in the tables: {faults:,}."
@@ -170,7 +179,7 @@ def _account(run: Run, composites: Composites, averages: Mapping[str, Average]) 
         if gaps > WORRYING_GAPS:
             message = tr(
                 "At least {share:.0%} of the logged length was not assayed. If that rock was passed over as "
-                "barren, kriging will spread grade into it: give those intervals a background value first, or "
+                "barren, kriging will spread grade into it: set UNASSAYED_VALUE to a background grade, or "
                 "estimate only within the mineralized domain."
             )
             run.journal.warn(message.format(share=gaps))

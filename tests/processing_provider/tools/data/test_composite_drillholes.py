@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from support.qgis_app import make_layer, moved, read_layer, run
@@ -112,3 +113,19 @@ def test_collars_in_degrees_with_their_own_direction_on_benches(composite):
 def test_refusals(composite, intervals, settings, message):
     with pytest.raises(QgsProcessingException, match=message):
         composite(intervals, **settings)
+
+
+def test_a_background_value_fills_blank_intervals_only_when_asked(composite, log):
+    intervals = "hole,from,to,v\nA,0,3,4\nA,3,4,\n"
+    assert composite(intervals, LENGTH=4)[0].v.tolist() == [4]
+    assert composite(intervals, LENGTH=4, UNASSAYED_VALUE=0)[0].v.tolist() == [3]
+    assert "were given 0 (UNASSAYED_VALUE)" in log.text
+
+
+def test_a_mine_grid_is_still_one_after_a_geopackage(composite, log, tmp_path):
+    path = tmp_path / "composites.gpkg"
+    composite("hole,from,to,v\nA,0,1,1\nA,1,2,2\nA,2,3,4\n", OUTPUT=path)
+    settings = {"FIELD": "v", "Z_FIELD": "z", "MODEL_TEXT": "1 spherical(5)", "CELL_SIZE": 1}
+    raster = run("ordinarykriging", log, INPUT=path, OUTPUT=tmp_path / "v.tif", **settings)["OUTPUT"]
+    assert gdal.Open(raster).GetProjection() == ""
+    assert "degrees" not in log.text
