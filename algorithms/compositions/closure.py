@@ -115,7 +115,9 @@ def _refuse_unusable(names: list[str], values: np.ndarray) -> None:
                 "set NEGATIVES or MISSING_VALUE."
             )
         if np.isnan(column).all():
-            raise InputError(f"Too few samples: none of {len(column):,} has a value of {name}. Check FIELDS.")
+            raise InputError(
+                f"Too few samples: only 0 of {len(column):,} have a value of {name}. Check FIELDS."
+            )
         if not (column > 0).any():
             raise InputError(f"{name} is constant: it is 0 in every sample. Leave it out of FIELDS.")
 

@@ -12,6 +12,7 @@ import numpy as np
 from .logratios import close, clr_inverse
 
 NODES = 600
+LIKENESS = 1.0  # of the estimates' total variance: at this squared distance a residual counts a quarter
 _STRATA = (8, 6, 5, 4, 3, 2, 1)  # the divisors of NODES by which a block's points may share the nodes out
 _BATCH = 250_000  # entries: small enough to stay in cache
 _SEED = 1983
@@ -20,8 +21,9 @@ _LARGEST_LOG = 40.0  # keeps single precision from overflowing
 
 @dataclass(frozen=True)
 class Residuals:
-    """Cross-validation `errors` and their kriging `variances` (samples, axes), and the samples' weights."""
+    """Left-out `estimates`, their `errors` and kriging `variances` (samples, axes), and the samples' weights."""
 
+    estimates: np.ndarray
     errors: np.ndarray
     variances: np.ndarray
     weights: np.ndarray
@@ -31,14 +33,15 @@ class Residuals:
         return (self.variances > 0).all(axis=1)
 
     def take(self, keep: np.ndarray) -> Residuals:
-        return Residuals(self.errors[keep], self.variances[keep], self.weights[keep])
+        return Residuals(self.estimates[keep], self.errors[keep], self.variances[keep], self.weights[keep])
 
 
 class ErrorCloud:
     """Weighted nodes that stand for the standardized residuals, with their correlations and their tails.
 
-    Where a target is less well known than the samples were, the further error is Gaussian: stretching the
-    residuals' tails instead would let one outlier set the mean.
+    Errors differ from one kind of rock to another, so a residual counts for more the more its own estimate is
+    like the target's. Where a target is less well known than the samples were, the further error is Gaussian:
+    stretching the residuals' tails instead would let one outlier set the mean.
     """
 
     def __init__(self, residuals: Residuals, backward: np.ndarray) -> None:
@@ -52,20 +55,24 @@ class ErrorCloud:
             mean + _with_covariance(standard[chosen], node_weights, covariance),
             _with_covariance(np.hstack([gaussian, -gaussian]).reshape(NODES, -1), node_weights, covariance),
         ]
-        self._nodes, self._weights = np.hstack(nodes).T.astype(np.float32), node_weights.astype(np.float32)
+        self._nodes, self._weights = np.hstack(nodes).T.astype(np.float32), node_weights
+        logs = residuals.estimates @ backward
+        self._logs, self._reach = logs[chosen].T, LIKENESS * logs.var(axis=0).sum() + 1e-12
         self._part_variances = covariance.diagonal()[:, None] * backward**2
 
     def back_transform(self, kriged: dict[str, np.ndarray], as_mean: bool) -> tuple[np.ndarray, np.ndarray]:
         """Shares (targets, parts) and their standard errors, from what ScoreKriging gives."""
-        centres, variances = clr_inverse(kriged["score"] @ self._backward), kriged["variance"]
+        logs, variances = kriged["score"] @ self._backward, kriged["variance"]
+        centres = clr_inverse(logs)
         _, points, parts = centres.shape
         strata = next(count for count in _STRATA if points % count == 0)
         nodes = np.ascontiguousarray(self._nodes.reshape(len(self._nodes), -1, strata).transpose(2, 0, 1))
-        weights = np.ascontiguousarray(self._weights.reshape(-1, strata).T) * np.float32(strata)
         shift, square = np.empty((2, len(centres), parts))
         step = max(1, _BATCH * strata // (NODES * points * parts))
         for start in range(0, len(centres), step):
             batch = slice(start, start + step)
+            weights = strata * self._weights_at(logs[batch].mean(axis=1)).reshape(-1, NODES // strata, strata)
+            weights = weights.transpose(0, 2, 1).astype(np.float32, order="C")
             shift[batch], square[batch] = self._departures(centres[batch], variances[batch], nodes, weights)
         direct = centres.mean(axis=1)
         square = np.maximum(square - as_mean * shift**2, 0)
@@ -73,6 +80,11 @@ class ErrorCloud:
             at_points = variances.mean(axis=1) @ self._part_variances
             square *= kriged["block_variance"] @ self._part_variances / np.maximum(at_points, 1e-300)
         return close(direct + as_mean * shift), np.sqrt(square)
+
+    def _weights_at(self, logs: np.ndarray) -> np.ndarray:
+        """(targets, nodes). The kernel's long tail weighs all nodes alike for a target that is like none."""
+        squares = (logs**2).sum(axis=1)[:, None] - 2 * logs @ self._logs + (self._logs**2).sum(axis=0)
+        return close(self._weights / (self._reach + squares) ** 2)
 
     def _departures(
         self, centres: np.ndarray, variances: np.ndarray, nodes: np.ndarray, weights: np.ndarray
@@ -83,7 +95,12 @@ class ErrorCloud:
             np.concatenate([np.minimum(variances, self._usual), np.maximum(variances - self._usual, 0)], -1)
         )
         loadings = (scales[..., None, :] * np.tile(self._backward.T, 2)).astype(np.float32)
-        ratios = loadings.reshape(*shape, *loadings.shape[-2:]) @ nodes
+        loadings = loadings.reshape(*shape, *loadings.shape[-2:])
+        ratios = loadings @ nodes
+        # Uneven weights would leave the Gaussian nodes off centre, by chance.
+        gaussian = slice(len(self._usual), None)
+        offsets = np.einsum("sbk,tsk->tb", nodes[:, gaussian], weights) / len(nodes)
+        ratios -= np.einsum("tpsdb,tb->tpsd", loadings[..., gaussian], offsets)[..., None]
         np.exp(np.minimum(ratios, _LARGEST_LOG, out=ratios), out=ratios)
         shares = centres.reshape(*shape, centres.shape[-1])
         single = shares.astype(np.float32)
@@ -91,7 +108,7 @@ class ErrorCloud:
         ratios *= (1 / sums)[..., None, :]
         ratios -= 1
         uncertain = variances.any(axis=-1).reshape(*shape, 1)
-        weighted = ratios * weights[:, None]
+        weighted = ratios * weights[:, None, :, None]
         first = np.einsum("tpsdk->tpsd", weighted) * shares * uncertain
         second = np.einsum("tpsdk,tpsdk->tpsd", weighted, ratios) * shares**2 * uncertain
         return first.mean(axis=(1, 2)), second.mean(axis=(1, 2))

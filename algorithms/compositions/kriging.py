@@ -64,7 +64,7 @@ class CompositionKriging:
                 left_out = ScoreKriging(coordinates, scores, models, Search(), support).left_out(journal)
         weights = np.ones(len(scores)) if support is None else support
         errors = axes.scores(completion.drawn()) - left_out["score"]
-        self._residuals = Residuals(errors, left_out["variance"], weights)
+        self._residuals = Residuals(left_out["score"], errors, left_out["variance"], weights)
         self._cloud = ErrorCloud(self._residuals, axes.backward)
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ..variography.automatic import automatic_model
 from ..variography.automatic.modelling import LEAST_SAMPLES
 from ..variography.model import Model
 from .score_kriging import ScoreKriging
+
+NEIGHBOURS = 32
 
 
 def plain_models(
@@ -42,6 +45,10 @@ class PlainKriging:
         support: np.ndarray | None,
     ) -> None:
         self._count, self._groups = grades.shape[1], []
+        if len(set(models)) > 1 and search.is_global(len(grades)):  # a comparison need not double the run
+            search = replace(
+                search, max_neighbours=max(NEIGHBOURS, search.min_neighbours), max_per_sector=None
+            )
         patterns, which = np.unique(np.isfinite(grades.T), axis=0, return_inverse=True)
         for number, known in enumerate(patterns):
             if known.sum() >= max(2, search.min_neighbours):

@@ -72,11 +72,18 @@ class ScoreKriging:
     ) -> dict[str, np.ndarray]:
         score = solution.estimate(table).transpose(2, 0, 1)
         if self._accumulates:
-            (plain, accumulated), support = np.split(score[..., :-1], 2, axis=-1), score[..., -1:]
-            shortfall = np.maximum(LEAST_SUPPORT - support, 0)
-            score = (accumulated + shortfall * plain) / (support + shortfall)
+            score = _divided(score, table[:, : table.shape[1] // 2])
         points = len(solution.variance)
         block = solution.variance[0]
         if points > 1:
             block = np.maximum(solution.error_covariance.mean(axis=(0, 1)) - nugget / points, 0)
         return {"score": score, "variance": solution.variance.T[..., None], "block_variance": block[:, None]}
+
+
+def _divided(kriged: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Accumulation over support. Where the support runs out, the unweighted estimate makes up the shortfall."""
+    (plain, accumulated), support = np.split(kriged[..., :-1], 2, axis=-1), kriged[..., -1:]
+    shortfall = np.maximum(LEAST_SUPPORT - support, 0)
+    ratio = (accumulated + shortfall * plain) / (support + shortfall)
+    # An overshoot would be exponentiated, so the division may add none.
+    return np.clip(ratio, np.minimum(scores.min(axis=0), plain), np.maximum(scores.max(axis=0), plain))
