@@ -129,3 +129,17 @@ def test_a_mine_grid_is_still_one_after_a_geopackage(composite, log, tmp_path):
     raster = run("ordinarykriging", log, INPUT=path, OUTPUT=tmp_path / "v.tif", **settings)["OUTPUT"]
     assert gdal.Open(raster).GetProjection() == ""
     assert "degrees" not in log.text
+
+
+@pytest.mark.parametrize("settings", [{"DOMAIN_FIELD": "rock"}, {"FIELDS": ["blank", "v"]}])
+def test_a_report_is_made_of_empty_and_constant_fields(composite, tmp_path, settings):
+    composite("hole,from,to,blank,v,rock\nA,0,1,,2,ore\n", REPORT=tmp_path / "report.html", **settings)
+    assert "1 composites of length 1, from 1 holes" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_an_inclined_holes_logged_contacts_reach_the_stratigraphic_tool(composite, tmp_path):
+    path, intervals = tmp_path / "logs.gpkg", "hole,from,to,rock\nA,0,2,soil\nA,2,6.4,ore\nA,6.4,9,clay\n"
+    composite(intervals, surveys="hole,at,az,dip\nA,0,0,30\n", LENGTH=2, DOMAIN_FIELD="rock", OUTPUT=path)
+    flat = run("stratigraphiccoordinates", INPUT=path, DOMAIN_FIELD="rock", DOMAIN="ore", OUTPUT="memory:")
+    ore = read_layer(flat["OUTPUT"]).dropna(subset="strat_z")
+    np.testing.assert_allclose(ore[["top", "base", "strat_z"]], [[99, 96.8, z] for z in (1.7, 0.7, 0.1)])
