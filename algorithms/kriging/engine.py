@@ -20,7 +20,7 @@ from .covariance import Covariance
 from .drift import Drift, Means
 from .factors import GlobalFactor, LocalFactors, PatchFactors
 from .layout import Layout
-from .neighbourhood import NO_SAMPLE
+from .neighbourhood import NO_SAMPLE, Neighbourhood
 from .patches import compact_order, plan_batches
 from .row_search import RowSearch
 from .search import Search
@@ -52,8 +52,8 @@ class Solution:
         basis, goals, self.dropped_terms = _orthonormalize(terms, wanted)
         misses = goals - np.einsum("pkm,rkm->prm", basis, right)
         self._whitened = right + np.einsum("pkm,prm->rkm", basis, misses)
-        explained = np.einsum("rkm,skm->rsm", right, right) - np.einsum("prm,psm->rsm", misses, misses)
-        self.error_covariance = prior[:, :, None] - explained + self.blank
+        self._simple_errors = prior[:, :, None] - np.einsum("rkm,skm->rsm", right, right)
+        self.error_covariance = self._simple_errors + np.einsum("prm,psm->rsm", misses, misses) + self.blank
         variance = np.einsum("rrm->rm", self.error_covariance)
         self.variance = np.where(variance < 1e-13 * np.abs(prior.diagonal())[:, None], 0.0, variance)
 
@@ -68,6 +68,16 @@ class Solution:
         if self._weights is None:
             self._weights = self._factor.backward(self._whitened)
         return self._weights
+
+    @property
+    def simple_weights(self) -> np.ndarray:
+        """The weights if the mean were known."""
+        return self._factor.backward(self._right)
+
+    @property
+    def simple_variance(self) -> np.ndarray:
+        """The variance (quantities, targets) if the mean were known. Without neighbours, it is the sill."""
+        return np.maximum(np.einsum("rrm->rm", self._simple_errors), 0.0)
 
     def estimate(self, values: np.ndarray) -> np.ndarray:
         """Weighted sums (quantities, variables, targets) of values (rows, variables)."""
@@ -84,9 +94,13 @@ class Solution:
 
 
 class Kriging:
-    def __init__(self, layout: Layout, covariance: Covariance, drift: Drift, search: RowSearch) -> None:
+    def __init__(
+        self, layout: Layout, covariance: Covariance, drift: Drift, search: RowSearch | Neighbourhood
+    ) -> None:
         self._layout, self._covariance, self._drift, self._search = layout, covariance, drift, search
-        self._global = GlobalFactor(len(layout), covariance.between) if search.is_global else None
+        self._global = None
+        if isinstance(search, RowSearch) and search.is_global:
+            self._global = GlobalFactor(len(layout), covariance.between), search
 
     @classmethod
     def build(
@@ -117,7 +131,9 @@ class Kriging:
         prior = self._covariance.within(tile.block)
         if self._global:
             batches = tile.split(max(1, _GLOBAL_BATCH // len(self._layout)))
-            return _joined([read(self._solve_global(self._global, batch, prior), batch) for batch in batches])
+            return _joined(
+                [read(self._solve_global(*self._global, batch, prior), batch) for batch in batches]
+            )
         order = compact_order(self._search.ranked(tile.points))
         tile = tile.take(order)
         rows, between = self._search.find(tile), self._covariance.between
@@ -143,13 +159,15 @@ class Kriging:
             factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )
 
-    def _solve_global(self, factor: GlobalFactor, tile: Tile, prior: np.ndarray) -> Solution:
+    def _solve_global(
+        self, factor: GlobalFactor, search: RowSearch, tile: Tile, prior: np.ndarray
+    ) -> Solution:
         right = factor.forward(self._covariance.towards(factor.rows, tile))
         terms = factor.forward(self._drift.at_rows(factor.rows))
         if tile.holdout:
             holdout = self._layout.withheld(tile.holdout)
             right, terms = _withhold(factor, holdout, right, terms)
-        counts = self._search.global_counts(tile)
+        counts = search.global_counts(tile)
         return Solution(
             factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )

@@ -46,6 +46,8 @@ class _Places:
 
 
 class Neighbourhood:
+    is_barred: np.ufunc = np.equal  # of a target's group and a sample's
+
     def __init__(self, coordinates: np.ndarray, search: Search, anisotropy: Ellipsoid) -> None:
         count, dimension = coordinates.shape
         search.check(count)
@@ -106,6 +108,7 @@ class Neighbourhood:
     def _nearest(self, samples: _Places, targets: _Places) -> np.ndarray:
         """Keys (sectors, targets, quota) of the nearest samples in each sector."""
         first_depth = self._quota * (2 * len(self._sides) - 1) + 2  # sectors seldom fill evenly
+        first_depth += self._quota // 6 * len(targets.groups)  # and some samples may be barred
         keys, sure = self._first_attempt(samples, targets, first_depth)
         for sector, sides in enumerate(self._sides):
             unsure, depth = np.flatnonzero(~sure[sector]), first_depth
@@ -204,7 +207,7 @@ class Neighbourhood:
         keys &= ~_NUMBER_MASK
         keys |= numbers[..., None, :]
         for target, sample in zip(targets.groups, pool.groups):
-            keys[target[..., None] == sample[..., None, :]] = _NO_KEY
+            keys[self.is_barred(target[..., None], sample[..., None, :])] = _NO_KEY
         if len(self._limiting):
             keys[_squared_distances(targets.limited, pool.limited) > 1 + 1e-9] = _NO_KEY
         return keys

@@ -1,0 +1,1 @@
+"""Realizations that honour the samples, the histogram and the variogram."""

@@ -1,0 +1,190 @@
+"""The kriging weights of a whole sequential simulation, computed once for all realizations that share a path.
+
+Weights depend on where the earlier nodes are, not on their values, so the engine finds them in batches. Nodes
+that do not depend on one another then form a step: one sparse product serves them in every realization.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+
+from ..data.samples import same_place_tolerance
+from ..data.targets import TILE_SIZE, Holdout, Tile
+from ..errors import InputError
+from ..journal import Journal
+from ..kriging.covariance import Covariance
+from ..kriging.drift import Drift, Means
+from ..kriging.drift_guard import MOST_ADDED_VARIANCE
+from ..kriging.engine import Kriging, Solution
+from ..kriging.layout import Layout
+from ..kriging.neighbourhood import NO_SAMPLE, Neighbourhood
+from ..kriging.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
+from ..parallel import run_jobs, thread_count
+from ..variography.coregionalization import Coregionalization
+from ..variography.model import Model
+from .path import multigrid_path
+from .spool import Spool, Ticket
+
+USUAL_NEIGHBOURS = {2: 24, 3: 32}
+# Each stage searches a tree of the nodes up to its end, and passes over those still to come. So it stays short.
+_GROWTH = 1.2
+
+
+@dataclass(frozen=True)
+class Step:
+    """Rows of the state to simulate together. For each model, their weights on the state and their deviations."""
+
+    rows: np.ndarray
+    weights: list[csr_matrix]
+    deviations: list[np.ndarray]
+
+
+class _Earlier(Neighbourhood):
+    """Groups are places along the path, and a node may use only what comes before it."""
+
+    is_barred = np.less_equal
+
+
+class Plan:
+    """A simulation's state has `size` rows: the samples, and then the nodes along the path.
+
+    `places` gives each node's row. A node on a sample has the sample's. The nodes must be distinct.
+    `covariates` (samples and then nodes, drifts) need Means.SEPARATE. Values must be residuals from the overall
+    mean or drift: a node whose neighbours cannot fix the local one falls back on simple kriging.
+    """
+
+    def __init__(
+        self,
+        samples: np.ndarray,
+        nodes: np.ndarray,
+        models: Sequence[Model],
+        search: Search,
+        rng: np.random.Generator,
+        journal: Journal,
+        means: Means = Means.KNOWN,
+        covariates: np.ndarray | None = None,
+    ) -> None:
+        self.sample_count = len(samples)
+        self.places = _samples_under(nodes, samples)
+        free = np.flatnonzero(self.places < 0)
+        path = free[multigrid_path(np.column_stack(models[0].anisotropy.to_unit_sphere(nodes[free])), rng)]
+        self.places[path] = len(samples) + np.arange(len(path))
+        self.size = len(samples) + len(path)
+        points = np.vstack([samples, nodes[path]])
+        if covariates is not None:
+            covariates = np.vstack([covariates[: len(samples)], covariates[len(samples) + path]])
+        search = _for_simulation(search, points)
+        self._spool = Spool()
+        self._steps: list[tuple[Ticket, list[list[Ticket]]]] = []
+        start = len(samples)
+        while start < self.size:
+            stop = min(max(int(start * _GROWTH), start + 256), self.size)
+            known = Tile(points[:stop], covariates=None if covariates is None else covariates[:stop])
+            with journal.stage(start / self.size, stop / self.size):
+                self._store(
+                    start, [_weights(known, start, model, search, means, journal) for model in models]
+                )
+            start = stop
+
+    def steps(self, journal: Journal) -> Iterator[Step]:
+        done = self.sample_count
+        for nodes, models in self._steps:
+            journal.progress(done / self.size)
+            matrices, deviations = [], []
+            for rows, weights, deviation in (
+                [self._spool.get(ticket) for ticket in model] for model in models
+            ):
+                starts = np.arange(0, rows.size + 1, rows.shape[1], dtype=np.int32)
+                matrices.append(
+                    csr_matrix((weights.ravel(), rows.ravel(), starts), shape=(len(rows), self.size))
+                )
+                deviations.append(deviation)
+            yield Step(self._spool.get(nodes), matrices, deviations)
+            done += nodes.shape[0]
+
+    def _store(self, start: int, models: list[dict[str, np.ndarray]]) -> None:
+        for nodes in _independent_sets([model["rows"] for model in models], start):
+            tickets = []
+            for model in models:
+                # Padding has a weight of 0, so any row will do.
+                arrays = (
+                    np.maximum(model["rows"][nodes], 0),
+                    model["weights"][nodes],
+                    model["deviation"][nodes],
+                )
+                tickets.append([self._spool.put(array) for array in arrays])
+            self._steps.append((self._spool.put(start + nodes), tickets))
+
+
+def _for_simulation(search: Search, points: np.ndarray) -> Search:
+    if search.max_neighbours is None and not search.max_per_sector:
+        search = replace(search, max_neighbours=USUAL_NEIGHBOURS[points.shape[1]])
+    if search.limit(len(points)) > MAX_LOCAL and not (search.radius or search.vertical_radius):
+        raise InputError(f"Sequential simulation can use up to {MAX_LOCAL:,} neighbours. {TOO_MANY_REMEDY}")
+    # Every node needs a value, and one with no neighbours is simply drawn afresh.
+    return replace(search, min_neighbours=1, min_sectors=1)
+
+
+def _samples_under(nodes: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """The sample that each node stands on, or -1."""
+    if not len(samples):
+        return np.full(len(nodes), -1)
+    tolerance = same_place_tolerance(np.vstack([samples, nodes.min(axis=0), nodes.max(axis=0)]))
+    nearest = cKDTree(samples).query(nodes, distance_upper_bound=2 * tolerance, workers=thread_count())[1]
+    return np.where(nearest < len(samples), nearest, -1)
+
+
+def _weights(
+    known: Tile, start: int, model: Model, search: Search, means: Means, journal: Journal
+) -> dict[str, np.ndarray]:
+    """Rows, weights (nodes, neighbours) and deviations of the points from `start` on, each from those before it."""
+    layout, numbers = Layout.of(known.points), np.arange(len(known))
+    neighbours = _Earlier(known.points, search, model.anisotropy)
+    drift = Drift(layout, means, covariates=known.covariates)
+    kriging = Kriging(layout, Covariance(layout, Coregionalization.of(model)), drift, neighbours)
+    order = cKDTree(known.points[start:], leafsize=256, balanced_tree=False).indices
+    size = min(TILE_SIZE, max(512, -(-len(order) // thread_count())))
+    tiles = known.withholding(Holdout(numbers, numbers)).take(start + order).split(size)
+    solve = partial(kriging.map, read=partial(_read, model.sill))
+    parts = [part for _, part in run_jobs(solve, tiles, len(tiles), journal)]
+    width = max(part["rows"].shape[1] for part in parts)
+    joined = {
+        "rows": np.full((len(order), width), NO_SAMPLE, dtype=np.int32),
+        "weights": np.zeros((len(order), width), dtype=np.float32),
+        "deviation": np.empty((len(order), 1), dtype=np.float32),
+    }
+    for first, part in zip(range(0, len(order), size), parts):
+        for name, array in part.items():
+            joined[name][order[first : first + size], : array.shape[1]] = array
+    return joined
+
+
+def _read(sill: float, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
+    weights, variance = solution.weights[0], solution.simple_variance[0]
+    unsteady = solution.variance[0] - variance > MOST_ADDED_VARIANCE * sill
+    if unsteady.any():
+        weights = np.where(unsteady, solution.simple_weights[0], weights)
+    return {
+        "rows": solution.rows.T.astype(np.int32),
+        "weights": weights.T.astype(np.float32),
+        "deviation": np.sqrt(variance)[:, None],
+    }
+
+
+def _independent_sets(neighbours: list[np.ndarray], start: int) -> Iterator[np.ndarray]:
+    """A stage's nodes in sets, each of which depends only on the sets before it and on earlier stages."""
+    node = np.concatenate([np.nonzero(rows >= start)[0] for rows in neighbours])
+    needed = np.concatenate([rows[rows >= start] - start for rows in neighbours])
+    waiting = np.ones(len(neighbours[0]), dtype=bool)
+    while waiting.any():
+        blocked = np.zeros(len(waiting), dtype=bool)
+        blocked[node] = True
+        yield np.flatnonzero(waiting & ~blocked)
+        waiting = blocked
+        node, needed = node[waiting[needed]], needed[waiting[needed]]
