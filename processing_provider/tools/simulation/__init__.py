@@ -1,0 +1,5 @@
+"""Tools that make many equally likely maps, and summarize them."""
+
+from ...translation import tr
+
+GROUP = tr("Simulation")
