@@ -54,9 +54,13 @@ class MassBalance:
 
 
 class ClosureAudit:
-    """Follows the sum of a composition's parts over the cells of a raster, piece by piece."""
+    """Follows the sum of a composition's parts over the cells of a raster, piece by piece.
 
-    def __init__(self, name: str) -> None:
+    `wholes` has the total in each part's own unit, or infinity for the parts that share the usual unit.
+    """
+
+    def __init__(self, name: str, wholes: Sequence[float] = (np.inf,)) -> None:
+        self._wholes = np.array(wholes)
         self.name, self.cells, self._low, self._high = name, 0, np.inf, -np.inf
 
     @property
@@ -74,18 +78,20 @@ class ClosureAudit:
                 f"{self.name} has negative parts, such as {np.nanmin(parts):g}. Estimate it by ilr kriging, which "
                 "keeps every part positive."
             )
-        sums = parts.sum(axis=1)
+        usual, others = np.isinf(self._wholes), (parts / self._wholes).sum(axis=1)
+        # The total at which the parts in the usual unit would fill what the others leave.
+        sums = (parts * usual).sum(axis=1) / (1 - others) if usual.any() else others
         sums = sums[~np.isnan(sums)]
         self.cells += len(sums)
         self._low, self._high = sums.min(initial=self._low), sums.max(initial=self._high)
 
     def check(self) -> None:
-        if self._high <= 0:
+        if not self.cells or self._low == self._high == 0:
             raise InputError(f"The raster {self.name} has no data. Choose another.")
-        if self.gap > CLOSES_WITHIN:
+        if not 0 <= self.gap <= CLOSES_WITHIN:
             raise InputError(
                 f"{self.name} does not close: its bands add up to anything from {self._low:.7g} to {self._high:.7g}. "
-                "Use the whole result of ilr kriging, with its remainder if it has one."
+                "Use the whole result of ilr kriging, with any remainder, and set UNITS if it had parts in other units."
             )
 
 

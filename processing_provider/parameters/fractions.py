@@ -8,6 +8,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from ...algorithms.compositions.mass_balance import MassBalance, bare_names
+from ...algorithms.compositions.units import parse_units
 from ...algorithms.data.targets import Grid, Tile, Window
 from ...algorithms.errors import InputError
 from ..run import Run
@@ -76,6 +77,7 @@ def declare() -> list[kinds.Parameter]:
             ),
         ),
         *kinds.advanced(
+            kinds.text("UNITS", tr("Parts in other units"), tr("As in ilr kriging, such as: Ga, V = ppm.")),
             kinds.text(
                 "PARTS",
                 tr("Names of the parts"),
@@ -83,7 +85,7 @@ def declare() -> list[kinds.Parameter]:
                     "Such as Al2O3; SiO2; remainder. The bands of every chemistry raster are then taken in this order. "
                     "Blank: they are matched by name."
                 ),
-            )
+            ),
         ),
     ]
 
@@ -98,6 +100,12 @@ def read(run: Run) -> Fractions:
         _refuse_another_grid(masses, source)
     assayed = _assayed(run, masses, chemistry)
     return Fractions(masses, chemistry, MassBalance(len(masses.names), assayed), *_parts(run, chemistry))
+
+
+def read_wholes(run: Run, parts: list[str]) -> list[float]:
+    """The total in each part's unit, or infinity for a part without a unit of its own."""
+    units = parse_units(run.text("UNITS") or "", parts)
+    return [units.get(part, np.inf) for part in parts]
 
 
 def _refuse_another_grid(masses: RasterSource, source: RasterSource) -> None:

@@ -110,10 +110,11 @@ class _Summary:
 
 
 def _summarize(run: Run, inputs: Fractions) -> _Summary:
-    grid, audits = (
-        inputs.masses.grid,
-        [ClosureAudit(each.name) for each in (inputs.masses, *inputs.chemistry)],
-    )
+    grid, wholes = inputs.masses.grid, fractions.read_wholes(run, inputs.parts)
+    audits = [
+        ClosureAudit(inputs.masses.name),
+        *(ClosureAudit(each.name, wholes) for each in inputs.chemistry),
+    ]
     shares, contents = np.zeros(len(inputs.chemistry)), np.zeros((len(inputs.chemistry), len(inputs.parts)))
     cells = partial = 0
     for done, window in enumerate(grid.windows()):

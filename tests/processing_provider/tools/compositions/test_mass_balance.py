@@ -55,6 +55,13 @@ def test_with_every_fraction_assayed_it_is_the_sum_of_mass_times_grade(balance):
     assert table.Al_head[0] == pytest.approx(0.75 * 10 + 0.25 * 50) and not log.warnings
 
 
+def test_a_part_may_keep_its_own_unit(balance):
+    chemistry = {"Al_coarse": [99.9, 99.5, 99, 98], "V_coarse": [1000, 5000, 10_000, 20_000]}
+    assert balance(chemistry, UNITS="V = ppm").V_head[0] == pytest.approx(1000)
+    with pytest.raises(QgsProcessingException, match="set UNITS"):
+        balance(chemistry)
+
+
 def test_a_doubtful_order_draws_a_warning(balance):
     log = Log()
     balance(COARSE, MEDIUM, log=log, FRACTIONS="medium; coarse")
