@@ -21,6 +21,7 @@ from .styles import Ramp
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_POINTS = 20_000  # more would only be drawn over one another
+MOST_DOTS = 3000  # more samples would hide the map under them
 PAGE_WIDTH = 9.6
 
 
@@ -71,7 +72,7 @@ def draw_raster(axes: Axes, preview: Preview, samples: np.ndarray | None = None)
         aspect="auto" if is_traverse else "equal",
         **_colouring(preview.ramp, preview.values),
     )
-    if samples is not None and len(samples) <= 3000:
+    if samples is not None and len(samples) <= MOST_DOTS:
         size = 3 if len(samples) < 700 else 0.6
         axes.scatter(*samples[:, :2].T, s=size, c="black", linewidths=0, alpha=0.7)
     axes.set(xlim=(west, east), ylim=(south, north))
@@ -156,6 +157,7 @@ def _colouring(ramp: Ramp | Classes, values: np.ndarray) -> dict[str, object]:
 def _finish_map(axes: Axes, coloured: object, title: str, ramp: Ramp | Classes) -> None:
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
+    axes.locator_params(axis="y", prune="lower")  # its label would run into the first one below
     if axes.figure.get_figheight() < 3:
         axes.locator_params(axis="y", nbins=1)
     axes.tick_params(axis="y", labelrotation=90)

@@ -47,6 +47,7 @@ class Preview:
     values: np.ndarray
     bounds: tuple[float, float, float, float]
     ramp: Ramp | Classes
+    section: Preview | None = None  # in 3D, the vertical slice from west to east through the middle
 
 
 class RasterWriter:
@@ -85,10 +86,9 @@ class RasterWriter:
         run.destinations.present(output, title, SavedStyle())
         self._shown_level = grid.level_count // 2
         self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)
-        thinned = -(-grid.rows // self._stride), -(-grid.columns // self._stride)
         self._shown = {name: name * grid.level_count + self._shown_level for name in shown}
         self.previews = [
-            Preview(bands[b], np.full(thinned, np.nan), grid.bounds, ramp) for b in self._shown.values()
+            self._blank_preview(names[name], bands[band], ramp) for name, band in self._shown.items()
         ]
         self._unflushed = 0
         self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
@@ -118,13 +118,14 @@ class RasterWriter:
             self._dataset = None  # closes the file
         if error is None:
             band, preview = next(zip(self._shown.values(), self.previews))
-            save_raster_style(self._path, band + 1, preview.ramp, preview.values)
+            # The level on show may be nearly empty, and the colours have to serve the other levels too.
+            seen = np.append(preview.values, preview.section.values if preview.section else [])
+            save_raster_style(self._path, band + 1, preview.ramp, seen)
 
     def write(self, window: Window, values: np.ndarray) -> None:
         """Values (cells, names) in the order of Grid.centres, NaN for no data."""
         cube = values.T.reshape(-1, *window.shape)
-        if self._shown_level in window.levels:
-            self._keep_for_preview(window, cube[list(self._shown), window.levels.index(self._shown_level)])
+        self._keep_for_previews(window, cube)
         bands = [
             name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
         ]
@@ -143,9 +144,31 @@ class RasterWriter:
             journal.progress(min(done / self._grid.window_count, 1))
             self.write(window, cube[(slice(None), *window.slices)].reshape(len(cube), -1).T)
 
-    def _keep_for_preview(self, window: Window, levels: np.ndarray) -> None:
-        rows, columns = np.array(window.rows), np.array(window.columns)
+    def _blank_preview(self, name: str, band: str, ramp: Ramp | Classes) -> Preview:
+        grid, section = self._grid, None
+        rows, columns = -(-grid.rows // self._stride), -(-grid.columns // self._stride)
+        if grid.levels and grid.levels.count > 1:
+            west, _, east, north = grid.bounds
+            title = tr("{name}, section at y = {y:.10g}").format(
+                name=name, y=north - (grid.rows // 2 + 0.5) * grid.cell_y
+            )
+            bounds = (
+                west,
+                grid.levels.bottom,
+                east,
+                grid.levels.bottom + grid.levels.count * grid.levels.height,
+            )
+            section = Preview(title, np.full((grid.levels.count, columns), np.nan), bounds, ramp)
+        return Preview(band, np.full((rows, columns), np.nan), grid.bounds, ramp, section)
+
+    def _keep_for_previews(self, window: Window, cube: np.ndarray) -> None:
+        levels, rows, columns = (np.array(axis) for axis in (window.levels, window.rows, window.columns))
         on_row, on_column = rows % self._stride == 0, columns % self._stride == 0
-        places = np.ix_(rows[on_row] // self._stride, columns[on_column] // self._stride)
-        for preview, level in zip(self.previews, levels):
-            preview.values[places] = level[np.ix_(on_row, on_column)]
+        for name, preview in zip(self._shown, self.previews):
+            kept, across = cube[name][:, :, on_column], columns[on_column] // self._stride
+            for level in kept[levels == self._shown_level]:
+                preview.values[np.ix_(rows[on_row] // self._stride, across)] = level[on_row]
+            if preview.section and self._grid.rows // 2 in window.rows:
+                preview.section.values[np.ix_(-1 - levels, across)] = kept[
+                    :, window.rows.index(self._grid.rows // 2)
+                ]

@@ -26,10 +26,18 @@ def add_maps(report: Report, previews: Sequence[Preview], survey: Survey, target
         return
     report.heading(tr("Maps"))
     samples = survey.frame.transform(survey.coordinates, survey.frame.crs, targets.grid.crs)
-    caption = tr(
-        "Dots are samples. Colours are as in the layers; an arrow on the scale means that values go beyond it."
-    )
+    caption = tr("An arrow on a scale means that values go beyond it.")
+    if len(samples) <= plots.MOST_DOTS:
+        caption = tr("Dots are samples.") + " " + caption
     report.figure(plots.raster_panels(previews, samples), caption)
+    if sections := [preview.section for preview in previews[:2] if preview.section]:
+        figure, axes = plots.panels(len(sections), height=3)
+        for plot, section in zip(axes, sections):
+            plots.draw_raster(plot, section)
+            plot.set_aspect("auto")
+        report.figure(
+            figure, tr("From west to east through the middle of the grid. Heights are not to scale.")
+        )
 
 
 def add_samples(report: Report, survey: Survey) -> None:
@@ -72,8 +80,8 @@ def add_validation(report: Report, survey: Survey, comparison: Comparison) -> No
         plots.draw_histogram(histogram, tr("Errors"), comparison.error, tr("Observed minus estimated"))
         plots.draw_points(error_map, tr("Error map"), survey.coordinates, comparison.error, Ramp.DIVERGING)
         caption = tr(
-            "Each sample is estimated without itself. In a good map the points follow the line, the errors centre "
-            "on zero, and red (estimated too low) and blue (too high) are well mixed."
+            "Each sample is estimated without itself or its group. In a good map the points follow the line, the "
+            "errors centre on zero, and red (estimated too low) and blue (too high) are well mixed."
         )
         report.figure(figure, caption)
     rows = [[tr(label), statistics[name], tr(good)] for name, (label, good) in STATISTICS.items()]
