@@ -35,8 +35,8 @@ _SHAPES = {
 def declare() -> list[kinds.Parameter]:
     method = tr(
         "Automatic gives the model that the kriging tools fit by themselves, whatever the lags and directions. "
-        "Least squares fits the points of this variogram, and is used whenever another measure, a hole field or "
-        "a fitting setting needs it."
+        "Least squares fits the points of this variogram, and is used whenever another measure or a fitting "
+        "setting needs it."
     )
     start = tr("A model for least squares to improve. It keeps its shapes.")
     return [
@@ -105,9 +105,7 @@ def read(run: Run, measure: Measure, origin: Origin) -> LeastSquares | None:
         raise InputError(tr("HOLD needs values to hold. Give a starting model in MODEL_TEXT or MODEL."))
     if start and (shape or structures):
         raise InputError(tr("A starting model brings its own structures. Clear it, or SHAPE and STRUCTURES."))
-    if measure is semivariogram and not (
-        run.choice("FIT") or shape or structures or start or run.text("HOLE_FIELD")
-    ):
+    if measure is semivariogram and not (run.choice("FIT") or shape or structures or start):
         return None
     held = parse_held(hold, start) if hold and start else set()
     return LeastSquares(list(_SHAPES.values())[shape], structures, start, held)

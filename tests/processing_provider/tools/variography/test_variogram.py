@@ -126,6 +126,7 @@ def test_drillholes_give_a_nugget_and_a_vertical_range(drillholes, tmp_path):
         log,
         **drillholes,
         HOLE_FIELD="hole",
+        FIT=1,
         DIRECTIONS=4,
         VERTICAL_LAG=2,
         SHAPE=3,
