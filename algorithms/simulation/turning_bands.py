@@ -1,0 +1,131 @@
+"""Unconditional Gaussian fields by spectral turning bands: one cosine on each of many lines.
+
+The method is Shinozuka's (1971), with frequencies weighted by importance as in Emery, Arroyo and Porcu (2016).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..variography.ellipsoid import principal_axes
+from ..variography.model import Model, Structure
+from .spectra import frequency_exceeded
+
+DEFAULT_LINES = 1024
+# Lines and points are taken this many at a time: OpenBLAS leaves its threads asleep for products up to 64³.
+BATCH = 64
+FINEST_SHARE = 1e-3  # of a structure's variance: finer detail than this is given few lines
+MOST_EXTRA = 3.0  # times the lines, for a structure whose range is one node or less
+# Steps of 1/ρ and 1/ρ², with ρ the plastic number, spread any run of consecutive lines evenly over a square.
+EVEN_STEPS = np.array([[0.7548776662466927], [0.5698402909980532]])
+PRODUCTS_PER_WAVE = 40  # cells of a lattice that cost about as much as one scattered point
+
+
+class TurningBands:
+    """A realization of a model's structures, without its nugget, for each seed.
+
+    Each structure has its own `lines`, rounded up to whole batches. Given the `spacing` of the nodes in plan,
+    they are not wasted on detail that the nodes cannot show.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        seeds: Sequence[np.random.SeedSequence],
+        lines: int = DEFAULT_LINES,
+        spacing: float = 0.0,
+    ) -> None:
+        if not model.has_sill:
+            raise InputError(
+                "A model without a sill has no variance to simulate. Use a shape with a sill instead of power."
+            )
+        slices = [_slices(structure, lines, spacing) for structure in model.structures]
+        self._realizations = [
+            [_draw(structure, edges, random) for structure, edges in zip(model.structures, slices)]
+            for random in map(np.random.default_rng, seeds)
+        ]
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """Values (points, realizations). Beyond rounding, a point's values do not depend on the other points."""
+        places = np.zeros((len(points), 4))
+        places[:, : points.shape[1]], places[:, 3] = points, 1.0
+        eastings, column_of = np.unique(places[:, 0], return_inverse=True)
+        _, firsts, row_of = np.unique(places[:, 1] + 1j * places[:, 2], True, True)
+        columns, rows = np.outer(eastings, [1, 0, 0, 0]), places[firsts] * [0, 1, 1, 1]
+        lattice_cost = 2 * (len(rows) + len(columns)) + len(rows) * len(columns) / PRODUCTS_PER_WAVE
+
+        values = np.zeros((len(self._realizations), len(points)), dtype=np.float32)
+        for total, realization in zip(values, self._realizations):
+            for lines in realization:
+                waves, amplitudes = lines[:, :4], lines[:, 4:].astype(np.float32)
+                if lattice_cost < len(points):
+                    total += _on_lattice(rows, columns, waves, amplitudes)[row_of, column_of]
+                else:
+                    for batch in _batches(len(points)):
+                        cosines = np.cos(_angles(places[batch], waves))
+                        total[batch] += (cosines @ amplitudes.swapaxes(1, 2)).sum(axis=0)[:, 0]
+        return values.T
+
+
+def _slices(structure: Structure, lines: int, spacing: float) -> np.ndarray:
+    """Cuts a structure's variance, from its highest frequency down, into a slice for each line.
+
+    Fine detail holds little of the variance, but shows as stripes if few lines carry it. So each halving of the
+    variance gets equally many lines, down to the share that lies between neighbouring nodes. Where that is
+    most of it, the map is like noise, in which the eye finds a single line most easily: it gets extra lines.
+    """
+    between = structure.variogram(spacing * np.eye(2), np.zeros(2)).min() / (structure.sill or 1.0)
+    finest = max(between, FINEST_SHARE)
+    count = BATCH * math.ceil(lines * max(1.0, MOST_EXTRA * between) / BATCH)
+    return np.geomspace(finest, 1.0 + finest, count + 1) - finest
+
+
+def _draw(structure: Structure, edges: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """(batches, 5, lines): each line's cycles per unit of x, y and z, its phase, and its amplitude."""
+    slices, count = np.diff(edges), len(edges) - 1
+    frequency = frequency_exceeded(
+        edges[:-1] + slices * random.random(count), structure.shape, structure.parameter
+    )
+    # A random start makes each direction uniform over half a sphere; a line has no use for the other half.
+    turn, rise = (random.random((2, 1)) + EVEN_STEPS * np.arange(count)) % 1.0
+    up = 2.0 * rise - 1.0
+    flat = np.sqrt(1.0 - up * up)
+    directions = np.array([flat * np.cos(np.pi * turn), flat * np.sin(np.pi * turn), up])
+    axes = principal_axes(*structure.ellipsoid.angles) / np.array(structure.ellipsoid.ranges)[:, None]
+    cycles = np.einsum("ax,al->xl", axes, directions * frequency / (2.0 * np.pi))
+    lines = np.vstack([cycles, random.random(count), np.sqrt(2.0 * structure.sill * slices)])
+    return np.ascontiguousarray(lines.reshape(5, -1, BATCH).swapaxes(0, 1))
+
+
+def _on_lattice(
+    rows: np.ndarray, columns: np.ndarray, waves: np.ndarray, amplitudes: np.ndarray
+) -> np.ndarray:
+    """Values (rows, columns), as matrix products: cos(r + c) = cos r cos c - sin r sin c."""
+    values = np.empty((len(rows), len(columns)), dtype=np.float32)
+    across = []
+    for batch in _batches(len(columns)):
+        angles = _angles(columns[batch], waves)
+        across.append((batch, *((amplitudes * wave(angles)).swapaxes(1, 2) for wave in (np.cos, np.sin))))
+    for batch in _batches(len(rows)):
+        angles = _angles(rows[batch], waves)
+        cosines, sines = np.cos(angles), np.sin(angles)
+        for stretch, column_cosines, column_sines in across:
+            values[batch, stretch] = (cosines @ column_cosines - sines @ column_sines).sum(axis=0)
+    return values
+
+
+def _angles(places: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """(batches, places, lines). Whole cycles are dropped first, so that single precision serves anywhere."""
+    cycles = places @ waves
+    cycles -= np.rint(cycles)
+    angles = cycles.astype(np.float32)
+    angles *= np.float32(2.0 * np.pi)
+    return angles
+
+
+def _batches(count: int) -> list[slice]:
+    return [slice(start, start + BATCH) for start in range(0, count, BATCH)]
