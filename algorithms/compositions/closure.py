@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..journal import Journal
 from .logratios import close, replace_zeros
-from .units import TOLERANCE, find_total, most_to_blame
+from .units import TOLERANCE, advise_on_units, find_total, most_to_blame
 
 REMAINDER = "remainder"
 ZERO_SHARE = 0.65  # of the detection limit (Martín-Fernández and others 2003)
@@ -79,6 +79,7 @@ def compose(
     whole = find_total(unstated, total) if unstated else total or min(units.values())
     if total is None:
         journal.note(f"The whole is taken to be {whole:,.0f} (TOTAL).")
+        advise_on_units(unstated, whole, journal)
     wholes = np.array([units.get(name, whole) for name in names])
     shares = values / wholes
     if closure == Closure.REMAINDER or total is None:

@@ -28,7 +28,7 @@ _SEED = 2008
 
 def is_informative(parts: Composition) -> np.ndarray:
     """The samples that have at least one ratio: between two parts, or between a part and the whole."""
-    return (np.isfinite(parts.shares).sum(axis=1) > 1) | ~np.isnan(_gaps(parts))
+    return np.isfinite(parts.shares).sum(axis=1) + np.isfinite(_gaps(parts)) > 1
 
 
 class Completion:

@@ -17,14 +17,15 @@ from ..variography.model import Model
 from .score_kriging import ScoreKriging
 
 NEIGHBOURS = 32
+MOST_TO_FIT = 2000  # with more samples a fit is slow, and too dear for a comparison
 
 
 def plain_models(
     coordinates: np.ndarray, grades: np.ndarray, models: Sequence[Model], journal: Journal
 ) -> list[Model]:
-    """A model for each part: the balances' if they share one, and otherwise the part's own."""
+    """A model for each part: its own, or the first balance's if they share it or the samples are many."""
     chosen = [models[0]] * grades.shape[1]
-    for part, column in enumerate(grades.T if len(set(models)) > 1 else []):
+    for part, column in enumerate(grades.T if len(set(models)) > 1 and len(grades) <= MOST_TO_FIT else []):
         samples = coordinates[~np.isnan(column)], column[~np.isnan(column)]
         if len(samples[1]) >= LEAST_SAMPLES and np.ptp(samples[1]) > 1e-9 * samples[1].max():
             with journal.stage(part / len(chosen), (part + 1) / len(chosen)):

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..errors import InputError
+from ..journal import Journal
 from .partition import find_part
 
 WHOLES = {
@@ -52,6 +53,17 @@ def find_total(columns: Mapping[str, np.ndarray], total: float | None) -> float:
     sums = _sums(list(columns.values()))
     fitting = (t for t in (1.0, 100.0) if np.quantile(sums, 0.9) <= t * (1 + TOLERANCE) or _near(sums, t))
     return next(fitting, 1e6)
+
+
+def advise_on_units(columns: Mapping[str, np.ndarray], total: float, journal: Journal) -> None:
+    """Warn of fields taken to be in ppm that could as well be in %: the numbers alone cannot tell."""
+    small = [n for n in columns if np.nanmax(columns[n]) <= 100 and not _UNIT_IN_NAME.search(n.lower())]
+    if total == 1e6 and small and _sums([columns[name] for name in small]).max() <= 100 * (1 + TOLERANCE):
+        names = ", ".join(small)
+        journal.warn(
+            f"Every part was taken to be in ppm. If the units are mixed, and {names} in %, set UNITS to "
+            f"'{names} = %'. If not, set TOTAL to 1000000."
+        )
 
 
 def _in_per_cent(columns: Mapping[str, np.ndarray]) -> list[str]:

@@ -85,6 +85,12 @@ def test_a_zero_is_replaced_multiplicatively():
     assert_allclose(parts.values[0], [1.3, 25 * 0.987, 75 * 0.987])
 
 
+def test_units_that_may_be_mixed_draw_a_warning():
+    journal = Journal()
+    composed(journal, Fe=[60, 50], P=[800, 1200])
+    assert "'Fe = %'" in journal.warnings[0]
+
+
 def test_a_part_can_be_given_its_unit():
     units = parse_units("cu = ppm", ["Fe", "Cu"])
     parts = composed(settings={"units": units}, Fe=[60, 50], Cu=[2000, 500])
