@@ -57,3 +57,9 @@ def run_jobs(
             done += 1
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
+
+
+def run_job(work: Callable[[], Result], journal: Journal) -> Result:
+    """One long, pure call that cannot report progress, made so that it can still be cancelled."""
+    ((_, result),) = run_jobs(lambda job: job(), [work], 1, journal)
+    return result

@@ -29,7 +29,7 @@ def variograms_along_axes(
 ) -> list[list[ExperimentalVariogram]]:
     """Variograms in groups that share a scale of distance: the model's plane, and in 3D the axis across it."""
     groups = []
-    for directions in _directions(model, coordinates.shape[1]):
+    for directions in model_directions(model, coordinates.shape[1]):
         try:
             lags = automatic_lags(coordinates, direction=directions[0])
             groups.append(
@@ -42,7 +42,8 @@ def variograms_along_axes(
     return groups
 
 
-def _directions(model: Model, dimension: int) -> list[list[Direction]]:
+def model_directions(model: Model, dimension: int) -> list[list[Direction]]:
+    """The directions of each group of variograms."""
     candidates = [model.anisotropy, *(structure.ellipsoid for structure in model.structures)]
     shown = next((e for e in candidates if e.major != e.minor), model.anisotropy)
     is_round = shown.major == shown.minor

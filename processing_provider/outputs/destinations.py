@@ -68,6 +68,9 @@ class Destinations:
         """The file's extension in lower case, which tells its format; empty for what is no file."""
         return self._places[name].path.suffix.lower() if name in self._places else ""
 
+    def folder(self, name: str) -> Path | None:
+        return self._places[name].path.parent if name in self._places else None
+
     def stage(self, name: str) -> Path:
         """The path at which to write an output. Files written beside it travel with it."""
         if name not in self._places:

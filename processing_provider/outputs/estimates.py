@@ -97,6 +97,14 @@ def write_estimates(
     return previews
 
 
+def refuse_no_cells(targets: GridTargets) -> None:
+    raise InputError(
+        tr("No cell's centre lies within MASK. Check the mask, the extent and the cell size.")
+        if targets.mask
+        else tr("No cell can be transformed to the samples' CRS. Check the CRS of TEMPLATE.")
+    )
+
+
 class _Tally:
     def __init__(self, checks: Sequence[Check]) -> None:
         self.counts = Counter(dict.fromkeys(checks, 0))
@@ -166,11 +174,7 @@ def _write_grid(
             if block_model:
                 block_model.write(point_features(piece.centres), _columns(results, products))
         if not tally.total:
-            raise InputError(
-                tr("No cell's centre lies within MASK. Check the mask, the extent and the cell size.")
-                if targets.mask
-                else tr("No cell can be transformed to the samples' CRS. Check the CRS of TEMPLATE.")
-            )
+            refuse_no_cells(targets)
     return [preview for raster in rasters.values() for preview in raster.previews]
 
 

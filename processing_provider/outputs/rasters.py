@@ -50,6 +50,17 @@ class Preview:
     section: Preview | None = None  # in 3D, the vertical slice from west to east through the middle
 
 
+def check_raster(run: Run, output: str, bands: int) -> None:
+    if run.destinations.suffix(output) not in (".tif", ".tiff"):
+        message = tr("{output} is written as a GeoTIFF. Give it a name that ends in .tif.")
+        raise InputError(message.format(output=output))
+    if bands > MAX_BANDS:
+        message = tr(
+            "{output} would have {count:,} bands, and a GeoTIFF holds {most:,}. Use fewer levels or realizations."
+        )
+        raise InputError(message.format(output=output, count=bands, most=MAX_BANDS))
+
+
 class RasterWriter:
     """One raster output. It has a band for each name, and in 3D for each name and level from the lowest up."""
 
@@ -67,22 +78,12 @@ class RasterWriter:
     ) -> None:
         """`shown` numbers the names to preview. The layer opens on the first of them."""
         self._grid, self._path = grid, run.destinations.stage(output)
-        if self._path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError(
-                tr("{output} is written as a GeoTIFF. Give it a name that ends in .tif.").format(
-                    output=output
-                )
-            )
+        check_raster(run, output, len(names) * grid.level_count)
         bands = (
             [f"{name}{LEVEL_MARK}{z:.10g}" for name in names for z in grid.levels.centres]
             if grid.levels
             else names
         )
-        if len(bands) > MAX_BANDS:
-            message = tr(
-                "{output} would have {count:,} bands, and a GeoTIFF holds {most:,}. Use fewer levels."
-            )
-            raise InputError(message.format(output=output, count=len(bands), most=MAX_BANDS))
         run.destinations.present(output, title, SavedStyle())
         self._shown_level = grid.level_count // 2
         self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)

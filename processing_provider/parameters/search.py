@@ -62,11 +62,21 @@ def declare() -> list[kinds.Parameter]:
 
 def read(run: Run, survey: Survey, counts: Sequence[int] = ()) -> Search:
     """`counts` are the samples of each variable, when several enter one system."""
+    search = read_unchecked(run, survey)
+    search.check(len(survey.samples))
+    counts = counts or [len(survey.samples)]
+    each = " " + tr("Each variable is searched on its own.") if len(counts) > 1 else ""
+    run.journal.note(search.for_variables(counts).describe(max(counts)) + each)
+    return search
+
+
+def read_unchecked(run: Run, survey: Survey) -> Search:
+    """For a method whose neighbours are not only the samples."""
     vertical_radius = run.length("VERTICAL_RADIUS")
     if vertical_radius and survey.samples.dimension == 2:
         run.journal.warn(tr("VERTICAL_RADIUS was ignored: set Z_FIELD to work in 3D."))
         vertical_radius = None
-    search = Search(
+    return Search(
         max_neighbours=run.integer("MAX_NEIGHBOURS"),
         min_neighbours=run.integer("MIN_NEIGHBOURS") or 1,
         radius=run.length("RADIUS"),
@@ -75,8 +85,3 @@ def read(run: Run, survey: Survey, counts: Sequence[int] = ()) -> Search:
         max_per_sector=run.integer("MAX_PER_SECTOR") or None,
         min_sectors=run.integer("MIN_SECTORS") or 1,
     )
-    search.check(len(survey.samples))
-    counts = counts or [len(survey.samples)]
-    each = " " + tr("Each variable is searched on its own.") if len(counts) > 1 else ""
-    run.journal.note(search.for_variables(counts).describe(max(counts)) + each)
-    return search
