@@ -25,7 +25,7 @@ from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
 from ..kriging.neighbourhood import NO_SAMPLE, Neighbourhood
 from ..kriging.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
-from ..parallel import run_jobs, thread_count
+from ..parallel import run_job, run_jobs
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .path import multigrid_path
@@ -71,9 +71,9 @@ class Plan:
         covariates: np.ndarray | None = None,
     ) -> None:
         self.sample_count = len(samples)
-        self.places = _samples_under(nodes, samples)
+        self.places = run_job(partial(samples_under, nodes, samples), journal)
         free = np.flatnonzero(self.places < 0)
-        path = free[multigrid_path(np.column_stack(models[0].anisotropy.to_unit_sphere(nodes[free])), rng)]
+        path = free[run_job(partial(_path, nodes[free], models[0], rng), journal)]
         self.places[path] = len(samples) + np.arange(len(path))
         self.size = len(samples) + len(path)
         points = np.vstack([samples, nodes[path]])
@@ -122,21 +122,36 @@ class Plan:
             self._steps.append((self._spool.put(start + nodes), tickets))
 
 
-def _for_simulation(search: Search, points: np.ndarray) -> Search:
+def along_a_path(search: Search, dimension: int) -> Search:
+    """The search with a count of neighbours, if it was left to be chosen."""
     if search.max_neighbours is None and not search.max_per_sector:
-        search = replace(search, max_neighbours=USUAL_NEIGHBOURS[points.shape[1]])
+        return replace(search, max_neighbours=USUAL_NEIGHBOURS[dimension])
+    return search
+
+
+def plan_bytes(search: Search, nodes: int, dimension: int) -> int:
+    """About what a plan stores for each model: a row and a weight for each neighbour of each node."""
+    return nodes * (8 * min(along_a_path(search, dimension).limit(nodes), MAX_LOCAL) + 12)
+
+
+def _path(nodes: np.ndarray, model: Model, rng: np.random.Generator) -> np.ndarray:
+    return multigrid_path(np.column_stack(model.anisotropy.to_unit_sphere(nodes)), rng)
+
+
+def _for_simulation(search: Search, points: np.ndarray) -> Search:
+    search = along_a_path(search, points.shape[1])
     if search.limit(len(points)) > MAX_LOCAL and not (search.radius or search.vertical_radius):
         raise InputError(f"Sequential simulation can use up to {MAX_LOCAL:,} neighbours. {TOO_MANY_REMEDY}")
     # Every node needs a value, and one with no neighbours is simply drawn afresh.
     return replace(search, min_neighbours=1, min_sectors=1)
 
 
-def _samples_under(nodes: np.ndarray, samples: np.ndarray) -> np.ndarray:
+def samples_under(nodes: np.ndarray, samples: np.ndarray) -> np.ndarray:
     """The sample that each node stands on, or -1."""
     if not len(samples):
         return np.full(len(nodes), -1)
     tolerance = same_place_tolerance(np.vstack([samples, nodes.min(axis=0), nodes.max(axis=0)]))
-    nearest = cKDTree(samples).query(nodes, distance_upper_bound=2 * tolerance, workers=thread_count())[1]
+    nearest = cKDTree(samples).query(nodes, distance_upper_bound=2 * tolerance)[1]
     return np.where(nearest < len(samples), nearest, -1)
 
 
@@ -145,11 +160,12 @@ def _weights(
 ) -> dict[str, np.ndarray]:
     """Rows, weights (nodes, neighbours) and deviations of the points from `start` on, each from those before it."""
     layout, numbers = Layout.of(known.points), np.arange(len(known))
-    neighbours = _Earlier(known.points, search, model.anisotropy)
+    neighbours = run_job(partial(_Earlier, known.points, search, model.anisotropy), journal)
     drift = Drift(layout, means, covariates=known.covariates)
     kriging = Kriging(layout, Covariance(layout, Coregionalization.of(model)), drift, neighbours)
     order = cKDTree(known.points[start:], leafsize=256, balanced_tree=False).indices
-    size = min(TILE_SIZE, max(512, -(-len(order) // thread_count())))
+    # Not by the number of threads: other tiles would round differently, and so change the realizations.
+    size = min(TILE_SIZE, max(512, -(-len(order) // 4)))
     tiles = known.withholding(Holdout(numbers, numbers)).take(start + order).split(size)
     solve = partial(kriging.map, read=partial(_read, model.sill))
     parts = [part for _, part in run_jobs(solve, tiles, len(tiles), journal)]

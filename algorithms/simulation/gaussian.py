@@ -1,0 +1,145 @@
+"""Realizations of one Gaussian variable with a mean of 0, by either method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..data.targets import TILE_SIZE, Tile
+from ..errors import InputError
+from ..journal import Journal
+from ..kriging.drift import Means
+from ..kriging.drift_guard import MOST_ADDED_VARIANCE
+from ..kriging.engine import Kriging, Solution
+from ..kriging.layout import Layout
+from ..parallel import run_job, run_jobs
+from ..variography.model import Model
+from .sequence import Plan, samples_under
+from .sequential import fill_with_noise, gaussian_state
+from .settings import Method, Purpose, Settings
+from .turning_bands import TurningBands
+
+_COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
+
+
+def require_sill(model: Model) -> None:
+    if not model.has_sill:
+        raise InputError(
+            "A power model has no sill, so it gives the variable no variance and no histogram to simulate. Use "
+            "a shape with a sill, such as exponential with a long range."
+        )
+
+
+class GaussianField:
+    """Without samples (an array of none), the realizations are unconditional. The nodes must be distinct.
+
+    `means` and `covariates` are as for Plan. Fields with different `variable` numbers are independent.
+    """
+
+    def __init__(
+        self,
+        samples: np.ndarray,
+        values: np.ndarray,
+        nodes: np.ndarray,
+        model: Model,
+        settings: Settings,
+        variable: int = 0,
+        means: Means = Means.KNOWN,
+        covariates: np.ndarray | None = None,
+    ) -> None:
+        require_sill(model)
+        self._samples, self._values, self._nodes = samples, values, nodes
+        self._model, self._settings, self._variable = model, settings, variable
+        self._means, self._covariates = means, covariates
+        self._shared_plan: Plan | None = None
+
+    def __call__(self, numbers: range, journal: Journal) -> np.ndarray:
+        """Values (nodes, realizations) in single precision, for the realizations with these numbers from 0."""
+        if self._settings.method is Method.TURNING_BANDS:
+            return self._turning_bands(numbers, journal)
+        if self._settings.fresh_paths:
+            fields = np.empty((len(self._nodes), len(numbers)), dtype=np.float32)
+            for done, number in enumerate(numbers):
+                with journal.stage(done / len(numbers), (done + 1) / len(numbers)):
+                    plan = self._plan(number, journal)
+                    fields[:, done] = self._along(plan, range(number, number + 1), journal)[:, 0]
+            return fields
+        planning = 0.0 if self._shared_plan else 0.8
+        with journal.stage(0.0, planning):
+            self._shared_plan = self._shared_plan or self._plan(0, journal)
+        with journal.stage(planning, 1.0):
+            return self._along(self._shared_plan, numbers, journal)
+
+    def _plan(self, number: int, journal: Journal) -> Plan:
+        rng, search = self._settings.rng(Purpose.PATH, number, self._variable), self._settings.search
+        return Plan(
+            self._samples, self._nodes, [self._model], search, rng, journal, self._means, self._covariates
+        )
+
+    def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
+        state = gaussian_state(plan, self._values, self._noises(numbers), journal)
+        return run_job(partial(state.take, plan.places, axis=0), journal)
+
+    def _noises(self, numbers: range) -> list[np.random.Generator]:
+        return [self._settings.rng(Purpose.NOISE, number, self._variable) for number in numbers]
+
+    def _turning_bands(self, numbers: range, journal: Journal) -> np.ndarray:
+        """An unconditional field, plus the kriged amount by which it misses the samples."""
+        seeds = [self._settings.seed_for(Purpose.LINES, number, self._variable) for number in numbers]
+        bands = run_job(partial(TurningBands, self._model, seeds), journal)
+        count = len(self._samples)
+        state = np.zeros((count + len(self._nodes), len(numbers)), dtype=np.float32)
+        if self._model.nugget:
+            fill_with_noise(state, self._noises(numbers), journal)
+            state *= np.float32(np.sqrt(self._model.nugget))
+        at_samples, fields = state[:count], state[count:]
+        with journal.stage(0.0, 0.05):
+            _add(at_samples, lambda tile: bands.at(tile.points), Tile(self._samples), journal)
+        with journal.stage(0.05, 0.7 if count else 1.0):
+            _add(fields, lambda tile: bands.at(tile.points), Tile(self._nodes), journal)
+        if count:
+            nodes = Tile(
+                self._nodes, covariates=None if self._covariates is None else self._covariates[count:]
+            )
+            with journal.stage(0.7, 1.0):
+                correction = run_job(partial(self._correction, self._values[:, None] - at_samples), journal)
+                _add(fields, correction, nodes, journal)
+            under = run_job(partial(samples_under, self._nodes, self._samples), journal)
+            fields[under >= 0] = self._values[under[under >= 0], None]
+        return fields
+
+    def _correction(self, misses: np.ndarray) -> _Correction:
+        build = partial(Kriging.build, Layout.of(self._samples), self._model, self._settings.search)
+        covariates = None if self._covariates is None else self._covariates[: len(self._samples)]
+        local = None if self._means is Means.KNOWN else build(self._means, covariates=covariates)
+        return _Correction(build(Means.KNOWN), local, misses, self._model.sill)
+
+
+class _Correction:
+    """Kriges the misses. As along a path, a node whose neighbours cannot fix a local mean does without one."""
+
+    def __init__(self, simple: Kriging, local: Kriging | None, misses: np.ndarray, sill: float) -> None:
+        self._simple, self._local, self._sill = simple, local, sill
+        self._misses = np.array_split(misses, -(-misses.shape[1] // _COLUMNS_AT_ONCE), axis=1)
+
+    def __call__(self, tile: Tile) -> np.ndarray:
+        kriged = (self._local or self._simple).map(tile, self._read)
+        estimates, unsteady = kriged["estimates"], kriged["unsteady"]
+        if unsteady.any():
+            estimates[unsteady] = self._simple.map(tile.take(unsteady), self._read)["estimates"]
+        return np.nan_to_num(estimates)  # beyond the reach of the search, nothing is corrected
+
+    def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
+        added = solution.variance[0] - solution.simple_variance[0]
+        return {
+            "estimates": np.vstack([solution.estimate(misses)[0] for misses in self._misses]).T,
+            "unsteady": added > MOST_ADDED_VARIANCE * self._sill,
+        }
+
+
+def _add(total: np.ndarray, work: Callable[[Tile], np.ndarray], places: Tile, journal: Journal) -> None:
+    tiles = places.split(TILE_SIZE)
+    for number, (_, values) in enumerate(run_jobs(work, tiles, len(tiles), journal)):
+        total[number * TILE_SIZE : (number + 1) * TILE_SIZE] += values
