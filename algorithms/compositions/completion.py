@@ -101,6 +101,6 @@ def _typical_logs(parts: Composition) -> np.ndarray:
         if np.isfinite(column).sum() < 2:
             raise InputError(
                 f"Too few samples have a value of {name}, and a remainder is known only where every part is. "
-                "Leave the most poorly sampled part out of FIELDS."
+                "Leave the most poorly sampled part out of FIELDS, or if they make the whole set CLOSURE to rescale."
             )
     return np.nanmean(np.log(parts.shares), axis=0)
