@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from operator import iadd
+from operator import iadd, ior
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -57,14 +57,14 @@ class Neighbourhood:
         self._ranking, self._limiting = _search_axes(search, anisotropy, dimension)
         self._normals, self._sides = sector_planes(search.sectors, dimension)
         self._on_plane = same_place_tolerance(coordinates) * np.abs(self._ranking).max()
+        stretch = np.linalg.svd(self._limiting @ np.linalg.inv(self._ranking), compute_uv=False)
+        # No sample inside the search ellipsoid is farther than this, allowing for the keys' rounding.
+        self._reach = (1 + 1e-7) / stretch.min() if stretch.min() > 1e-12 * stretch.max() else np.inf
+        if np.ptp(stretch) <= 1e-12 * stretch.max():
+            self._limiting = self._limiting[
+                :0
+            ]  # the ellipsoid has the model's shape, so the reach says it all
         self._samples = self._place(coordinates, None)
-        # No sample inside the search ellipsoid is farther than this.
-        stretch = (
-            np.linalg.svd(self._limiting @ np.linalg.inv(self._ranking), compute_uv=False)
-            if len(self._limiting)
-            else []
-        )
-        self._reach = (1 + 1e-6) / min(stretch) if len(stretch) == dimension else np.inf
 
     @cached_property
     def _tree(self) -> cKDTree:
@@ -79,6 +79,8 @@ class Neighbourhood:
         groups = tile.holdout.samples[None] if tile.holdout else self._samples.groups
         samples = _Places(self._samples.ranked, self._samples.limited, self._samples.across, groups)
         by_sector = self._nearest(samples, targets)
+        if self._reach < np.inf:
+            by_sector[_squared_distance_of(by_sector) > self._reach**2] = _NO_KEY
         keys = np.hstack(by_sector)
         if self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
             keys.sort(axis=1)
@@ -125,19 +127,34 @@ class Neighbourhood:
         count = targets.ranked.shape[1]
         run, size = self._run_and_pool_size(targets.ranked, depth)
         runs = np.minimum(np.arange(-(-count // run) * run), count - 1).reshape(-1, run)
-        keys, sure = [], []
-        for members in np.array_split(runs, min(len(runs), -(-runs.size * size // _POOL_BUDGET))):
+        keys, sure, budget = [], [], _POOL_BUDGET * (3 if len(self._sides) > 1 else 1)
+        for members in np.array_split(runs, min(len(runs), -(-runs.size * size // budget))):
             own = targets.take(members)
             centres = own.ranked.mean(axis=2)
             distances, pools = self._tree.query(centres.T, np.arange(1, size + 1))
-            candidates = samples.take(pools)
-            ranks = self._ranks(candidates, pools, own)
-            best = np.array([self._best(ranks, candidates, own, sides) for sides in self._sides])
+            best = np.array([self._best_of_runs(samples, pools, own, sides) for sides in self._sides])
             edge = distances[:, -1:] if size < self._tree.n else np.inf
             covered = edge - np.sqrt(np.square(own.ranked - centres[:, :, None]).sum(axis=0))
             keys.append(best.reshape(len(best), -1, self._quota))
             sure.append(self._is_sure(best, covered).reshape(len(best), -1))
         return np.hstack(keys)[:, :count], np.hstack(sure)[:, :count]
+
+    def _best_of_runs(
+        self, samples: _Places, pools: np.ndarray, runs: _Places, sides: np.ndarray
+    ) -> np.ndarray:
+        if len(sides):  # most of a pool lies outside this sector for the whole run
+            outside = ~self._may_serve(samples.across.take(pools, axis=1), runs, sides)
+            width = max(1, (~outside).sum(axis=1).max())
+            pools = np.take_along_axis(pools, np.argsort(outside, axis=1, kind="stable")[:, :width], axis=1)
+        return self._best(samples.take(pools), pools, runs, sides)
+
+    def _may_serve(self, across: np.ndarray, targets: _Places, sides: np.ndarray) -> np.ndarray:
+        """Flags the samples (..., pool) that are in a sector for some place in the box of the targets."""
+        possible = np.ones(across.shape[1:], dtype=bool)
+        for side, sample, target in zip(sides, across, targets.across - self._on_plane):
+            low, high = target.min(axis=-1, keepdims=True), target.max(axis=-1, keepdims=True)
+            possible &= sample >= low if side else sample < high
+        return possible
 
     def _run_and_pool_size(self, points: np.ndarray, depth: int) -> tuple[int, int]:
         """How many targets are to share a pool, and the pool that most of them need. Sparse targets get one each."""
@@ -159,8 +176,7 @@ class Neighbourhood:
         low, high = targets.ranked.min(axis=1), targets.ranked.max(axis=1)
         margin = min(self._distance_to_nth(targets.ranked, depth), self._reach)
         pool = self._pool(samples, targets, low, high, margin)
-        for side, sample, target in zip(sides, samples.across, targets.across - self._on_plane):
-            pool = pool[sample[pool] >= target.min() if side else sample[pool] < target.max()]
+        pool = pool[self._may_serve(samples.across.take(pool, axis=1), targets, sides)]
         count = targets.ranked.shape[1]
         if count * len(pool) > _POOL_BUDGET // 2 and count > 1:
             order = np.argsort(targets.ranked[np.argmax(high - low)], kind="stable")
@@ -168,14 +184,13 @@ class Neighbourhood:
             for half in np.array_split(order, 2):
                 keys[half], sure[half] = self._deeper_attempt(samples, targets.take(half), sides, depth)
             return keys, sure
-        candidates = samples.take(pool)
-        keys = self._best(self._ranks(candidates, pool, targets), candidates, targets, sides)
+        keys = self._best(samples.take(pool), pool, targets, sides)
         inset = np.minimum(targets.ranked - low[:, None], high[:, None] - targets.ranked).min(axis=0)
         return keys, self._is_sure(keys, margin + inset)
 
     def _is_sure(self, keys: np.ndarray, covered: np.ndarray) -> np.ndarray:
         """Whether the worst key, or else the whole search ellipsoid, lies within the distance that a pool covers."""
-        farthest = np.sqrt((keys[..., -1] & ~_NUMBER_MASK).view(float)) * (1 + 1e-6)
+        farthest = np.sqrt(_squared_distance_of(keys[..., -1])) * (1 + 1e-6)
         return np.minimum(farthest, self._reach) <= covered
 
     def _distance_to_nth(self, points: np.ndarray, depth: int) -> float:
@@ -200,29 +215,23 @@ class Neighbourhood:
             pool = pool[_squared_gap(samples.limited.take(pool, axis=1), *box) <= 1 + 1e-9]
         return pool
 
-    def _ranks(self, pool: _Places, numbers: np.ndarray, targets: _Places) -> np.ndarray:
-        """Keys (..., targets, pool); _NO_KEY for a sample beyond the radii or in the target's own group."""
+    def _best(self, pool: _Places, numbers: np.ndarray, targets: _Places, sides: np.ndarray) -> np.ndarray:
+        """Each target's quota of the best keys in one sector of a pool, with the worst of them last."""
         keys = _squared_distances(targets.ranked, pool.ranked).view(np.int64)
         keys += 1 << (_NUMBER_BITS - 1)
         keys &= ~_NUMBER_MASK
         keys |= numbers[..., None, :]
-        for target, sample in zip(targets.groups, pool.groups):
-            keys[self.is_barred(target[..., None], sample[..., None, :])] = _NO_KEY
+        barred = [self.is_barred(t[..., None], s[..., None, :]) for t, s in zip(targets.groups, pool.groups)]
+        for side, sample, target in zip(sides, pool.across, targets.across - self._on_plane):
+            barred.append((np.less if side else np.greater_equal)(sample[..., None, :], target[..., None]))
         if len(self._limiting):
-            keys[_squared_distances(targets.limited, pool.limited) > 1 + 1e-9] = _NO_KEY
-        return keys
-
-    def _best(self, ranks: np.ndarray, pool: _Places, targets: _Places, sides: np.ndarray) -> np.ndarray:
-        """Each target's quota of the best keys in one sector, with the worst of them last."""
-        if len(sides):
-            outside = np.zeros(ranks.shape, dtype=bool)
-            for side, sample, target in zip(sides, pool.across, targets.across - self._on_plane):
-                outside |= (np.less if side else np.greater_equal)(sample[..., None, :], target[..., None])
-            ranks = np.maximum(ranks, outside * _NO_KEY)
-        if (missing := self._quota - ranks.shape[-1]) > 0:
-            return np.concatenate([ranks, np.full((*ranks.shape[:-1], missing), _NO_KEY)], axis=-1)
-        ranks.partition(self._quota - 1)
-        return ranks[..., : self._quota]
+            barred.append(_squared_distances(targets.limited, pool.limited) > 1 + 1e-9)
+        if barred:
+            np.maximum(keys, reduce(ior, barred) * _NO_KEY, out=keys)
+        if (missing := self._quota - keys.shape[-1]) > 0:
+            return np.concatenate([keys, np.full((*keys.shape[:-1], missing), _NO_KEY)], axis=-1)
+        keys.partition(self._quota - 1)
+        return keys[..., : self._quota]
 
 
 def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple[np.ndarray, np.ndarray]:
@@ -235,7 +244,11 @@ def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple
     if dimension == 2 and ranking[2].any():  # a tilted ellipsoid cuts the plane in an ellipse
         ranking = np.linalg.qr(ranking, mode="r")
         limiting = ranking * horizontal
-    return ranking[:dimension], limiting[limiting.any(axis=1)]
+    return ranking[:dimension], limiting[:dimension]
+
+
+def _squared_distance_of(keys: np.ndarray) -> np.ndarray:
+    return (keys & ~_NUMBER_MASK).view(float)
 
 
 def _squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
