@@ -138,6 +138,13 @@ class Run:
         """A list typed with semicolons or spaces between its numbers."""
         return read_number_list(self.text(name) or "", name) if self.text(name) else []
 
+    def probabilities(self, name: str) -> list[float]:
+        """The rising probabilities of some quantiles. Blank: those of the 80% interval."""
+        probabilities = sorted(set(self.numbers(name))) or [0.1, 0.9]
+        if probabilities[0] <= 0 or probabilities[-1] >= 1:
+            raise InputError(tr("{name} must lie above 0 and below 1. For 90%, write 0.9.").format(name=name))
+        return probabilities
+
     def file(self, name: str) -> Path | None:
         path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
         return Path(path) if path else None

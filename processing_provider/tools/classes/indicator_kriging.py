@@ -13,7 +13,6 @@ from ....algorithms.classification.local_distributions import Interpolation, Wit
 from ....algorithms.classification.repairs import Repairs
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.data.targets import Tile
-from ....algorithms.errors import InputError
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.intervals import ENDS, IntervalComparison, advise_on_intervals
@@ -69,7 +68,7 @@ class IndicatorKrigingTool(Tool):
         ]
 
     def execute(self, run: Run) -> None:
-        journal, probabilities = run.journal, _read_probabilities(run)
+        journal, probabilities = run.journal, run.probabilities("PROBABILITIES")
         survey = samples.read(run, labels=[run.text("GROUP_FIELD"), run.text("WEIGHT_FIELD")])
         advise_on_count(survey.name, len(survey.samples), journal)
         where, nearby = targets.read(run, survey, RASTERS), search.read(run, survey)
@@ -157,13 +156,6 @@ def _declare_results() -> list[kinds.Parameter]:
         kinds.raster_output("QUANTILES", tr("Quantiles"), tr("A band for each of the probabilities.")),
         declare_points(),
     ]
-
-
-def _read_probabilities(run: Run) -> list[float]:
-    probabilities = sorted(set(run.numbers("PROBABILITIES"))) or [0.1, 0.9]
-    if probabilities[0] <= 0 or probabilities[-1] >= 1:
-        raise InputError(tr("PROBABILITIES must lie above 0 and below 1. For 90%, write 0.9."))
-    return probabilities
 
 
 def _read_cutoffs(run: Run, survey: Survey, histogram: Distribution) -> np.ndarray:
