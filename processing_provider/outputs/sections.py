@@ -21,13 +21,15 @@ from .report import Report
 from .styles import Ramp
 
 
-def add_maps(report: Report, previews: Sequence[Preview], survey: Survey, targets: Targets) -> None:
+def add_maps(report: Report, previews: Sequence[Preview], survey: Survey | None, targets: Targets) -> None:
     if not previews or targets.grid is None:
         return
     report.heading(tr("Maps"))
-    samples = survey.frame.transform(survey.coordinates, survey.frame.crs, targets.grid.crs)
+    samples = (
+        survey.frame.transform(survey.coordinates, survey.frame.crs, targets.grid.crs) if survey else None
+    )
     caption = tr("An arrow on a scale means that values go beyond it.")
-    if len(samples) <= plots.MOST_DOTS:
+    if samples is not None and len(samples) <= plots.MOST_DOTS:
         caption = tr("Dots are samples.") + " " + caption
     report.figure(plots.raster_panels(previews, samples), caption)
     if sections := [preview.section for preview in previews[:2] if preview.section]:

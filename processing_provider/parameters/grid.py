@@ -103,6 +103,11 @@ def outline(bounds: Bounds) -> np.ndarray:
     )
 
 
+def is_bare(extent: object) -> bool:
+    """Processing would give four bare numbers the project's CRS, which a script knows nothing of."""
+    return type(extent) is QgsRectangle or bool(isinstance(extent, str) and _BARE_EXTENT.fullmatch(extent))
+
+
 def _levels(run: Run, survey: Survey) -> Levels | None:
     settings = run.number("Z_MIN"), run.number("Z_MAX"), run.length("CELL_HEIGHT")
     if survey.samples.dimension == 3:
@@ -118,9 +123,7 @@ def _extent(run: Run, frame: Frame) -> Bounds | None:
     box = run.algorithm.parameterAsExtent(run.parameters, "EXTENT", run.context)
     points = outline((box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()))
     crs = run.algorithm.parameterAsExtentCrs(run.parameters, "EXTENT", run.context)
-    value = run.parameters["EXTENT"]
-    # Processing would give four bare numbers the project's CRS, which a script knows nothing of.
-    if type(value) is QgsRectangle or (isinstance(value, str) and _BARE_EXTENT.fullmatch(value)):
+    if is_bare(run.parameters["EXTENT"]):
         crs = (
             frame.crs if frame.layer_crs.isGeographic() and not look_like_degrees(points) else frame.layer_crs
         )
