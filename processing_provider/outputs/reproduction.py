@@ -1,0 +1,199 @@
+"""The report sections that set realizations beside the samples and the model, for any simulated variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from ...algorithms.data.distribution import Distribution
+from ...algorithms.journal import Journal
+from ...algorithms.simulation.reproduction import PROBABILITIES, Histograms, Variograms, normality_ratio
+from ...algorithms.variography.experimental import ExperimentalVariogram
+from ...algorithms.variography.measures import Measure
+from ...algorithms.variography.model_axes import variograms_along_axes
+from ...algorithms.variography.model_text import format_model
+from ..translation import tr
+from . import plots
+from .report import Report
+
+MEAN_TOLERANCE = 0.15  # in standard deviations of the samples
+SPREAD_TOLERANCE = 1.25  # as a ratio of standard deviations
+NORMALITY_TOLERANCE = 0.1
+_FEWEST_PAIRS = 30
+
+
+@dataclass(frozen=True)
+class Grade:
+    """A variable in its own units. Without samples there is no `distribution`."""
+
+    name: str
+    histograms: Histograms
+    distribution: Distribution | None
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """A variable as it was simulated, with its `values` at the samples if there are any."""
+
+    name: str
+    variograms: Variograms
+    values: np.ndarray | None
+
+
+def add_histograms(report: Report, grades: Sequence[Grade], journal: Journal) -> None:
+    report.heading(tr("Histograms"))
+    figure, panels = plots.panels(len(grades), columns=3, height=3.7 if len(grades) == 1 else 2.8)
+    rows = []
+    for axes, grade in zip(panels, grades):
+        histograms, data = grade.histograms, grade.distribution
+        _draw_ensemble(axes, [np.column_stack([values, PROBABILITIES]) for values in histograms.quantiles])
+        mean, spread = np.mean(histograms.means), np.sqrt(np.mean(histograms.variances))
+        wanted = (data.mean, np.sqrt(data.variance)) if data else (np.nan, np.nan)
+        rows.append(
+            [grade.name, wanted[0], mean, min(histograms.means), max(histograms.means), wanted[1], spread]
+        )
+        if data:
+            axes.plot(
+                data.quantiles(PROBABILITIES), PROBABILITIES, color=plots.COLOURS[1], label=tr("Samples")
+            )
+            _advise_on_histogram(grade.name, mean, spread, data, journal)
+        _finish(axes, "", grade.name, tr("Share below"))
+    report.figure(
+        figure,
+        tr(
+            "Cumulative histograms of the simulated points, before any averaging into blocks. The samples, with "
+            "their declustering weights, should run among the realizations."
+        ),
+    )
+    header = [
+        "Variable",
+        "Mean of the samples",
+        "Simulated mean",
+        "Lowest",
+        "Highest",
+        "Deviation of the samples",
+        "Simulated deviation",
+    ]
+    report.table([tr(text) for text in header], rows)
+
+
+def add_variograms(
+    report: Report, variables: Sequence[Gaussian], coordinates: np.ndarray, journal: Journal
+) -> None:
+    report.heading(tr("Variograms"))
+    report.code("\n".join(f"{each.name}: {format_model(each.variograms.model)}" for each in variables))
+    count = sum(len(variable.variograms.curves) for variable in variables)
+    if not count:
+        report.paragraph(tr("The simulated points form too few pairs to draw a variogram."))
+        return
+    figure, panels = plots.panels(count, columns=2 if count in (2, 4) else 3, height=3.7 if count < 3 else 3)
+    for variable in variables:
+        observed = {each.direction: each for each in _of_samples(variable, coordinates, journal)}
+        for curves in variable.variograms.curves:
+            axes = panels.pop(0)
+            _draw_ensemble(axes, [np.column_stack([curves.distances, each]) for each in curves.realizations])
+            average = np.mean(curves.realizations, axis=0)
+            axes.plot(curves.distances, average, "--", color=plots.COLOURS[0], label=tr("Their mean"))
+            axes.plot(curves.distances, curves.expected, color="black", lw=1.2, label=tr("Model"))
+            reach = 1.04 * max(curves.distances)
+            if data := observed.get(curves.direction):
+                near = data.distance <= reach
+                axes.scatter(
+                    data.distance[near],
+                    data.semivariance[near],
+                    18,
+                    plots.COLOURS[1],
+                    zorder=3,
+                    label=tr("Samples"),
+                )
+            axes.set(xlim=(0, reach), ylim=(0, None))
+            _finish(axes, f"{variable.name}\n{curves.direction.label}", tr("Distance"), tr("Semivariance"))
+    report.figure(
+        figure,
+        tr(
+            "Realizations scatter about the model, more widely where the range is long beside the grid. "
+            "Conditioning draws them from the model towards the samples."
+        ),
+    )
+
+
+def add_normality(
+    report: Report, variables: Sequence[Gaussian], coordinates: np.ndarray, journal: Journal
+) -> None:
+    """The ratio of the madogram to the root of the variogram, scaled so that a Gaussian field gives 1."""
+    report.heading(tr("Bivariate normality"))
+    figure, panels = plots.panels(len(variables), columns=3, height=3)
+    for axes, variable in zip(panels, variables):
+        ratios = _of_samples(variable, coordinates, journal, measure=normality_ratio)
+        axes.axhspan(1 - NORMALITY_TOLERANCE, 1 + NORMALITY_TOLERANCE, color="#eee")
+        axes.axhline(1, color="black", lw=1.2, label=tr("Gaussian"))
+        nearest = []
+        for each, colour in zip(ratios, plots.COLOURS):
+            solid = each.pairs >= _FEWEST_PAIRS
+            axes.plot(
+                each.distance[solid], each.value[solid], "o", ms=4, color=colour, label=each.direction.label
+            )
+            nearest += list(zip(each.value[solid][:3], each.pairs[solid][:3]))
+        axes.set(xlim=(0, None), ylim=(min(0.6, axes.get_ylim()[0]), 1.3))
+        _finish(axes, variable.name, tr("Distance"), tr("Ratio"))
+        if (
+            nearest
+            and abs((ratio := np.average([r for r, _ in nearest], weights=[n for _, n in nearest])) - 1)
+            > NORMALITY_TOLERANCE
+        ):
+            message = tr(
+                "Close pairs of {name} are not bivariate normal (a ratio of {ratio:.2f} instead of 1), as when "
+                "domains with sharp contacts are mixed. The realizations will be more evenly rough than the ground. "
+                "Simulate the domains separately, or give them as a drift."
+            )
+            journal.warn(message.format(name=variable.name, ratio=ratio))
+    report.figure(
+        figure,
+        tr(
+            "The mean absolute difference between samples, over what a Gaussian variable with the same variogram "
+            "would give. The method assumes 1. Lower values mean quiet ground broken by sharp jumps."
+        ),
+    )
+
+
+def _of_samples(
+    variable: Gaussian, coordinates: np.ndarray, journal: Journal, **options: Measure
+) -> list[ExperimentalVariogram]:
+    if variable.values is None:
+        return []
+    groups = variograms_along_axes(
+        coordinates, variable.values, variable.variograms.model, journal, **options
+    )
+    return [each for group in groups for each in group]
+
+
+def _advise_on_histogram(name: str, mean: float, spread: float, data: Distribution, journal: Journal) -> None:
+    wanted = np.sqrt(data.variance)
+    if (
+        abs(mean - data.mean) > MEAN_TOLERANCE * wanted
+        or not 1 / SPREAD_TOLERANCE < spread / wanted < SPREAD_TOLERANCE
+    ):
+        message = tr(
+            "The realizations of {name} have a mean of {mean:.4g} and a deviation of {spread:.4g}, against the "
+            "samples' {data:.4g} and {wanted:.4g}. That is to be expected if they cover other ground than the "
+            "samples do; otherwise check the declustering and the model's sill."
+        )
+        journal.warn(message.format(name=name, mean=mean, spread=spread, data=data.mean, wanted=wanted))
+
+
+def _draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
+    alpha = float(np.clip(3 / np.sqrt(len(lines)), 0.15, 1))
+    axes.add_collection(
+        LineCollection(lines, colors="#999", linewidths=0.6, alpha=alpha, label=tr("Realizations"))
+    )
+    axes.autoscale_view()
+
+
+def _finish(axes: Axes, title: str, x: str, y: str) -> None:
+    axes.legend(fontsize=8, loc="lower right")
+    axes.grid(alpha=0.25)
+    plots.label(axes, title, x, y)
