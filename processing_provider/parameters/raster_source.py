@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ...algorithms.data.targets import Levels, Window
+from ...algorithms.data.targets import TILE_SIDE, Levels, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
-from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY
+from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA
 from ..translation import tr
 from .frame import Frame
 from .grid import grid_of
 
 MAX_VALUES_IN_MEMORY = 250_000_000
+WINDOW_VALUES = 1_000_000  # about the most that `windows` lets a caller read at once
 CHUNK = 256  # scattered points are read a square of this many cells at a time
 
 
@@ -35,6 +37,9 @@ class RasterSource:
         self._bands = [self.dataset.GetRasterBand(n + 1) for n in range(self.dataset.RasterCount)]
         # The layer's own settings count too: users often mark a code as NoData only in QGIS.
         self._gaps = [layer.dataProvider().userNoDataValues(n + 1) for n in range(len(self._bands))]
+        self._coding = np.array([_coding(band) for band in self._bands])
+        self.is_whole = not gdal.GetDataTypeName(self._bands[0].DataType).startswith("Float")
+        self.categories: list[str] = self._bands[0].GetCategoryNames() or []
         descriptions = [
             band.GetDescription().split(LEVEL_MARK)[0] for band in self._bands[:: self.grid.level_count]
         ]
@@ -46,8 +51,27 @@ class RasterSource:
     def read(self, window: Window, only: Sequence[int] = ()) -> np.ndarray:
         """Values (cells, names) in the order of Grid.centres, NaN for no data. `only` numbers some names."""
         starts = [name * self.grid.level_count for name in only or range(len(self.names))]
-        cube = [[self._read_band(start + level, window) for level in window.levels] for start in starts]
-        return np.array(cube).reshape(len(cube), -1).T
+        indexes = [start + level for start in starts for level in window.levels]
+        try:
+            with gdal_errors():
+                return self._read_bands(indexes, window).reshape(len(starts), -1).T
+        except OSError as error:
+            message = tr("The raster {name} cannot be read ({reason}). Check that its file is whole.")
+            raise InputError(message.format(name=self.name, reason=error)) from error
+
+    def windows(self, names: int, journal: Journal) -> Iterator[Window]:
+        """Windows over the whole raster, small enough to read so many names in each."""
+        is_tiled = max(self._bands[0].GetBlockSize()) <= TILE_SIDE
+        for done, whole in enumerate(self.grid.windows()):
+            if is_tiled or whole.columns.start == whole.levels.start == 0:
+                self.dataset.FlushCache()  # GDAL would keep the finished blocks in memory
+            rows = max(WINDOW_VALUES // (names * len(whole.columns)), 1)
+            levels = max(rows // len(whole.rows), 1)
+            for level, row in product(range(0, len(whole.levels), levels), range(0, len(whole.rows), rows)):
+                journal.progress(min(done / self.grid.window_count, 1))
+                yield Window(
+                    whole.levels[level : level + levels], whole.rows[row : row + rows], whole.columns
+                )
 
     def read_complete_cells(self, journal: Journal) -> tuple[np.ndarray, np.ndarray]:
         """Flags (levels, rows, columns) of the cells that have every value, and those values (names, cells)."""
@@ -107,23 +131,22 @@ class RasterSource:
         inside = (places > -1e-9) & (places < counts + 1e-9)
         return np.where(inside, np.clip(np.floor(places), 0, counts - 1), -1).astype(int)
 
-    def _read_band(self, index: int, window: Window) -> np.ndarray:
-        band = self._bands[index]
+    def _read_bands(self, indexes: list[int], window: Window) -> np.ndarray:
         box = window.columns.start, window.rows.start, len(window.columns), len(window.rows)
-        try:
-            with gdal_errors():
-                content, mask = (
-                    band.ReadRaster(*box, buf_type=gdal.GDT_Float64),
-                    band.GetMaskBand().ReadRaster(*box),
-                )
-        except OSError as error:
-            message = tr("The raster {name} cannot be read ({reason}). Check that its file is whole.")
-            raise InputError(message.format(name=self.name, reason=error)) from error
-        values = np.frombuffer(content) * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
-        known = np.isfinite(values) & (np.frombuffer(mask, dtype=np.uint8) > 0)
-        for gap in self._gaps[index]:
-            known &= (values < gap.min()) | (values > gap.max())
-        return np.where(known, values, np.nan)
+        content = self.dataset.ReadRaster(
+            *box, buf_type=gdal.GDT_Float64, band_list=[index + 1 for index in indexes]
+        )
+        stored = np.frombuffer(content).reshape(len(indexes), -1)
+        scale, offset, no_data, needs_mask = self._coding[indexes].T[:, :, None]
+        values = stored * scale
+        values += offset
+        values[(stored == no_data) | np.isinf(values)] = np.nan
+        for row, index, is_masked in zip(values, indexes, needs_mask):
+            if is_masked:
+                row[np.frombuffer(self._bands[index].GetMaskBand().ReadRaster(*box), np.uint8) == 0] = np.nan
+            for gap in self._gaps[index]:
+                row[~((row < gap.min()) | (row > gap.max()))] = np.nan
+        return values
 
     def _levels(self) -> Levels | None:
         stored = self.dataset.GetMetadataItem(LEVELS_KEY)
@@ -132,3 +155,16 @@ class RasterSource:
         bottom, height, count = map(float, stored.split())
         # Other tools copy the entry even when they keep only some of the bands.
         return Levels(bottom, height, int(count)) if self.dataset.RasterCount % count == 0 else None
+
+
+def _coding(band: gdal.Band) -> tuple[float, float, float, bool]:
+    """A band's scale, offset and NoData, and whether its gaps need GDAL's mask, which is slow to read."""
+    no_data, flags = band.GetNoDataValue(), band.GetMaskFlags()
+    # Other programs round the code that they declare, and GDAL knows how to allow for that.
+    is_plain = flags == gdal.GMF_ALL_VALID or (flags == gdal.GMF_NODATA and no_data in (NO_DATA, 0, -9999))
+    return (
+        band.GetScale() or 1.0,
+        band.GetOffset() or 0.0,
+        np.nan if no_data is None else no_data,
+        not is_plain,
+    )
