@@ -9,6 +9,7 @@ import numpy as np
 
 MOST_CUTOFFS = 20
 MOST_KEPT = 200_000
+PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}  # the share of realizations that give less
 
 
 class GradeTonnage:
@@ -40,6 +41,24 @@ class GradeTonnage:
             "grade": content / np.where(tonnes > 0, tonnes, np.nan),
             "metal": content / whole,
         }
+
+
+def mean_curves(table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A table's means over its realizations. The grade is that of all their tonnes together."""
+    means = {key: stack.mean(axis=1) for key, stack in table.items()}
+    content = np.nansum(table["grade"] * table["tonnes"], axis=1) / table["tonnes"].shape[1]
+    return {**means, "grade": content / np.where(means["tonnes"] > 0, means["tonnes"], np.nan)}
+
+
+def percentile_curves(table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Each quantity is ranked by itself at each cutoff; grade among the realizations that have any tonnes."""
+    curves = {}
+    for key in ("tonnes", "grade", "metal"):
+        known = ~np.isnan(table[key]).all(axis=1)
+        for name, share in PERCENTILES.items():
+            curves[f"{key}_{name}"] = np.full(len(known), np.nan)
+            curves[f"{key}_{name}"][known] = np.nanquantile(table[key][known], share, axis=1)
+    return curves
 
 
 def grade_range(batches: Iterable[np.ndarray]) -> tuple[float, float]:

@@ -13,9 +13,10 @@ from ...algorithms.validation.audit import Audit, Closure, usual_whole
 from ..run import Run
 from ..translation import tr
 from . import block_model, kinds, weights
-from .block_model import BlockModel, PointBlocks, RasterBlocks, variable_of
+from .block_model import BlockModel, MeanBlocks, PointBlocks, RasterBlocks
 from .grid import outline
 from .samples import Survey
+from .stack import variable_of
 
 SAMPLES_PER_SWATH = 25
 FEWEST_SWATHS, MOST_SWATHS = 4, 20
@@ -29,7 +30,10 @@ class Audited:
 
 
 def declare() -> list[kinds.Parameter]:
-    rasters = tr("One or several rasters, 2D or 3D. Their bands are paired with the fields by name.")
+    rasters = tr(
+        "One or several rasters, 2D or 3D. Their bands are paired with the fields by name. Of a simulation's "
+        "realizations, the mean (E-type) is checked."
+    )
     fields = tr("The estimates in the block model. With several variables, they are named like Cu_est or Cu.")
     total = tr(
         "What the bands of one raster, or the estimate fields, must sum to. Blank: closure is checked if they "
@@ -49,7 +53,10 @@ def declare() -> list[kinds.Parameter]:
 
 def read(run: Run, survey: Survey) -> tuple[list[Audited], dict[str, Closure]]:
     """The audit of every estimate, and the closure of each model whose variables are parts of a whole."""
-    models: list[BlockModel] = [RasterBlocks(layer) for layer in run.rasters("ESTIMATES")]
+    rasters = map(RasterBlocks, run.rasters("ESTIMATES"))
+    models: list[BlockModel] = [
+        MeanBlocks(each, each.realizations) if each.realizations else each for each in rasters
+    ]
     if run.given("BLOCKS"):
         models.append(PointBlocks(run, run.fields("BLOCK_FIELDS") or [run.required_text("BLOCK_FIELDS")]))
     if not models:

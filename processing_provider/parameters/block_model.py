@@ -14,16 +14,19 @@ from ...algorithms.data.block_lattice import BlockLattice
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal, Silent
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
+from ..outputs.realizations import Realizations
 from ..run import Run
 from ..translation import tr
 from . import kinds
 from .frame import Crs
 from .point_rows import field_index
 from .raster_source import RasterSource
+from .stack import holds_classes, realizations_of, warn_of_gaps
 
 Batch = tuple[np.ndarray, np.ndarray]  # centres (blocks, 2 or 3) and values (blocks, variables), NaN in gaps
 
-BATCH = 50_000
+BATCH = 50_000  # blocks, or fewer if they have many fields
+BATCH_VALUES = 500_000
 NO_VALUE_CODES = (-99, -999, -9999, -99999)
 
 
@@ -36,6 +39,7 @@ class BlockModel:
     size: list[float | None]
     low: np.ndarray  # the least and the greatest coordinates of the centres
     high: np.ndarray
+    realizations: Realizations | None = None  # what the names are, if they are realizations
 
     def batches(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
         """The blocks that have a value of any of the variables, which are numbered as in `names`."""
@@ -60,8 +64,12 @@ class BlockModel:
 
 
 class RasterBlocks(BlockModel):
-    def __init__(self, layer: QgsRasterLayer) -> None:
+    def __init__(self, layer: QgsRasterLayer, as_realizations: bool = False) -> None:
         self._source = source = RasterSource(layer)
+        if holds_classes(source):
+            message = tr("{name} holds classes, and their numbers are not grades. Choose a raster of grades.")
+            raise InputError(message.format(name=source.name))
+        self.realizations = realizations_of(source) if as_realizations else Realizations.named(source.names)
         self.name, self.names, self.crs, grid = source.name, source.names, source.crs, source.grid
         size, (low, high) = [grid.cell_x, grid.cell_y], np.reshape(grid.bounds, (2, 2))
         if levels := grid.levels:
@@ -72,12 +80,27 @@ class RasterBlocks(BlockModel):
         self.low, self.high = low + np.array(size) / 2, high - np.array(size) / 2
 
     def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
-        grid = self._source.grid
-        for done, window in enumerate(grid.windows()):
-            journal.progress(min(done / grid.window_count, 1))
-            if window.columns.start == window.levels.start == 0:
-                self._source.dataset.FlushCache()  # GDAL would keep the finished rows in memory
-            yield grid.centres(window), self._source.read(window, variables)
+        for window in self._source.windows(len(variables), journal):
+            yield self._source.grid.centres(window), self._source.read(window, variables)
+
+
+class MeanBlocks(BlockModel):
+    """The mean (E-type) of each variable of a model of realizations."""
+
+    def __init__(self, model: BlockModel, realizations: Realizations) -> None:
+        self._model, self._held = model, realizations
+        self.name, self.names = tr("{name} (E-type)").format(name=model.name), list(realizations.parts)
+        self.crs, self.size, self.low, self.high = model.crs, model.size, model.low, model.high
+
+    def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        positions, partial = [place for part in variables for place in self._held.positions(part)], 0
+        for centres, values in self._model.batches(positions, journal):
+            means = values.reshape(len(values), len(variables), -1).mean(axis=2)
+            partial += int(np.isnan(means).any(axis=1).sum())
+            yield centres, means
+        warn_of_gaps(partial, self._model.name, journal)
+        message = tr("{name} is the mean of {count:,} realizations.")
+        journal.note(message.format(name=self.name, count=self._held.count))
 
 
 class PointBlocks(BlockModel):
@@ -127,10 +150,11 @@ class PointBlocks(BlockModel):
         request = QgsFeatureRequest().setSubsetOfAttributes(indexes)
         features = iter(self._source.getFeatures(request, SKIP_VALIDITY_CHECKS))
         done, total = 0, max(self._source.featureCount(), 1)
+        size = min(BATCH, BATCH_VALUES // max(len(wanted), 1))
         while True:
             places, cells = [], []
-            for done, feature in enumerate(islice(features, BATCH), done + 1):  # noqa: B020
-                if done % 5000 == 0:
+            for done, feature in enumerate(islice(features, size), done + 1):  # noqa: B020
+                if done % 500 == 0:
                     journal.progress(min(done / total, 1) if fields else 0.0)
                 point = feature.geometry().vertexAt(0)
                 places.append((point.x(), point.y(), point.z()))
@@ -160,11 +184,6 @@ def declare_layer(*fields: kinds.Parameter) -> list[kinds.Parameter]:
             )
         ),
     ]
-
-
-def variable_of(name: str) -> str:
-    """What a band or a field estimates: Cu, for 'Cu estimate' and for 'Cu_est'."""
-    return name.removesuffix(tr("{field} estimate").format(field="")).removesuffix("_est")
 
 
 def _numbers(cells: Sequence[object], field: str, journal: Journal) -> np.ndarray:

@@ -35,7 +35,8 @@ class ValidateEstimateTool(Tool):
         tr(
             "Checks finished maps or block models against the samples that they came from: the mean, swaths "
             "along each axis, the histogram, cells out of range or negative, and whether parts sum to their "
-            "whole. Give several estimates to see them side by side."
+            "whole. Give several estimates to see them side by side, such as kriging and a raster of "
+            "realizations, whose mean (E-type) is checked."
         ),
         tr(
             "The reference gives each cell its nearest sample's value. That is noisy, but neither smoothed nor "

@@ -1,0 +1,110 @@
+"""Writes cell-by-cell summaries of a raster of realizations, and reports how the realizations differ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algorithms.data.targets import Window
+from ...algorithms.errors import InputError
+from ...algorithms.journal import Journal
+from ...algorithms.parallel import run_jobs
+from ...algorithms.simulation.summaries import quantiles
+from ...algorithms.validation.grade_tonnage import PERCENTILES
+from ..parameters.raster_source import WINDOW_VALUES, RasterSource
+from ..parameters.stack import warn_of_gaps
+from ..run import Run
+from ..translation import tr
+from .classes import Classes
+from .plots import raster_panels
+from .rasters import Preview, RasterWriter
+from .report import Report
+from .styles import Ramp
+
+Statistic = Callable[[np.ndarray], np.ndarray]
+
+MOST_MAPS = 4  # of one output, in a report
+
+
+@dataclass(frozen=True)
+class Summary:
+    """An output. Its statistic takes values (cells, parts, realizations), and gives each part's bands in turn."""
+
+    output: str
+    title: str
+    bands: Sequence[str]
+    ramp: Ramp | Classes
+    statistic: Statistic
+
+
+def write_summaries(
+    run: Run, source: RasterSource, positions: np.ndarray, summaries: Sequence[Summary], traits: Statistic
+) -> tuple[list[Preview], np.ndarray]:
+    """The previews, and each realization's mean over the map of some `traits` (traits, realizations).
+
+    `positions` (parts, realizations) numbers the raster's names. `traits` gives (cells, traits, realizations).
+    """
+
+    def work(job: tuple[Window, np.ndarray]) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+        values = job[1].reshape(-1, *positions.shape)
+        gaps = np.isnan(job[1]).sum(axis=1)
+        complete, results = values[gaps == 0] if gaps.any() else values, []
+        for summary in summaries:
+            results.append(np.full((len(values), len(summary.bands)), np.nan))
+            if len(complete):
+                results[-1][gaps == 0] = summary.statistic(complete).reshape(len(complete), -1)
+        counts = np.array([len(complete), np.count_nonzero(gaps % positions.size)])
+        return results, traits(complete).sum(axis=0), counts
+
+    windows = source.windows(positions.size, Journal())
+    count = max(source.grid.window_count, source.grid.cell_count * positions.size // WINDOW_VALUES)
+    jobs = ((window, source.read(window, positions.ravel().tolist())) for window in windows)
+    totals, counts = np.zeros(1), np.zeros(2, dtype=int)
+    with ExitStack() as files:
+        writers = [
+            files.enter_context(
+                RasterWriter(
+                    run,
+                    each.output,
+                    each.title,
+                    source.grid,
+                    source.crs,
+                    each.bands,
+                    each.ramp,
+                    shown=range(min(len(each.bands), MOST_MAPS)),
+                )
+            )
+            for each in summaries
+        ]
+        for (window, _), (results, sums, found) in run_jobs(work, jobs, count, run.journal):
+            totals, counts = totals + sums, counts + found
+            for writer, result in zip(writers, results):
+                writer.write(window, result)
+    cells, partial = counts.tolist()
+    if not cells:
+        message = tr("No cell of {name} has a value in every realization. Choose another raster.")
+        raise InputError(message.format(name=source.name))
+    warn_of_gaps(partial, source.name, run.journal)
+    message = tr("{count:,} realizations of {cells:,} cells were summarized.")
+    run.journal.note(message.format(count=positions.shape[1], cells=cells))
+    return [preview for writer in writers for preview in writer.previews], totals / cells
+
+
+def write_report(run: Run, title: str, previews: list[Preview], names: list[str], means: np.ndarray) -> None:
+    """`means` (names, realizations) are figures for the whole map."""
+    report, spread = Report(run, title), quantiles(means, [0, *PERCENTILES.values(), 1])
+    verdict = tr(
+        "{name} over the whole map: {mean:.4g}, and from {low:.4g} to {high:.4g} in 80% of the realizations."
+    )
+    report.verdict(verdict.format(name=names[0], mean=means[0].mean(), low=spread[0, 1], high=spread[0, 3]))
+    if previews:
+        caption = tr("Each cell is summarized by itself: a map of quantiles is not a possible deposit.")
+        report.figure(raster_panels(previews), caption)
+    report.heading(tr("The whole map, from one realization to another"))
+    report.paragraph(tr("P10 is the low case: 10% of the realizations give less."))
+    header = ["", tr("Mean"), tr("Lowest"), *map(str.upper, PERCENTILES), tr("Highest")]
+    report.table(header, zip(names, means.mean(axis=1), *spread.T))
+    report.save()

@@ -1,0 +1,63 @@
+"""Tells what a raster of realizations holds: which variables or classes, and how many times."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.errors import InputError
+from ...algorithms.journal import Journal
+from ..outputs.realizations import Realizations
+from ..translation import tr
+from .raster_source import RasterSource
+
+MOST_CLASSES = 255
+
+
+def realizations_of(source: RasterSource) -> Realizations:
+    """Unless its names say otherwise, a raster is one variable with a realization in each band."""
+    return Realizations.named(source.names) or Realizations([source.name], len(source.names))
+
+
+def holds_classes(source: RasterSource) -> bool:
+    """Class names are kept in a second file, which may be lost. Jazida stores only classes as whole numbers."""
+    return bool(source.categories) or (source.is_whole and Realizations.named(source.names) is not None)
+
+
+def read_classes(source: RasterSource, journal: Journal) -> dict[float, str]:
+    """The names of the classes by their rising codes: every named one, and any other that occurs."""
+    classes: dict[float, str] = {code: name for code, name in enumerate(source.categories) if name}
+    for window in source.windows(len(source.names), journal):
+        values = source.read(window)
+        others = np.unique(values[~np.isin(values, list(classes)) & ~np.isnan(values)])
+        if (others % 1).any() or len(classes) + len(others) > max(MOST_CLASSES, len(source.categories)):
+            message = tr(
+                "{name} does not hold classes: they are whole numbers, and at most {most}. Untick CLASSES."
+            )
+            raise InputError(message.format(name=source.name, most=MOST_CLASSES))
+        classes |= {code: tr("Class {code:.0f}").format(code=code) for code in others.tolist()}
+    if not classes:
+        raise InputError(tr("The raster {name} has no data. Choose another.").format(name=source.name))
+    return dict(sorted(classes.items()))
+
+
+def variable_of(name: str) -> str:
+    """What a band or a field estimates: Cu, for 'Cu estimate' and for 'Cu_est'."""
+    return name.removesuffix(tr("{field} estimate").format(field="")).removesuffix("_est")
+
+
+def find_variable(asked: str, names: Sequence[str]) -> int:
+    """The place of the variable that VARIABLE gives by name, or by number from 1."""
+    numbers = [str(number + 1) for number in range(len(names))]
+    for spellings in (names, list(map(variable_of, names)), numbers):
+        if asked.strip().casefold() in (folded := [name.casefold() for name in spellings]):
+            return folded.index(asked.strip().casefold())
+    message = tr("The raster has no variable '{name}'. Set VARIABLE to one of: {names}.")
+    raise InputError(message.format(name=asked.strip(), names=", ".join(names[:12])))
+
+
+def warn_of_gaps(count: int, name: str, journal: Journal) -> None:
+    if count:
+        message = tr("{count:,} cells of {name} have a value in only some realizations, and were left out.")
+        journal.warn(message.format(count=count, name=name))
