@@ -17,7 +17,7 @@ from . import plots
 from .indicators import draw_model_set
 from .report import Report
 
-BIASED = 0.05  # of a part's mean
+BIASED, FAR_OFF = 0.05, 0.2  # of a part's mean
 PLOTS_IN_A_FIGURE = 12
 
 
@@ -74,7 +74,9 @@ def add_closure(report: Report, parts: Composition, audit: Audit, plain: Audit) 
     report.table(header, zip(parts.names, audit.lowest, audit.highest, *counts))
 
 
-def add_means(report: Report, parts: Composition, weights: np.ndarray, audit: Audit, plain: Audit) -> None:
+def add_means(
+    report: Report, parts: Composition, weights: np.ndarray, audit: Audit, plain: Audit, journal: Journal
+) -> None:
     report.heading(tr("Means"))
     report.paragraph(
         tr(
@@ -96,6 +98,15 @@ def add_means(report: Report, parts: Composition, weights: np.ndarray, audit: Au
     ]
     changes = (map(_change, audit.means / other - 1) for other in (declustered, plain.means))
     report.table(header, zip(parts.names, known.sum(axis=0), declustered, plain.means, audit.means, *changes))
+    if far := [
+        name for name, ratio in zip(parts.names, audit.means / declustered) if abs(ratio - 1) > FAR_OFF
+    ]:
+        message = tr(
+            "The map's mean of {parts} is over {share:.0%} from the declustered mean. That is to be expected if "
+            "the map covers unsampled ground, or only part of the survey; otherwise check the model. Before "
+            "taking totals, limit the map to the sampled ground with MASK or RADIUS."
+        )
+        journal.warn(message.format(parts=", ".join(far), share=FAR_OFF))
 
 
 def add_validation(

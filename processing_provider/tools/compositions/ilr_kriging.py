@@ -120,7 +120,9 @@ class IlrKrigingTool(Tool):
             sections.add_maps(report, previews[: min(MAPS_SHOWN, len(parts.names))], survey, where)
             if audits["estimate"].count:
                 compositions.add_closure(report, parts, *audits.values())
-                compositions.add_means(report, parts, declustered, *audits.values())
+                compositions.add_means(
+                    report, parts, declustered, audits["estimate"], audits["plain"], journal
+                )
             compositions.add_validation(report, comparisons, validated["direct"], plain)
             compositions.add_variograms(report, coordinates, modelled, journal)
         report.save()
