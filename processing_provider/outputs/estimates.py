@@ -200,6 +200,8 @@ def _is_blank(values: np.ndarray) -> np.ndarray:
 
 
 def _spread(values: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    if inside.all():
+        return _as_columns(values)
     spread = np.full((len(inside), _as_columns(values).shape[1]), np.nan)
     spread[inside] = _as_columns(values)
     return spread

@@ -13,6 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
+from ...algorithms.parallel import thread_count
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
@@ -95,7 +96,12 @@ class RasterWriter:
         self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(self._path), grid.columns, grid.rows, len(bands), gdal_type, [*_OPTIONS, predictor]
+                str(self._path),
+                grid.columns,
+                grid.rows,
+                len(bands),
+                gdal_type,
+                [*_OPTIONS, predictor, f"NUM_THREADS={thread_count()}"],
             )
         self._dataset.SetMetadata(dict(metadata or {}))
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
