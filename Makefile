@@ -7,7 +7,7 @@ VENV := .venv/bin
 .PHONY: test check demo package bench
 
 test: check
-	$(VENV)/python -m pytest
+	$(VENV)/python -m pytest --numprocesses auto --maxprocesses 4
 
 check:
 	sh scripts/set_up.sh qgis checks
