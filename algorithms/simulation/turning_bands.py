@@ -71,15 +71,21 @@ class TurningBands:
         return values.T
 
 
+def spacing_of(nodes: np.ndarray) -> float:
+    """The step of a grid's nodes, judged from the first of them; next to nothing if they are scattered."""
+    steps = np.concatenate([np.diff(np.unique(axis)) for axis in nodes[: BATCH**2, :2].T])
+    return float(np.median(steps)) if len(steps) else 0.0
+
+
 def _slices(structure: Structure, lines: int, spacing: float) -> np.ndarray:
     """Cuts a structure's variance, from its highest frequency down, into a slice for each line.
 
     Fine detail holds little of the variance, but shows as stripes if few lines carry it. So each halving of the
-    variance gets equally many lines, down to the share that lies between neighbouring nodes. Where that is
-    most of it, the map is like noise, in which the eye finds a single line most easily: it gets extra lines.
+    variance gets equally many lines, until the detail is finer than the nodes. A range of about one node makes
+    a map like noise, in which the eye finds a single line most easily: it gets extra lines.
     """
     between = structure.variogram(spacing * np.eye(2), np.zeros(2)).min() / (structure.sill or 1.0)
-    finest = max(between, FINEST_SHARE)
+    finest = max(between / 3.0, FINEST_SHARE)
     count = BATCH * math.ceil(lines * max(1.0, MOST_EXTRA * between) / BATCH)
     return np.geomspace(finest, 1.0 + finest, count + 1) - finest
 

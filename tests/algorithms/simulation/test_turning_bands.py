@@ -5,7 +5,7 @@ import pytest
 
 from jazida.algorithms.errors import InputError
 from jazida.algorithms.simulation.spectra import DENSITIES, frequency_exceeded
-from jazida.algorithms.simulation.turning_bands import TurningBands
+from jazida.algorithms.simulation.turning_bands import DEFAULT_LINES, TurningBands, spacing_of
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.model import Structure
 from jazida.algorithms.variography.model_text import parse_model
@@ -71,11 +71,15 @@ def test_each_realization_follows_the_variogram(text, sides):
         np.testing.assert_allclose(found, model.variogram(lag.astype(float)), rtol=0.08)
 
 
-@pytest.mark.parametrize("reach", [1, 10, 500])
-def test_no_stripe_stands_out_in_the_fine_detail(reach):
-    field = TurningBands(parse_model(f"1 spherical({reach})"), seeds(1), spacing=1.0).at(lattice(258, 256))
-    power = np.abs(np.fft.fft2(np.diff(field.reshape(258, 256), 2, axis=0))) ** 2
-    assert 2 * power.max() / power.sum() < 0.015
+@pytest.mark.parametrize(("reach", "differences", "most"), [(1, 0, 0.002), (10, 0, 0.02), (500, 2, 0.03)])
+def test_no_stripe_stands_out_unless_lines_are_few(reach, differences, most):
+    def strongest_wave(lines):
+        points = lattice(256, 256)
+        bands = TurningBands(parse_model(f"1 spherical({reach})"), seeds(1), lines, spacing_of(points))
+        power = np.abs(np.fft.fft2(np.diff(bands.at(points).reshape(256, 256), differences))) ** 2
+        return 2 * power.max() / power.sum()
+
+    assert strongest_wave(DEFAULT_LINES) < most < strongest_wave(64)
 
 
 @pytest.mark.parametrize("sides", [(70, 90), (20, 30, 5)])
