@@ -43,8 +43,10 @@ def read_classes(source: RasterSource, journal: Journal) -> dict[float, str]:
 
 
 def variable_of(name: str) -> str:
-    """What a band or a field estimates: Cu, for 'Cu estimate' and for 'Cu_est'."""
-    return name.removesuffix(tr("{field} estimate").format(field="")).removesuffix("_est")
+    """What a band or a field estimates: Cu, for 'Cu estimate', 'Cu mean' and 'Cu_est'."""
+    for ending in (tr("{field} estimate").format(field=""), " " + tr("mean"), "_est"):
+        name = name.removesuffix(ending)
+    return name
 
 
 def find_variable(asked: str, names: Sequence[str]) -> int:

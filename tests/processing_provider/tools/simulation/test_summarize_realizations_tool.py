@@ -4,7 +4,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from jazida.processing_provider.parameters import raster_source
-from support.qgis_app import Log, make_raster, read_raster, run
+from support.qgis_app import Log, make_raster, point_layer, read_raster, run
 from support.stacks import CELLS, band_names, make_stack
 
 GRADES = ["OUTPUT", "STD_DEV", "QUANTILES", "EXCEEDANCE"]
@@ -92,3 +92,21 @@ def test_refusals(tmp_path, value, settings, reason):
     with pytest.raises(QgsProcessingException, match=reason):
         summarize(stack, [], OUTPUT=tmp_path / "mean.tif", **settings)
     assert not (tmp_path / "mean.tif").exists()
+
+
+def test_a_simulation_is_summarized_and_its_mean_validated(tmp_path):
+    random = np.random.default_rng(0)
+    samples = point_layer(
+        random.uniform(0, 100, (30, 2)) + np.array([5e5, 5e6]), Cu=random.lognormal(size=30)
+    )
+    settings = {"MODEL_TEXT": "1 spherical(40)", "CELL_SIZE": 10, "REALIZATIONS": 5, "METHOD": 1}
+    stack = run("gaussiansimulation", INPUT=samples, FIELD="Cu", OUTPUT=tmp_path / "a.tif", **settings)[
+        "OUTPUT"
+    ]
+    mean = summarize(stack, ["OUTPUT"])["OUTPUT"]
+    assert band_names(mean) == ["Cu mean"]
+    np.testing.assert_allclose(read_raster(mean)[0], read_raster(stack).mean(axis=0), rtol=1e-6)
+    checked = run(
+        "validateestimate", INPUT=samples, FIELDS=["Cu"], ESTIMATES=[stack], OUTPUT="TEMPORARY_OUTPUT"
+    )
+    assert checked["MEAN"] == pytest.approx(np.nanmean(read_raster(stack)))
