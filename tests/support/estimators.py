@@ -30,6 +30,7 @@ class Estimator:
     on_a_sample: Callable = float  # the first field there, from the sample's value
     title: str = "v variance"  # of one of the rasters' layers
     takes_negatives: bool = True
+    exempt_from: tuple = ()  # names of shared tests
 
     def run(self, layer=None, log=None, **parameters):
         layer = survey() if layer is None else layer
@@ -49,6 +50,19 @@ class Estimator:
         bands = np.array([read_raster(results[name])[0] for name in self.rasters])
         return bands, gdal.Open(results[self.rasters[0]])
 
+
+NEED_CROSS_VALIDATION = (
+    "test_layers_load_with_names_and_styles",
+    "test_in_a_model",
+    "test_single_samples_left_out_of_drillholes_draw_a_warning",
+    "test_new_layers_in_the_geopackage_of_the_samples",
+    "test_an_input_is_never_replaced",
+    "test_impossible_destinations_are_refused",
+)
+MOVE_THE_ORIGIN = (
+    "test_across_the_antimeridian",
+    "test_a_mine_grid_near_the_origin_matches_coordinates_in_the_millions",
+)
 
 ESTIMATORS = [
     Estimator("ordinarykriging", {"FIELD": "v", "MODEL_TEXT": MODEL}),
@@ -80,6 +94,21 @@ ESTIMATORS = [
         ("v_est", "v_sd"),
         title="v, remainder standard deviations",
         takes_negatives=False,
+    ),
+    # Only by turning bands without a nugget is a point's value the same whatever is simulated with it.
+    Estimator(
+        "gaussiansimulation",
+        {
+            "FIELD": "v",
+            "MODEL_TEXT": "1 spherical(600)",
+            "METHOD": 1,
+            "REALIZATIONS": 1,
+            "EQUAL_WEIGHTS": True,
+        },
+        ("OUTPUT",),
+        ("sim_1",),
+        title="v realizations",
+        exempt_from=NEED_CROSS_VALIDATION + MOVE_THE_ORIGIN,
     ),
 ]
 
