@@ -105,7 +105,8 @@ class IlrKrigingTool(Tool):
             audits["plain"] = Audit(parts)
         with journal.stage(0.3, 0.8):
             checks = [Check(partial(_audit, audits), _FAR_BEYOND)]
-            previews = write_estimates(run, where, partial(_together, estimators), _products(parts), checks)
+            products = _products(parts, run.text("SUPPORT_FIELD"))
+            previews = write_estimates(run, where, partial(_together, estimators), products, checks)
         if groups is None:
             return
         with journal.stage(0.8, 0.88):
@@ -146,7 +147,7 @@ def _audit(audits: dict[str, Audit], results: Results) -> np.ndarray:
     return (results["estimate"] > 2 * audits["estimate"].highest).any(axis=1)
 
 
-def _products(parts: Composition) -> list[Product]:
+def _products(parts: Composition, support_field: str | None) -> list[Product]:
     names, shown = parts.names, range(min(MAPS_SHOWN, len(parts.names)))
     subject = ", ".join(names) if len(names) <= 3 else f"{names[0]}, {names[1]}, …"
     return [
@@ -156,6 +157,7 @@ def _products(parts: Composition) -> list[Product]:
             tr("{parts} estimates").format(parts=subject),
             [f"{name}_est" for name in names],
             bands=names,
+            metadata={support.SUPPORT_KEY: support_field} if support_field else None,
             shown=shown,
         ),
         Product(
