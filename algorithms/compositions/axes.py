@@ -37,11 +37,16 @@ def autocorrelation_factors(axes: Axes, coordinates: np.ndarray, shares: np.ndar
     scores = axes.scores(shares)
     variances, components = np.linalg.eigh(np.atleast_2d(np.cov(scores.T)))
     whiten = components / np.sqrt(np.maximum(variances, _NO_VARIANCE))
-    near = cKDTree(coordinates).query(coordinates, min(NEAR_SAMPLES + 1, len(scores)))[1][:, 1:]
-    steps = ((scores[near] - scores[:, None]) @ whiten).reshape(-1, scores.shape[1])
-    mixing = whiten @ np.linalg.eigh(steps.T @ steps)[1]
+    mixing = whiten @ autocorrelation_rotation(coordinates, scores @ whiten)
     names = tuple(f"factor {number + 1}" for number in range(len(mixing)))
     return Axes(names, mixing.T @ axes.forward, np.linalg.solve(mixing, axes.backward))
+
+
+def autocorrelation_rotation(coordinates: np.ndarray, white: np.ndarray) -> np.ndarray:
+    """The rotation of uncorrelated variables that makes their steps to near samples uncorrelated too."""
+    near = cKDTree(coordinates).query(coordinates, min(NEAR_SAMPLES + 1, len(white)))[1][:, 1:]
+    steps = (white[near] - white[:, None]).reshape(-1, white.shape[1])
+    return np.linalg.eigh(steps.T @ steps)[1]
 
 
 def main_component(scores: np.ndarray) -> np.ndarray:

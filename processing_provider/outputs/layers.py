@@ -29,7 +29,7 @@ from ..run import Run
 from ..translation import tr
 from .field_names import free_names
 from .files import gdal_errors
-from .styles import PointStyle, Ramp
+from .styles import Ramp, point_style
 
 Columns = Mapping[str, np.ndarray]
 Colouring = tuple[str, Ramp]  # the column that colours the points, and its ramp
@@ -108,7 +108,7 @@ class LayerWriter:
             raise OSError(tr("{output} is incomplete").format(output=self._output))
         style = None
         if self._colouring:
-            style = PointStyle(
+            style = point_style(
                 self._names[self._colouring[0]], self._colouring[1], np.concatenate(self._style_values)
             )
         self._run.destinations.present(self._output, self._title, style)

@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from qgis.core import (
     Qgis,
+    QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
     QgsExpression,
     QgsGradientColorRamp,
@@ -23,6 +24,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterRenderer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
@@ -146,9 +148,32 @@ class PointStyle(_Style):
     ) -> None:
         ranges = []
         for low, high, colour in zip(self._edges, self._edges[1:], self._ramp.colours(CLASSES)):
-            symbol = QgsMarkerSymbol.createSimple(
-                {"color": colour.name(), "outline_color": "#555555", "size": "2.2"}
-            )
-            ranges.append(QgsRendererRange(low, high, symbol, f"{low:.3g} to {high:.3g}"))
+            ranges.append(QgsRendererRange(low, high, _marker(colour.name()), f"{low:.3g} to {high:.3g}"))
         layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges))
         layer.triggerRepaint()
+
+
+class ClassPointStyle(_Style):
+    """Colours and names the class numbers in one field of a point layer."""
+
+    def __init__(self, field: str, classes: Classes) -> None:
+        super().__init__()
+        self._field, self._classes = field, classes
+
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        entries = enumerate(zip(self._classes.colours, self._classes.names), 1)
+        categories = [QgsRendererCategory(n, _marker(colour), name) for n, (colour, name) in entries]
+        layer.setRenderer(
+            QgsCategorizedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), categories)
+        )
+        layer.triggerRepaint()
+
+
+def point_style(field: str, ramp: Ramp | Classes, values: np.ndarray) -> PointStyle | ClassPointStyle:
+    return ClassPointStyle(field, ramp) if isinstance(ramp, Classes) else PointStyle(field, ramp, values)
+
+
+def _marker(colour: str) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple({"color": colour, "outline_color": "#555555", "size": "2.2"})

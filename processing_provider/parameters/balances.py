@@ -51,10 +51,7 @@ def declare() -> list[kinds.Parameter]:
 def read(run: Run, survey: Survey, parts: Composition) -> Balances:
     axes = Axes.of(composition.read_partition(run, parts))
     shares = Completion(parts, run.journal).shares
-    if not (np.ptp(axes.scores(shares), axis=0) > _ROUNDING).any():
-        raise InputError(
-            tr("The parts' proportions are constant, so there is nothing to map. Check FIELDS and CLOSURE.")
-        )
+    refuse_constant(axes.scores(shares))
     if run.flag("AUTOCORRELATION_FACTORS"):
         axes = autocorrelation_factors(axes, survey.coordinates, shares)
     scores = axes.scores(shares)
@@ -64,3 +61,10 @@ def read(run: Run, survey: Survey, parts: Composition) -> Balances:
     models = model_set.read(run, survey.coordinates, varying, origin, main_component(scores), sharing)
     # Any model kriges a constant to itself.
     return Balances(axes, scores, [models.get(name, models[next(iter(models))]) for name in axes.names])
+
+
+def refuse_constant(scores: np.ndarray) -> None:
+    if not (np.ptp(scores, axis=0) > _ROUNDING).any():
+        raise InputError(
+            tr("The parts' proportions are constant, so there is nothing to map. Check FIELDS and CLOSURE.")
+        )

@@ -55,6 +55,7 @@ def read(
     table: np.ndarray,
     weights: np.ndarray,
     common: np.ndarray,
+    to_simulate: bool = False,
 ) -> Indicators:
     """The table's columns with their models. `common` is the indicator whose model serves those without one."""
     varying = {name: column for name, column in zip(names, table.T) if np.ptp(column) > 0}
@@ -66,7 +67,9 @@ def read(
         run.journal.note(message.format(names="; ".join(rare)))
     origin = Origin(field, "indicator", survey.frame.units, survey.samples.dimension)
     sharing = varying if shares_all else rare
-    models = model_set.read(run, survey.coordinates, varying, origin, common, sharing, ROUGH)
+    models = model_set.read(
+        run, survey.coordinates, varying, origin, common, sharing, ROUGH, weights if to_simulate else None
+    )
     return Indicators(names, table, weights @ table, [models.get(name) for name in names])
 
 

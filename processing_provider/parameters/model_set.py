@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...algorithms.data.distribution import Distribution
 from ...algorithms.journal import Silent
 from ...algorithms.kriging.stability import stabilized
+from ...algorithms.simulation.variance import with_variance
 from ...algorithms.validation.advice import advise_on_model
 from ...algorithms.variography.automatic import automatic_model
 from ...algorithms.variography.automatic.nesting import CANDIDATES
@@ -29,11 +31,13 @@ def read(
     common: np.ndarray,
     sharing: Collection[str] = (),
     shapes: Sequence[str] = CANDIDATES,
+    weights: np.ndarray | None = None,
 ) -> dict[str, Model]:
     """A model for each of the variables, which may have gaps but must vary. They are checked, logged and saved.
 
     Unless the user gave models, those named in `sharing` get one fitted to the values `common`, and each
     of the others its own, of the `shapes`. A typed model, or a file with one model, serves them all.
+    With declustering `weights`, a fitted model gets its variable's variance as its sill, as simulation needs.
     """
     given = read_given(run, list(variables), origin)
     groups: dict[object, list[str]] = {}
@@ -47,6 +51,8 @@ def read(
             model = (
                 given[names[0]] if given else automatic_model(*samples, Silent(run.journal), shapes=shapes)
             )
+            if weights is not None and not given and np.ptp(values[(weights > 0) & ~np.isnan(values)]):
+                model = with_variance(model, Distribution.of(samples[1], weights[~np.isnan(values)]).variance)
             model = stabilized(model, *samples, run.journal)
         title = "; ".join(names)
         advise_on_model(title, samples[0], model, run.journal)
