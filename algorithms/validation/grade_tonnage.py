@@ -23,12 +23,12 @@ class GradeTonnage:
         """Grades (blocks, columns), NaN where unknown, and each block's volume and tonnes."""
         # Rasters hold single precision, in which a grade of 0.7 would otherwise miss a cutoff of 0.7.
         classes = np.searchsorted(self.cutoffs.astype(np.float32), grades.astype(np.float32), side="right")
-        known = np.isfinite(grades)
-        places = (classes * grades.shape[1] + np.arange(grades.shape[1]))[known]
+        classes[~np.isfinite(grades)] = 0  # below every cutoff, where nothing is counted
+        places = (classes * grades.shape[1] + np.arange(grades.shape[1])).ravel()
         for sums, amounts in zip(
             self._sums, (1.0, volumes[:, None], tonnes[:, None], tonnes[:, None] * grades)
         ):
-            weights = np.broadcast_to(amounts, grades.shape)[known]
+            weights = np.broadcast_to(amounts, grades.shape).ravel()
             sums += np.bincount(places, weights, sums.size).reshape(sums.shape)
 
     def table(self, whole: float) -> dict[str, np.ndarray]:
@@ -65,9 +65,9 @@ def grade_range(batches: Iterable[np.ndarray]) -> tuple[float, float]:
     """The lowest grade, and about the 99.5th percentile: a few rich blocks must not stretch the cutoffs."""
     random, share, kept, lowest = np.random.default_rng(0), 1.0, np.empty(0), math.inf
     for batch in batches:
-        grades = batch[np.isfinite(batch)]
-        lowest = grades.min(initial=lowest)
-        kept = np.append(kept, grades[random.random(len(grades)) < share])
+        lowest = np.fmin.reduce(batch, axis=None, initial=lowest)
+        grades = batch.flat[random.choice(batch.size, random.binomial(batch.size, share), replace=False)]
+        kept = np.append(kept, grades[np.isfinite(grades)])
         while len(kept) > MOST_KEPT:
             kept, share = kept[random.random(len(kept)) < 0.5], share / 2
     high = float(np.quantile(kept, 0.995))
