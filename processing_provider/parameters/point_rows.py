@@ -15,6 +15,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.data.censoring import companion_of, join_censoring
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
@@ -24,7 +25,10 @@ _NOWHERE = (math.nan,) * 3
 
 
 class PointRows:
-    """`points` is (rows, 3), NaN where unknown. A multipoint gives a row for each part, and no geometry one row."""
+    """`points` is (rows, 3), NaN where unknown. A multipoint gives a row for each part, and no geometry one row.
+
+    In `cells`, a value that the import marked as censored is the laboratory's text again, such as '<0.5'.
+    """
 
     def __init__(
         self, name: str, source: QgsProcessingFeatureSource, fields: Sequence[str], journal: Journal
@@ -39,6 +43,8 @@ class PointRows:
                 ).format(name=name)
             )
         indexes = [field_index(name, source, field) for field in fields]
+        companions = _companions(source, dict(zip(fields, indexes)))
+        indexes += companions.values()
         key = source.fields().lookupField("fid")
         indexes += [key] if key >= 0 else []
         ids, points, cells = [], [], []
@@ -52,6 +58,9 @@ class PointRows:
         order = np.argsort(ids, kind="stable")
         self.points = np.array(points, dtype=float).reshape(-1, 3)[order]
         self.cells = {field: [cells[row][i] for row in order] for i, field in enumerate(fields)}
+        for i, field in enumerate(companions, len(fields)):
+            marks = [cells[row][i] for row in order]
+            self.cells[field] = join_censoring(self.cells[field], marks, field, journal)
         # A GeoPackage takes a field called fid for its key: it refuses repeats, and sorts the rows by it.
         keys = [cells[row][-1] for row in order] if key >= 0 else [None]
         self.keyed = all(type(each) is int for each in keys) and bool((np.diff([-1, *keys]) > 0).all())
@@ -80,6 +89,11 @@ def field_index(name: str, source: QgsProcessingFeatureSource, field: str) -> in
         message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
         raise InputError(message.format(name=name, field=field, fields=", ".join(source.fields().names())))
     return index
+
+
+def _companions(source: QgsProcessingFeatureSource, indexes: dict[str, int]) -> dict[str, int]:
+    found = {field: companion_of(index, source.fields().names()) for field, index in indexes.items()}
+    return {field: index for field, index in found.items() if index is not None}
 
 
 def _rank(feature: QgsFeature) -> int:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsProcessingParameterCrs
 
-from ...algorithms.data.assays import AssayRules, BelowDetection, Negatives, read_assays
+from ...algorithms.data import lab_cells
+from ...algorithms.data.assays import AssayRules, BelowDetection, Negatives, apply_rules, read_assays
 from ...algorithms.data.samples import Duplicates, Samples, prepare_samples, refuse_constant
 from ...algorithms.errors import InputError
 from ...algorithms.validation.advice import advise_on_locations
@@ -122,7 +123,12 @@ def read_input(run: Run, fields: Sequence[str | None]) -> PointRows:
 
 def read_values(run: Run, rows: PointRows, field: str) -> np.ndarray:
     """A column of assays, under the group's rules."""
-    return read_assays(rows.cells[field], field, read_rules(run), run.journal)
+    return apply_rules(read_cells(run, rows, field), field, read_rules(run), run.journal)
+
+
+def read_cells(run: Run, rows: PointRows, field: str) -> lab_cells.LabCells:
+    """Each row's number and censoring flag, before any rule. A censored row's number is its limit."""
+    return lab_cells.read_cells(rows.cells[field], field, run.journal)
 
 
 def read_rules(run: Run) -> AssayRules:
