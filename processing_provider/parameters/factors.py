@@ -1,0 +1,71 @@
+"""The Factors group: the Gaussian factors that stand for a composition in a simulation, and their models."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algorithms.compositions.axes import Axes, main_component
+from ...algorithms.compositions.closure import Composition
+from ...algorithms.compositions.completion import Completion
+from ...algorithms.compositions.simulation import CompositionFactors
+from ...algorithms.journal import Silent
+from ...algorithms.simulation.gaussian import require_sill
+from ...algorithms.variography.automatic import automatic_model
+from ...algorithms.variography.model import Model
+from ...algorithms.variography.model_file import Origin
+from ..run import Run
+from ..translation import tr
+from . import balances, composition, model_set, support, weights
+from .gaussian_variable import SILL_TOLERANCE
+from .samples import Survey
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The samples' completed `shares` and declustering `weights`, and a model for each named factor."""
+
+    shares: np.ndarray
+    weights: np.ndarray
+    transform: CompositionFactors
+    models: dict[str, Model]
+
+
+def read(run: Run, survey: Survey, parts: Composition) -> Factors:
+    journal, coordinates, sizes = run.journal, survey.coordinates, support.read(run, survey)
+    axes = Axes.of(composition.read_partition(run, parts))
+    with journal.stage(0.0, 0.2):
+        shares, declustered = _completed(run, coordinates, parts, axes), weights.read(run, survey)
+    with journal.stage(0.2, 0.3):
+        transform = CompositionFactors(coordinates, shares, axes, sizes, declustered, journal)
+    scores = {f"factor {number}": column for number, column in enumerate(transform.scores.T, 1)}
+    message = tr(
+        "The balances were turned into {count} independent normal factors, the most continuous first."
+    )
+    journal.note(message.format(count=len(scores)))
+    origin = Origin(", ".join(parts.names), "normal factors", survey.frame.units, survey.samples.dimension)
+    with journal.stage(0.3, 1.0):
+        models = model_set.read(run, coordinates, scores, origin, transform.scores[:, 0], weights=declustered)
+    for model in models.values():
+        require_sill(model)
+        if (run.given("MODEL") or run.given("MODEL_TEXT")) and abs(model.sill - 1) > SILL_TOLERANCE:
+            message = tr(
+                "A model's sill is {sill:.4g}, but it describes normal factors, which call for 1. The realizations "
+                "will miss the histograms and correlations. Rescale it or clear it."
+            )
+            journal.warn(message.format(sill=model.sill))
+    return Factors(shares, declustered, transform, models)
+
+
+def _completed(run: Run, coordinates: np.ndarray, parts: Composition, axes: Axes) -> np.ndarray:
+    """Missing parts are drawn rather than predicted: predictions vary too little, and correlate too well."""
+    completion = Completion(parts, run.journal)
+    scores = axes.scores(completion.shares)
+    balances.refuse_constant(scores)
+    if parts.complete.all():
+        return parts.shares
+    model = automatic_model(coordinates, main_component(scores), Silent(run.journal))
+    completion.refine(coordinates, axes, [model] * len(axes.names), run.journal)
+    run.journal.note(tr("Each missing part was drawn once, and has that value in every realization."))
+    return completion.drawn()
