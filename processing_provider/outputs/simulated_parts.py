@@ -68,4 +68,5 @@ def add_correlations(
     )
     report.figure(figure, caption)
     header = [tr("Parts"), tr("Samples"), tr("Realizations"), tr("Lowest"), tr("Highest"), tr("Difference")]
-    report.table(header, [[pair, *np.round(numbers, 2)] for pair, *numbers in rows[:PAIRS_LISTED]])
+    # Adding 0 takes the sign off a rounded -0.
+    report.table(header, [[pair, *np.round(numbers, 2) + 0.0] for pair, *numbers in rows[:PAIRS_LISTED]])

@@ -41,7 +41,8 @@ def read(run: Run, survey: Survey, parts: Composition) -> Factors:
         transform = CompositionFactors(coordinates, shares, axes, sizes, declustered, journal)
     scores = {f"factor {number}": column for number, column in enumerate(transform.scores.T, 1)}
     message = tr(
-        "The balances were turned into {count} independent normal factors, the most continuous first."
+        "The balances were turned into {count} independent normal factors, the most continuous first. "
+        "A simulated composition unlike any sample is drawn towards the nearest one."
     )
     journal.note(message.format(count=len(scores)))
     origin = Origin(", ".join(parts.names), "normal factors", survey.frame.units, survey.samples.dimension)

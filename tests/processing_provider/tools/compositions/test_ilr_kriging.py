@@ -92,3 +92,15 @@ def test_incomplete_samples_are_validated_and_reported(tmp_path):
 def test_an_invalid_partition_is_refused():
     with pytest.raises(QgsProcessingException, match="PARTITION, row 2"):
         krige(PARTITION="A B | C D; A | C; B | D")
+
+
+def test_mass_balance_knows_a_fraction_by_its_recorded_support(tmp_path):
+    coarse = np.linspace(20, 70, 60)
+    columns = {**COLUMNS, "coarse": coarse, "fines": 100 - coarse}
+    masses = krige(columns, fields=["coarse", "fines"], CELL_SIZE=250, OUTPUT=tmp_path / "a.tif")["OUTPUT"]
+    fines = krige(columns, SUPPORT_FIELD="fines", CELL_SIZE=250, OUTPUT=tmp_path / "b.tif")["OUTPUT"]
+    assert gdal.Open(fines).GetMetadataItem("JAZIDA_SUPPORT") == "fines"
+    assert gdal.Open(masses).GetMetadataItem("JAZIDA_SUPPORT") is None
+    log = Log()
+    run("massbalance", log, INPUT=masses, CHEMISTRY=[fines], OUTPUT=tmp_path / "head.tif")
+    assert "no chemistry for coarse" in log.text

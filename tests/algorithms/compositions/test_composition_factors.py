@@ -1,0 +1,59 @@
+"""The way from compositions to independent normal factors, and back."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from jazida.algorithms.compositions.axes import Axes
+from jazida.algorithms.compositions.closure import compose
+from jazida.algorithms.compositions.gaussian_factors import GaussianFactors
+from jazida.algorithms.compositions.partition import automatic_partition
+from jazida.algorithms.compositions.simulation import CompositionFactors, correlations
+from jazida.algorithms.journal import Journal
+from support.compositions import real_survey, synthetic
+
+
+def factors_of(points, columns, support=None):
+    parts, weights = compose(columns, Journal()), np.full(len(points), 1 / len(points))
+    axes = Axes.of(automatic_partition(parts.names, parts.shares))
+    return parts.shares, CompositionFactors(points, parts.shares, axes, support, weights, Journal())
+
+
+def noise(factors, count=20_000):
+    return np.random.default_rng(1).standard_normal((count, factors.scores.shape[1]))
+
+
+@pytest.mark.parametrize("count", [4, 30, 200])
+def test_the_samples_come_back_and_anything_else_closes(count):
+    shares, factors = factors_of(*synthetic(count, seed=count))
+    assert_allclose(factors.back(factors.scores), shares, rtol=1e-6)
+    wild = factors.back(5 * noise(factors, 500))
+    assert wild.min() > 0
+    assert_allclose(wild.sum(axis=1), 1)
+
+
+def test_a_curved_relation_and_the_weights_are_kept():
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal(1000)
+    values = np.column_stack([x, x**2 + 0.2 * rng.standard_normal(1000), 0 * x, 2 * x])
+    weights = np.where(x > 0, 3.0, 1.0)
+    factors = GaussianFactors(rng.random((1000, 2)), values, weights / weights.sum(), Journal())
+    drawn = factors.back(noise(factors))
+    assert factors.scores.shape[1] == 2  # the constant and the copy add none
+    assert np.corrcoef(drawn[:, 0] ** 2, drawn[:, 1])[0, 1] > 0.9
+    assert np.mean(drawn[:, 0] > 0) == pytest.approx(np.average(x > 0, weights=weights), abs=0.02)
+
+
+def test_a_block_is_weighted_by_its_support():
+    points, columns = synthetic(30)
+    _, factors = factors_of(points, columns, np.linspace(1, 2, 30))
+    block = np.array([[0.7, 0.1, 0.1, 0.1, 3], [0.3, 0.5, 0.1, 0.1, 1]])
+    assert_allclose(factors.block_means(block[None, :, None]), [[[0.6, 0.2, 0.1, 0.1]]])
+
+
+def test_windarling_keeps_its_correlations_and_histograms():
+    shares, factors = factors_of(*real_survey("Windarling"))
+    drawn = factors.back(noise(factors))
+    assert_allclose(correlations(drawn), np.corrcoef(shares.T), atol=0.15)
+    assert_allclose(drawn.mean(axis=0), shares.mean(axis=0), rtol=0.1)
+    assert_allclose(drawn.std(axis=0), shares.std(axis=0), rtol=0.2)
