@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -111,7 +112,9 @@ class Simulation:
             numbers = range(first, min(first + most, count))
             with journal.stage(0.15 + 0.6 * first / count, 0.15 + 0.6 * numbers.stop / count):
                 tickets.append(spool.put(self._batch(simulate, finish, numbers)))
-        demands = self._demands and Neighbourhood(self._survey.coordinates, self._demands, anisotropy)
+        demands = (
+            Neighbourhood(self._survey.coordinates, self._demands, anisotropy) if self._demands else None
+        )
         reader = _Reader(spool, tickets, self._survey.coordinates, at_samples, demands)
         names = self.realizations
         shown = range(min(SHOWN, self._columns))
@@ -213,8 +216,9 @@ class _Reader:
     at_samples: np.ndarray | None
     demands: Neighbourhood | None
 
-    def __call__(self, tile: _NumberedTile) -> dict[str, np.ndarray]:
-        rows = slice(tile.first, tile.first + len(tile))
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        first = cast(_NumberedTile, tile).first
+        rows = slice(first, first + len(tile))
         values = np.hstack([self.spool.get(ticket, rows) for ticket in self.tickets])
         if self.at_samples is not None and tile.block is None:
             under = samples_under(tile.points, self.samples)

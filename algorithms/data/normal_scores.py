@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -11,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from ..errors import InputError
 
 _TIE_NEIGHBOURS = 8
+_TABLE_REACH, _TABLE_STEPS = 8.0, 2**17
 _LIGHTEST = 1e-6  # of the mean weight: a sample that weighs nothing still needs a score of its own
 
 
@@ -50,6 +53,22 @@ class NormalScores:
     def back(self, scores: np.ndarray) -> np.ndarray:
         """Values in the original units, for scores of any shape."""
         return np.interp(ndtr(scores, dtype=float), self.probabilities, self.values)
+
+    def tabulated(self) -> Callable[[np.ndarray], np.ndarray]:
+        """`back` in single precision and several times as quick: evenly spaced scores need no search."""
+        table = self.back(np.linspace(-_TABLE_REACH, _TABLE_REACH, _TABLE_STEPS + 1)).astype(np.float32)
+        return partial(_look_up, table, np.diff(table, append=table[-1]))
+
+
+def _look_up(table: np.ndarray, rises: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    places = np.clip(scores, -_TABLE_REACH, _TABLE_REACH) * np.float32(_TABLE_STEPS / 2 / _TABLE_REACH)
+    below = np.floor(places)
+    places -= below
+    rows = below.astype(np.intp)
+    rows += _TABLE_STEPS // 2
+    places *= rises.take(rows)
+    places += table.take(rows)
+    return places
 
 
 def _rising(coordinates: np.ndarray, values: np.ndarray) -> np.ndarray:

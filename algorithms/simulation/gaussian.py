@@ -14,13 +14,14 @@ from ..kriging.drift import Means
 from ..kriging.drift_guard import MOST_ADDED_VARIANCE
 from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
-from ..parallel import run_job, run_jobs
+from ..parallel import run_job, run_jobs, thread_count
 from ..variography.model import Model
 from .sequence import Plan, samples_under
 from .sequential import fill_with_noise, gaussian_state
 from .settings import Method, Purpose, Settings
 from .turning_bands import TurningBands
 
+_FEWEST_PER_THREAD, _ROWS_AT_ONCE = 8, 65_536
 _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
 
 
@@ -79,8 +80,20 @@ class GaussianField:
         )
 
     def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
-        state = gaussian_state(plan, self._values, self._noises(numbers), journal)
-        return run_job(partial(state.take, plan.places, axis=0), journal)
+        """Each thread takes some of the realizations along the whole path."""
+
+        def work(columns: slice) -> np.ndarray:
+            return gaussian_state(plan, self._values, self._noises(numbers[columns]), Journal())
+
+        width = max(-(-len(numbers) // thread_count()), _FEWEST_PER_THREAD)
+        jobs = [slice(first, first + width) for first in range(0, len(numbers), width)]
+        fields = np.empty((len(self._nodes), len(numbers)), dtype=np.float32)
+        for columns, state in run_jobs(work, jobs, len(jobs), journal):
+            for start in range(0, len(fields), _ROWS_AT_ONCE):
+                journal.progress(columns.start / len(numbers))
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                fields[rows, columns] = state.take(plan.places[rows], axis=0)
+        return fields
 
     def _noises(self, numbers: range) -> list[np.random.Generator]:
         return [self._settings.rng(Purpose.NOISE, number, self._variable) for number in numbers]

@@ -90,7 +90,10 @@ def _along(direction: Direction, tree: cKDTree, model: Model) -> Curves:
         steps = nodes[heads] - nodes[tails]
         lengths = np.linalg.norm(steps, axis=1)
         kept = np.einsum("px,px->p", steps, vectors[found]) >= _LEAST_COSINE * lengths
-        if len(np.unique(tails[kept])) >= FEWEST_PAIRS:
+        if len(np.unique(tails[kept])) < FEWEST_PAIRS:
+            continue
+        # On a coarse grid, several lags end at the same nodes.
+        if lengths[kept].mean() > 1.01 * max(curves.distances, default=0.0):
             curves.pairs.append((tails[kept], heads[kept]))
             curves.distances.append(float(lengths[kept].mean()))
             curves.expected.append(float(model.variogram(steps[kept]).mean()))

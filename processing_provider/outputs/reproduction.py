@@ -127,6 +127,7 @@ def add_normality(
     """The ratio of the madogram to the root of the variogram, scaled so that a Gaussian field gives 1."""
     report.heading(tr("Bivariate normality"))
     figure, panels = plots.panels(len(variables), columns=3, height=3)
+    is_drawn = False
     for axes, variable in zip(panels, variables):
         ratios = _of_samples(variable, coordinates, journal, measure=normality_ratio)
         axes.axhspan(1 - NORMALITY_TOLERANCE, 1 + NORMALITY_TOLERANCE, color="#eee")
@@ -138,19 +139,14 @@ def add_normality(
                 each.distance[solid], each.value[solid], "o", ms=4, color=colour, label=each.direction.label
             )
             nearest += list(zip(each.value[solid][:3], each.pairs[solid][:3]))
+        is_drawn |= bool(nearest)
         axes.set(xlim=(0, None), ylim=(min(0.6, axes.get_ylim()[0]), 1.3))
         _finish(axes, variable.name, tr("Distance"), tr("Ratio"))
-        if (
-            nearest
-            and abs((ratio := np.average([r for r, _ in nearest], weights=[n for _, n in nearest])) - 1)
-            > NORMALITY_TOLERANCE
-        ):
-            message = tr(
-                "Close pairs of {name} are not bivariate normal (a ratio of {ratio:.2f} instead of 1), as when "
-                "domains with sharp contacts are mixed. The realizations will be more evenly rough than the ground. "
-                "Simulate the domains separately, or give them as a drift."
-            )
-            journal.warn(message.format(name=variable.name, ratio=ratio))
+        if nearest:
+            _advise_on_normality(variable.name, nearest, journal)
+    if not is_drawn:
+        report.paragraph(tr("The samples form too few pairs to check this."))
+        return
     report.figure(
         figure,
         tr(
@@ -183,6 +179,19 @@ def _advise_on_histogram(name: str, mean: float, spread: float, data: Distributi
             "samples do; otherwise check the declustering and the model's sill."
         )
         journal.warn(message.format(name=name, mean=mean, spread=spread, data=data.mean, wanted=wanted))
+
+
+def _advise_on_normality(name: str, nearest: list[tuple[float, int]], journal: Journal) -> None:
+    """`nearest` has the ratio and the pairs of each of the first lags."""
+    ratios, pairs = np.transpose(nearest)
+    ratio = np.average(ratios, weights=pairs)
+    if abs(ratio - 1) > NORMALITY_TOLERANCE:
+        message = tr(
+            "Close pairs of {name} are not bivariate normal (a ratio of {ratio:.2f} instead of 1), as when "
+            "domains with sharp contacts are mixed. The realizations will be more evenly rough than the ground. "
+            "Simulate the domains separately, or give them as a drift."
+        )
+        journal.warn(message.format(name=name, ratio=ratio))
 
 
 def _draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,12 +38,12 @@ class GaussianVariable:
     mean: float
     residuals: np.ndarray | None = None
     distribution: Distribution | None = None
-    transform: NormalScores | None = None
+    from_scores: Callable[[np.ndarray], np.ndarray] | None = None
     drift: OverallDrift | None = None
 
     def back(self, values: np.ndarray) -> np.ndarray:
         """The field's values, from simulated ones to which any drift has been added."""
-        return self.transform.back(values) if self.transform else values.astype(float) + self.mean
+        return self.from_scores(values) if self.from_scores else values.astype(float) + self.mean
 
 
 def declare() -> list[kinds.Parameter]:
@@ -107,7 +108,15 @@ def read(run: Run, given: DriftInput) -> GaussianVariable:
     steps = [SCORES] * bool(transform) + [model.RESIDUALS] * bool(drift)
     variance = None if transform is None else drift.unexplained if drift else 1.0
     variogram = _model(run, survey, values - mean, terms, ", ".join(steps) or "none", variance)
-    return GaussianVariable(name, variogram, mean, values - mean, distribution, transform, drift)
+    return GaussianVariable(
+        name,
+        variogram,
+        mean,
+        values - mean,
+        distribution,
+        transform.tabulated() if transform else None,
+        drift,
+    )
 
 
 def _transform(run: Run, survey: Survey, shares: np.ndarray) -> NormalScores | None:

@@ -98,7 +98,7 @@ class GaussianSimulationTool(Tool):
         simulate = _Simulator(run, job, variable, known if conditional else None)
         previews = job.deliver(
             simulate,
-            lambda values: variable.back(values).mean(axis=1),
+            lambda values: variable.back(values).mean(axis=1, dtype=float),
             tr("{field} realizations").format(field=survey.name),
             variable.model.anisotropy,
             survey.samples.values if conditional else None,
