@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import compress, count, islice
 from types import TracebackType
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 from qgis.core import (
@@ -29,10 +29,10 @@ from ..run import Run
 from ..translation import tr
 from .field_names import free_names
 from .files import gdal_errors
-from .styles import Ramp, point_style
+from .styles import Highlights, Ramp, point_style
 
 Columns = Mapping[str, np.ndarray]
-Colouring = tuple[str, Ramp]  # the column that colours the points, and its ramp
+Colouring = tuple[str, Union[Ramp, Highlights]]  # the column that colours the points, and its ramp
 
 BATCH = 5000
 _STYLE_VALUES = 200  # kept from each large batch, besides its extremes, to choose the classes

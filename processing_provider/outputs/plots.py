@@ -25,14 +25,16 @@ MOST_DOTS = 3000  # more samples would hide the map under them
 PAGE_WIDTH = 9.6
 
 
-def panels(count: int, columns: int = 2, height: float = 3.7) -> tuple[Figure, list[Axes]]:
-    """A figure as wide as the page, with `count` plots in rows of `columns`."""
+def panels(
+    count: int, columns: int = 2, height: float = 3.7, measured: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as the page, with `count` plots in rows of `columns`. `measured` fits the margins."""
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure(
         figsize=(PAGE_WIDTH if count > 1 else 0.7 * PAGE_WIDTH, rows * height),
         dpi=100,
-        constrained_layout=True,
+        constrained_layout=measured,
     )
     FigureCanvasAgg(figure)
     plots = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]

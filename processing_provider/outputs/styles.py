@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import ClassVar
@@ -33,6 +34,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..compat import LINEAR_SHADING
+from ..translation import tr
 from .classes import Classes
 
 STOPS = 11
@@ -63,6 +65,21 @@ class Ramp(Enum):
     def colours(self, count: int) -> list[QColor]:
         colormap = matplotlib.cm.ScalarMappable(cmap=self.value).get_cmap()
         return [QColor.fromRgbF(*colormap(position)) for position in np.linspace(0, 1, count)]
+
+
+@dataclass(frozen=True)
+class Highlights:
+    """The style of points whose few scores above a threshold must stand out from the rest."""
+
+    threshold: float
+
+    @property
+    def classes(self) -> list[tuple[float, float, str, float, str]]:
+        """The lower and upper score, colour, size in millimetres and name of each, in the order of drawing."""
+        edges = [-1e9, *(self.threshold + step for step in (0, 1, 2.5)), 1e9]
+        names = [tr("Background"), *(tr("Score above {edge:g}").format(edge=edge) for edge in edges[1:-1])]
+        colours, sizes = ("#FFFFFF", "#FFC58A", "#FF7033", "#C4001D"), (1.1, 3.0, 4.2, 5.6)
+        return list(zip(edges, edges[1:], colours, sizes, names))
 
 
 def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
@@ -171,7 +188,31 @@ class ClassPointStyle(_Style):
         layer.triggerRepaint()
 
 
-def point_style(field: str, ramp: Ramp | Classes, values: np.ndarray) -> PointStyle | ClassPointStyle:
+class HighlightStyle(_Style):
+    """Draws high scores large, and over the rest."""
+
+    def __init__(self, field: str, highlights: Highlights) -> None:
+        super().__init__()
+        self._field, self._highlights = field, highlights
+
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        ranges = []
+        for level, (low, high, colour, size, name) in enumerate(self._highlights.classes):
+            marker = _marker(colour)
+            marker.setSize(size)
+            marker.symbolLayer(0).setRenderingPass(level)
+            ranges.append(QgsRendererRange(low, high, marker, name))
+        renderer = QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges)
+        renderer.setUsingSymbolLevels(True)
+        layer.setRenderer(renderer)
+        layer.triggerRepaint()
+
+
+def point_style(field: str, ramp: Ramp | Classes | Highlights, values: np.ndarray) -> _Style:
+    if isinstance(ramp, Highlights):
+        return HighlightStyle(field, ramp)
     return ClassPointStyle(field, ramp) if isinstance(ramp, Classes) else PointStyle(field, ramp, values)
 
 
