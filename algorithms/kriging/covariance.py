@@ -17,14 +17,25 @@ from .layout import Layout
 
 
 class Covariance:
-    """Covariances among a layout's rows, and with the quantities to estimate: the `wanted` variables."""
+    """Covariances among a layout's rows, and with the quantities to estimate.
 
-    def __init__(self, layout: Layout, model: Coregionalization, wanted: Sequence[int] = (0,)) -> None:
+    Those are the `wanted` variables, or else `mixes` (1 + structures, quantities, variables): how much of each
+    variable's nugget and structures a quantity takes.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        model: Coregionalization,
+        wanted: Sequence[int] = (0,),
+        mixes: np.ndarray | None = None,
+    ) -> None:
         self.has_sill = model.direct(0).has_sill
         self._layout, self._structures, self._sills = layout, model.structures, model.sills
         # For the nugget and each structure: the quantities' sills with the variables, and with one another.
-        self._wanted_sills = model.sills[:, wanted]
-        self._own_sills = self._wanted_sills[:, :, wanted]
+        mixes = np.eye(model.variable_count)[None, list(wanted)] if mixes is None else mixes
+        self._wanted_sills = mixes @ model.sills
+        self._own_sills = self._wanted_sills @ mixes.swapaxes(1, 2)
         self._origin = layout.coordinates.mean(axis=0)
         centred = layout.coordinates - self._origin
         self._axes = np.ascontiguousarray(centred[layout.sites].T)

@@ -1,0 +1,127 @@
+"""Factorial kriging: an estimate split into the local mean and the model's structures (Matheron 1982)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.targets import Tile
+from ..variography.coregionalization import Coregionalization
+from ..variography.shapes import SHAPES
+from .covariance import Covariance
+from .drift import Drift
+from .engine import Kriging, Solution
+from .layout import Layout
+from .row_search import RowSearch
+from .search import Search
+
+_TARGETS_AT_ONCE = 32_768  # divided by the variables times the quantities, to which memory is proportional
+_LEAST_SHARE = 0.01  # of a structure's variance: a smaller factor is not mapped
+
+
+def reaches(model: Coregionalization) -> np.ndarray:
+    """Each structure's longest range in its own plane. A power model never levels off."""
+    return np.array(
+        [max(s.ellipsoid.ranges[:2]) if SHAPES[s.shape].has_sill else math.inf for s in model.structures]
+    )
+
+
+def local_structures(model: Coregionalization, longest: float | None = None) -> np.ndarray:
+    """Flags the structures of the anomaly: up to a range, or else below the widest gap between the ranges."""
+    ranges = reaches(model)
+    if longest is None:
+        rising = np.unique(ranges)
+        longest = rising[np.diff(np.log(rising)).argmax()] if len(rising) > 1 else math.inf
+    return ranges <= longest
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A principal component of a structure's standardized sills (Wackernagel 2003). Its variance is 1.
+
+    `structure` is 0 for the nugget. `loadings` are its covariances with the standardized variables, `recipe`
+    makes it from the variables' components, and `share` is its part of the structure's variance.
+    """
+
+    structure: int
+    number: int
+    loadings: np.ndarray
+    recipe: np.ndarray
+    share: float
+
+
+def principal_factors(model: Coregionalization, deviations: np.ndarray) -> list[Factor]:
+    """The factors of the nugget and of each structure, largest first. The largest loading of each is positive."""
+    factors = []
+    for structure, sills in enumerate(model.scaled(1 / deviations).sills):
+        variances, axes = np.linalg.eigh(sills)
+        for number, (variance, axis) in enumerate(zip(variances[::-1], axes.T[::-1]), 1):
+            if variance > _LEAST_SHARE * abs(sills.trace()):
+                loadings = axis * np.sign(axis[np.abs(axis).argmax()]) * math.sqrt(variance)
+                recipe = loadings / variance / deviations
+                factors.append(Factor(structure, number, loadings, recipe, variance / sills.trace()))
+    return factors
+
+
+class FactorialKriging:
+    """`values` are (sites, variables), with NaN where one is missing. `local` flags the anomaly's structures.
+
+    Gives `components`: for each variable in turn its local mean, each structure, and its nugget. They add up to
+    the ordinary (co)kriging `estimate`. Also gives the `variance`, `background` and `anomaly` of each variable,
+    and the `factors`, of which none may be the nugget's.
+    """
+
+    def __init__(
+        self,
+        coordinates: np.ndarray,
+        values: np.ndarray,
+        model: Coregionalization,
+        search: Search,
+        local: np.ndarray,
+        factors: tuple[Factor, ...] = (),
+    ) -> None:
+        layout, count = Layout.of(coordinates, np.isfinite(values)), model.variable_count
+        # Which of the model's terms each component takes. The mean takes none, and the nugget comes last.
+        terms = np.eye(len(model.sills))
+        takes = np.vstack([np.zeros(len(terms)), terms[1:], terms[0]])
+        mixes = np.einsum("cs,uv->sucv", takes, np.eye(count)).reshape(len(terms), -1, count)
+        drift = _ComponentDrift(layout, np.kron(np.eye(count), ~takes.any(axis=1)))
+        rows = RowSearch(layout, search, model.anisotropy, range(count))
+        self._kriging = Kriging(layout, Covariance(layout, model, mixes=mixes), drift, rows)
+        self._values, self._shape = layout.pick(values)[:, None].astype(float), (count, len(takes))
+        self._local, self._factors = local, factors
+        self._batch = max(_TARGETS_AT_ONCE // (count**2 * len(takes)), 64)
+
+    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
+        parts = [self._kriging.map(batch, self._read) for batch in tile.split(self._batch)]
+        components, variance = (np.concatenate([p[key] for p in parts]) for key in ("components", "variance"))
+        mean, structures = components[:, :, 0], components[:, :, 1:-1]
+        factors = [components[:, :, factor.structure] @ factor.recipe for factor in self._factors]
+        return {
+            "components": components.reshape(len(tile), -1),
+            "estimate": components.sum(axis=2),
+            "variance": variance,
+            "background": mean + structures @ ~self._local,
+            "anomaly": np.where(np.isnan(mean), np.nan, structures @ self._local),
+            "factors": np.reshape(factors, (-1, len(tile))).T,
+        }
+
+    def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
+        errors = solution.error_covariance.reshape(*self._shape, *self._shape, -1)
+        return {
+            "components": solution.estimate(self._values)[:, 0].T.reshape(-1, *self._shape),
+            "variance": np.maximum(np.einsum("vcvdm->mv", errors), 0.0),
+        }
+
+
+class _ComponentDrift(Drift):
+    """`sums` (variables, quantities) are what each variable's weights add up to: 1 for its mean, otherwise 0."""
+
+    def __init__(self, layout: Layout, sums: np.ndarray) -> None:
+        super().__init__(layout)
+        self._sums = sums
+
+    def at_targets(self, tile: Tile) -> np.ndarray:
+        return np.repeat(self._sums[:, :, None], len(tile), axis=2)

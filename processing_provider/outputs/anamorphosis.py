@@ -1,0 +1,74 @@
+"""What the report of disjunctive kriging says of its anamorphosis and its probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...algorithms.classification.repairs import Repairs
+from ...algorithms.data.anamorphosis import Anamorphosis, hermite
+from ..translation import tr
+from . import plots
+from .report import Report
+
+LEAST_IN_A_BIN = 10
+
+
+def add_anamorphosis(report: Report, field: str, anamorphosis: Anamorphosis, support: float | None) -> None:
+    """`support` is the blocks' coefficient, if there are blocks."""
+    report.heading(tr("Anamorphosis"))
+    figure, (curve, shares) = plots.panels(2)
+    scores = np.linspace(anamorphosis.steps[0] - 0.3, anamorphosis.steps[-1] + 0.3, 400)
+    stairs = anamorphosis.histogram.values[0] + np.append(0.0, np.cumsum(anamorphosis.rises))
+    curve.plot(
+        scores, stairs[np.searchsorted(anamorphosis.steps, scores)], color="black", label=tr("Samples")
+    )
+    fitted = anamorphosis.coefficients @ hermite(scores, anamorphosis.order)
+    curve.plot(scores, fitted, color=plots.COLOURS[0], label=tr("Polynomials"))
+    if support is not None:
+        blocks = anamorphosis.block_values(scores, support)
+        curve.plot(scores, blocks, "--", color=plots.COLOURS[1], label=tr("Blocks"))
+    curve.legend(fontsize=8)
+    plots.label(curve, tr("From normal scores to values"), tr("Normal score"), field)
+    carried = 100 * np.cumsum(anamorphosis.coefficients[1:] ** 2) / anamorphosis.histogram.variance
+    shares.plot(np.arange(1, len(carried) + 1), carried, "o-", color=plots.COLOURS[0], ms=3)
+    shares.set_ylim(0, 102)
+    plots.label(shares, tr("Variance carried"), tr("Polynomials"), tr("Share of the variance, %"))
+    caption = tr(
+        "The polynomials should follow the samples. They carry {share:.1%} of the declustered variance."
+    )
+    report.figure(figure, caption.format(share=anamorphosis.explained))
+
+
+def add_probabilities(
+    report: Report, names: Sequence[str], estimated: np.ndarray, exceeded: np.ndarray, repairs: Repairs
+) -> None:
+    """The cross-validated probabilities (samples, cutoffs), against whether each sample is above each cutoff."""
+    known = np.isfinite(estimated[:, 0])
+    if not known.any():
+        return
+    estimated, exceeded = estimated[known], exceeded[known].astype(float)
+    report.heading(tr("Do the probabilities come true?"))
+    bins = np.minimum(10 * estimated.ravel(), 9).astype(int)
+    counts = np.bincount(bins)
+    full = counts >= LEAST_IN_A_BIN
+    figure, (axes,) = plots.panels(1)
+    axes.plot([0, 1], [0, 1], color="black", lw=0.8)
+    means = (np.bincount(bins, each.ravel())[full] / counts[full] for each in (estimated, exceeded))
+    axes.plot(*means, "o-", color=plots.COLOURS[0])
+    plots.label(axes, tr("Accuracy plot"), tr("Estimated probability"), tr("How often it was true"))
+    report.figure(figure, tr("Samples left out, all cutoffs together. Honest probabilities follow the line."))
+    report.paragraph(
+        tr("The Brier score is a probability's mean squared error. A useful map's is below the histogram's.")
+        + f" {repairs.describe()}"
+    )
+    columns = {
+        tr("Share of samples above"): exceeded.mean(axis=0),
+        tr("Mean probability"): estimated.mean(axis=0),
+        tr("Brier score"): ((estimated - exceeded) ** 2).mean(axis=0),
+        tr("From the histogram alone"): exceeded.var(axis=0),
+        tr("Share of places repaired"): repairs.counts / max(repairs.targets, 1),
+        tr("Largest repair"): repairs.largest,
+    }
+    report.table(["", *columns], zip(names, *(column.round(3) for column in columns.values())))

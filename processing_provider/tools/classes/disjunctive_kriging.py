@@ -1,0 +1,195 @@
+"""jazida:disjunctivekriging"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....algorithms.classification.disjunctive_kriging import DisjunctiveKriging
+from ....algorithms.classification.repairs import Repairs
+from ....algorithms.data.anamorphosis import Anamorphosis
+from ....algorithms.data.distribution import Distribution
+from ....algorithms.data.normal_scores import NormalScores
+from ....algorithms.data.targets import Tile
+from ....algorithms.errors import InputError
+from ....algorithms.kriging.hermite import HermiteKriging
+from ....algorithms.kriging.stability import stabilized
+from ....algorithms.simulation.variance import with_variance
+from ....algorithms.validation.advice import advise_on_count, advise_on_model
+from ....algorithms.validation.cross_validation import cross_validate
+from ....algorithms.validation.statistics import Comparison
+from ....algorithms.variography.automatic import automatic_model
+from ....algorithms.variography.model import Model
+from ...outputs import sections
+from ...outputs.anamorphosis import add_anamorphosis, add_probabilities
+from ...outputs.estimates import Check, Product, declare_points, write_estimates
+from ...outputs.indicators import LARGE_REPAIR, note_repairs, repair_check
+from ...outputs.report import Report
+from ...outputs.styles import Ramp
+from ...parameters import cutoffs, kinds, model, samples, search, targets, validation, weights
+from ...parameters.gaussian_variable import MANY_TIES, SCORES, SILL_TOLERANCE
+from ...parameters.samples import Survey
+from ...run import Run
+from ...tool import Tool
+from ...translation import tr
+
+RASTERS = ["OUTPUT", "EXCEEDANCE", "STD_DEV"]
+POLYNOMIALS = 30
+CLAMPED = Check(
+    lambda results: results["clamped"],
+    tr(
+        "{count:,} of {total:,} estimates fell outside the samples' range, and were set to its nearest end. This "
+        "happens beside extreme samples; a larger nugget lessens it."
+    ),
+)
+DOUBTFUL = tr(
+    "At {{count:,}} of {{total:,}} cells or points a probability had to be repaired by more than {size:g}, so it "
+    "is doubtful there. Check the model's nugget, and whether the values have a trend."
+).format(size=LARGE_REPAIR)
+
+
+class DisjunctiveKrigingTool(Tool):
+    NAME = "disjunctivekriging"
+    TITLE = tr("Disjunctive kriging")
+    TAGS = tr("probability, exceedance, cutoff, threshold, risk, Hermite, anamorphosis, change of support")
+    HELP = (
+        tr(
+            "Maps the chance that a grade exceeds each cutoff, and its mean, from one variogram: that of its normal "
+            "scores. With blocks it gives the chance that a whole block's mean grade is above the cutoff, which "
+            "indicator kriging cannot."
+        ),
+        tr(
+            "Each exceedance band runs from 0 to 1. Far from samples the maps return to the survey's histogram, so "
+            "use it within one domain, without a strong trend. A model of your own must be that of the normal "
+            "scores. The report tests whether the probabilities come true."
+        ),
+    )
+
+    def declare(self) -> list[kinds.Declaration]:
+        polynomials = tr("More follow the histogram more closely, and take longer.")
+        deviation = tr("The typical error for this layout of samples. It does not grow with the local grade.")
+        return [
+            *samples.declare(),
+            *cutoffs.declare(),
+            *kinds.advanced(
+                kinds.integer(
+                    "POLYNOMIALS",
+                    tr("Hermite polynomials"),
+                    polynomials,
+                    POLYNOMIALS,
+                    minValue=3,
+                    maxValue=100,
+                )
+            ),
+            *weights.declare(),
+            *model.declare(),
+            *targets.declare(),
+            *search.declare(),
+            *validation.declare(),
+            kinds.raster_output("OUTPUT", tr("Mean"), tr("The estimated grade."), by_default=True),
+            cutoffs.declare_exceedance(),
+            kinds.report_output(
+                tr("The anamorphosis, the variogram, and whether the probabilities come true.")
+            ),
+            kinds.raster_output("STD_DEV", tr("Standard deviation"), deviation),
+            declare_points(),
+            *validation.declare_outputs(),
+            *model.declare_outputs(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        journal = run.journal
+        survey = samples.read(run, labels=[run.text("GROUP_FIELD"), run.text("WEIGHT_FIELD")])
+        advise_on_count(survey.name, len(survey.samples), journal)
+        where, nearby = targets.read(run, survey, RASTERS), search.read(run, survey)
+        groups = validation.read(run, survey)
+        with journal.stage(0.0, 0.03):
+            scores, anamorphosis = _transform(run, survey)
+        limits = cutoffs.read(run, survey, anamorphosis.histogram)
+        with journal.stage(0.03, 0.15):
+            variogram = _read_model(run, survey, scores)
+        kriging = HermiteKriging(survey.coordinates, variogram, nearby)
+        estimator = DisjunctiveKriging(kriging, survey.values, scores, anamorphosis, limits)
+        support = _block_support(run, where, kriging, anamorphosis)
+        exceedance, repairs = cutoffs.exceedance(survey.name, limits), Repairs(len(limits))
+        deviation = f"{survey.name} {tr('standard deviation')}"
+        products = [
+            Product("estimate", "OUTPUT", f"{survey.name} {tr('mean')}", ["estimate"]),
+            exceedance,
+            Product("std_dev", "STD_DEV", deviation, ["std_dev"], Ramp.UNCERTAINTY),
+        ]
+        checks = [replace(repair_check(repairs), message=DOUBTFUL), CLAMPED]
+        with journal.stage(0.15, 0.85):
+            previews = write_estimates(run, where, estimator, products, checks)
+        if groups is None:
+            note_repairs(repairs, None, journal)
+            return
+        with journal.stage(0.85, 0.92):
+            found = cross_validate(estimator, Tile(survey.coordinates), groups, journal)
+        comparison = Comparison(survey.values, found["estimate"], found["variance"])
+        validation.publish(run, survey, comparison, dict(zip(exceedance.fields, found["exceedance"].T)))
+        note_repairs(repairs, found, journal)
+        if run.wants("REPORT"):
+            report = Report(run, tr("Disjunctive kriging of {field}").format(field=survey.name))
+            sections.add_maps(report, previews, survey, where)
+            sections.add_validation(report, survey, comparison)
+            exceeded = survey.values[:, None] > limits
+            add_probabilities(report, exceedance.bands, found["exceedance"], exceeded, repairs)
+            add_anamorphosis(report, survey.name, anamorphosis, support)
+            sections.add_variogram(report, survey.coordinates, scores, variogram, journal)
+            report.paragraph(tr("This is the variogram of the normal scores."))
+            sections.add_samples(report, survey)
+            report.save()
+
+
+def _transform(run: Run, survey: Survey) -> tuple[np.ndarray, Anamorphosis]:
+    declustered = weights.read(run, survey)
+    if np.ptp(survey.values[declustered > 0]) == 0:
+        raise InputError(tr("The samples that have a weight above 0 are constant. Check WEIGHT_FIELD."))
+    values, counts = np.unique(survey.values, return_counts=True)
+    if counts.max() > max(MANY_TIES * len(declustered), 2):
+        message = tr(
+            "{count:,} samples equal {value:g}, and their normal scores are ranked by the samples around them. If "
+            "they are below a detection limit, only cutoffs from that limit up mean anything."
+        )
+        run.journal.warn(message.format(count=counts.max(), value=values[counts.argmax()]))
+    histogram = Distribution.of(survey.values, declustered)
+    scores = NormalScores.of(survey.coordinates, survey.values, declustered).scores
+    return scores, Anamorphosis.of(histogram, run.integer("POLYNOMIALS") or POLYNOMIALS)
+
+
+def _read_model(run: Run, survey: Survey, scores: np.ndarray) -> Model:
+    origin = model.origin_of(survey, SCORES)
+    variogram = model.read_given(run, origin)
+    if variogram is None:
+        variogram = with_variance(automatic_model(survey.coordinates, scores, run.journal), 1.0)
+    if not variogram.has_sill:
+        raise InputError(tr("Normal scores have a sill of 1, and a power model has none. Use another shape."))
+    if abs(variogram.sill - 1) > SILL_TOLERANCE:
+        message = tr(
+            "The model's sill of {sill:.4g} was rescaled to 1, since it must describe the normal scores. If it was "
+            "fitted to the values themselves, clear it."
+        )
+        run.journal.warn(message.format(sill=variogram.sill))
+        variogram = variogram.scaled(1 / variogram.sill)
+    variogram = stabilized(variogram, survey.coordinates, scores, run.journal)
+    advise_on_model(survey.name, survey.coordinates, variogram, run.journal)
+    model.save(run, variogram, origin)
+    return variogram
+
+
+def _block_support(
+    run: Run, where: targets.Targets, kriging: HermiteKriging, anamorphosis: Anamorphosis
+) -> float | None:
+    places = where.grid or (where.points.tiles[0] if where.points else None)
+    if places is None or places.block is None:
+        return None
+    support = kriging.support(places.block)
+    kept = (anamorphosis.block_coefficients(support)[1:] ** 2).sum() / anamorphosis.histogram.variance
+    message = tr(
+        "A probability is the chance that the block's mean grade is above the cutoff. By the discrete Gaussian "
+        "model (r = {support:.3f}), blocks have {kept:.0%} of the samples' variance."
+    )
+    run.journal.note(message.format(support=support, kept=kept))
+    return support
