@@ -77,6 +77,13 @@ ESTIMATORS = [
         title="v standard deviation",
     ),
     Estimator(
+        "disjunctivekriging",
+        {"FIELD": "v", "MODEL_TEXT": MODEL, "EQUAL_WEIGHTS": True, "POLYNOMIALS": 6},
+        ("OUTPUT", "STD_DEV"),
+        ("estimate", "std_dev"),
+        title="v standard deviation",
+    ),
+    Estimator(
         "categoricalkriging",
         {"FIELD": "v", "CUTOFFS": "5", "MODEL_TEXT": MODEL},
         ("OUTPUT",),

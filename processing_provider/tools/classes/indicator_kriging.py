@@ -21,7 +21,17 @@ from ...outputs.estimates import Product, Results, declare_points, write_estimat
 from ...outputs.indicators import add_accuracy, add_repairs, add_variograms, note_repairs, repair_check
 from ...outputs.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import indicators, kinds, model, samples, search, targets, validation, weights
+from ...parameters import (
+    cutoffs as limits,
+    indicators,
+    kinds,
+    model,
+    samples,
+    search,
+    targets,
+    validation,
+    weights,
+)
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -76,7 +86,9 @@ class IndicatorKrigingTool(Tool):
         with journal.stage(0.0, 0.03):
             declustered = weights.read(run, survey)
         histogram = Distribution.of(survey.values, declustered)
-        cutoffs = _read_cutoffs(run, survey, histogram)
+        cutoffs = limits.read(run, survey, histogram)
+        if run.numbers("CUTOFFS"):
+            cutting.advise_on_cutoffs(cutoffs, histogram, journal)
         names = [f"{survey.name} ≤ {label}" for label in cutting.number_labels(cutoffs)]
         table = cutting.indicators(survey.values, cutoffs)
         median = cutting.median_indicator(survey.values, histogram)
@@ -115,16 +127,8 @@ class IndicatorKrigingTool(Tool):
 
 def _declare_distribution() -> list[kinds.Parameter]:
     return [
-        kinds.text("CUTOFFS", tr("Cutoffs"), tr("For example: 0.5; 1; 2. Blank: quantiles of the samples.")),
+        *limits.declare(),
         *kinds.advanced(
-            kinds.integer(
-                "CUTOFF_COUNT",
-                tr("Number of cutoffs, if none are given"),
-                tr("They divide the declustered samples into equal parts: 9 gives the deciles."),
-                9,
-                minValue=1,
-                maxValue=cutting.MAX_CUTOFFS,
-            ),
             kinds.text(
                 "PROBABILITIES", tr("Probabilities of the quantiles"), tr("Between 0 and 1. Blank: 0.1; 0.9.")
             ),
@@ -139,12 +143,11 @@ def _declare_distribution() -> list[kinds.Parameter]:
 
 
 def _declare_results() -> list[kinds.Parameter]:
-    exceedance = tr("A band for each cutoff: the chance that the value is above it.")
     return [
         kinds.raster_output(
             "OUTPUT", tr("Mean"), tr("The mean of each cell's distribution."), by_default=True
         ),
-        kinds.raster_output("EXCEEDANCE", tr("Probability of exceeding"), exceedance, by_default=True),
+        limits.declare_exceedance(),
         kinds.report_output(
             tr("Each cutoff's variogram, the repairs, and whether the intervals can be trusted.")
         ),
@@ -158,38 +161,21 @@ def _declare_results() -> list[kinds.Parameter]:
     ]
 
 
-def _read_cutoffs(run: Run, survey: Survey, histogram: Distribution) -> np.ndarray:
-    typed, count = run.numbers("CUTOFFS"), run.integer("CUTOFF_COUNT") or 9
-    if not typed:
-        return cutting.quantile_cutoffs(histogram, count, run.journal)
-    cutoffs = cutting.given_cutoffs(typed, survey.values, run.journal)
-    cutting.advise_on_cutoffs(cutoffs, histogram, run.journal)
-    return cutoffs
-
-
 def _products(run: Run, field: str, cutoffs: np.ndarray, probabilities: Sequence[float]) -> list[Product]:
     """The mean, and whatever else is asked for. Points get everything."""
-    limits, percents = cutting.number_labels(cutoffs), cutting.number_labels(100 * np.array(probabilities))
+    percents = cutting.number_labels(100 * np.array(probabilities))
 
     def product(key: str, title: str, ramp: Ramp = Ramp.VALUE) -> Product:
         return Product(key, key.upper(), f"{field} {title}", [key], ramp)
 
-    def fields(prefix: str, labels: Sequence[str]) -> list[str]:
-        return [prefix + label.replace(".", "_").replace("-", "m").replace("+", "") for label in labels]
-
     others = [
-        replace(
-            product("exceedance", tr("exceedance"), Ramp.PROBABILITY),
-            fields=fields("gt_", limits),
-            bands=[f"P({field} > {limit})" for limit in limits],
-            shown=sorted({len(limits) - 1, len(limits) // 2}, reverse=True),
-        ),
+        limits.exceedance(field, cutoffs),
         product("median", tr("median")),
         product("std_dev", tr("standard deviation"), Ramp.UNCERTAINTY),
         product("iqr", tr("interquartile range"), Ramp.UNCERTAINTY),
         replace(
             product("quantiles", tr("quantiles")),
-            fields=fields("q", percents),
+            fields=limits.numbered_fields("q", percents),
             bands=[tr("{field} {percent}% quantile").format(field=field, percent=each) for each in percents],
         ),
     ]
