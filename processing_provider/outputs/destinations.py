@@ -98,7 +98,12 @@ class Destinations:
 
     def protect(self, name: str, layer: QgsMapLayer | None) -> None:
         """Refuse to write over the file or table that an input comes from."""
-        source = None if layer is None else layer_place(layer)
+        self._protect(name, None if layer is None else layer_place(layer))
+
+    def protect_file(self, name: str, path: Path) -> None:
+        self._protect(name, Place(path.resolve()))
+
+    def _protect(self, name: str, source: Place | None) -> None:
         for output, place in self._places.items():
             if source and place.overlaps(source):
                 message = tr("{output} would replace the data of {name}. Choose another file or table.")

@@ -25,10 +25,10 @@ _UNIT = re.compile(r"[\s_(\[]+(m|ft|feet|metres|meters|metros|deg|degrees|graus|
 
 def usual_column(role: str, names: Sequence[str]) -> str | None:
     """The column that plays a role, whatever its case, accents, punctuation and unit."""
-    plain = {_plain(name): name for name in reversed(names)}
+    plain = {plain_name(name): name for name in reversed(names)}
     return next((plain[usual] for usual in USUAL_NAMES[role].split() if usual in plain), None)
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     letters = unicodedata.normalize("NFKD", _UNIT.sub("", name.strip().casefold()))
     return re.sub("[^a-z0-9]", "", letters)
