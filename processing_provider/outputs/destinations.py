@@ -24,7 +24,7 @@ from qgis.core import (
 from ...algorithms.errors import InputError
 from ..translation import tr
 from .files import check_room, replace_file, replace_table
-from .places import destination_place, layer_place, with_extension
+from .places import Place, destination_place, layer_place, with_extension
 
 
 class Destinations:
