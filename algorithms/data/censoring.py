@@ -45,9 +45,13 @@ def join_censoring(
     if edited:
         journal.warn(
             f"'{name}', {edited:,} of {len(cells):,} values: changed since they were marked as censored, so they "
-            f"were taken as they stand. To keep one censored, give it half the limit in '{name}{SUFFIX}'."
+            f"were taken as they stand. If you changed the unit, change the limits in '{name}{SUFFIX}' too."
         )
     return joined
+
+
+def is_mark(text: str) -> bool:
+    return _stored(text) is not None
 
 
 def companion_of(index: int, names: Sequence[str]) -> int | None:

@@ -39,8 +39,8 @@ class LabCells:
     texts: Mapping[Flag, list[str]]
 
 
-def read_cells(cells: Sequence[object], name: str, journal: Journal) -> LabCells:
-    """Read a column of numbers, texts and Nones, by one decimal rule."""
+def read_cells(cells: Sequence[object], name: str, journal: Journal, mark: str | None = None) -> LabCells:
+    """Read a column of numbers, texts and Nones, by one decimal rule: `mark`, if the cells leave it open."""
     if all(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, cells))):
         numbers, rows, texts = np.array(cells, dtype=float), [], []
     else:
@@ -50,7 +50,7 @@ def read_cells(cells: Sequence[object], name: str, journal: Journal) -> LabCells
     numbers[~np.isfinite(numbers)] = np.nan
     flags = np.where(np.isnan(numbers), Flag.EMPTY, Flag.MEASURED).astype(np.int8)
 
-    meanings = _read_texts(list(dict.fromkeys(texts)), name, journal)
+    meanings = _read_texts(list(dict.fromkeys(texts)), name, journal, mark)
     numbers[rows] = [meanings[text][0] for text in texts]
     flags[rows] = [meanings[text][1] for text in texts]
     by_flag: dict[Flag, list[str]] = {flag: [] for flag in Flag}
@@ -59,14 +59,17 @@ def read_cells(cells: Sequence[object], name: str, journal: Journal) -> LabCells
     return LabCells(numbers, flags, by_flag)
 
 
-def _read_texts(texts: list[str], name: str, journal: Journal) -> dict[str, tuple[float, Flag]]:
+def _read_texts(
+    texts: list[str], name: str, journal: Journal, given: str | None
+) -> dict[str, tuple[float, Flag]]:
     found, flags = {}, {}
     for index, text in enumerate(texts):
         if index % _TEXTS_PER_PROGRESS == 0:
             journal.progress(index / len(texts))
-        found[text], flags[text] = _read_text(plain_characters(text).strip())
-    mark = decimal_mark(found, f"The field '{name}'")
-    _warn_of_doubtful_thousands(found, mark, name, journal)
+        found[text], flags[text] = read_text(text)
+    mark = decimal_mark(found, f"The field '{name}'", given)
+    if not given:
+        _warn_of_doubtful_thousands(found, mark, name, journal)
     meanings = {text: (found[text].get(mark, math.nan), flags[text]) for text in texts}
     impossible = [text for text, (limit, flag) in meanings.items() if flag == Flag.BELOW and limit <= 0]
     if impossible:
@@ -77,7 +80,9 @@ def _read_texts(texts: list[str], name: str, journal: Journal) -> dict[str, tupl
     return meanings
 
 
-def _read_text(text: str) -> tuple[dict[str, float], Flag]:
+def read_text(text: str) -> tuple[dict[str, float], Flag]:
+    """One cell's number under each decimal mark that can read it, and its flag."""
+    text = plain_characters(text).strip()
     if not text:
         return {}, Flag.EMPTY
     flag = {"<": Flag.BELOW, ">": Flag.ABOVE}.get(text[0], Flag.MEASURED)

@@ -51,8 +51,11 @@ def is_ambiguous(found: Mapping[str, float]) -> bool:
     return len(found) == 2 and found[POINT] != found[COMMA]
 
 
-def decimal_mark(texts: Mapping[str, Mapping[str, float]], subject: str) -> str:
-    """The one decimal mark of texts that belong together, given the readings of each."""
+def decimal_mark(texts: Mapping[str, Mapping[str, float]], subject: str, otherwise: str | None = None) -> str:
+    """The one decimal mark of texts that belong together, given the readings of each.
+
+    `otherwise` is the mark to use if the texts themselves need neither.
+    """
     needing = {
         mark: [t for t, found in texts.items() if len(found) == 1 and mark in found] for mark in _GRAMMARS
     }
@@ -63,6 +66,8 @@ def decimal_mark(texts: Mapping[str, Mapping[str, float]], subject: str) -> str:
         )
     if needing[COMMA]:
         return COMMA
+    if otherwise and not needing[POINT]:
+        return otherwise
     doubtful = [text for text, found in texts.items() if COMMA in text and is_ambiguous(found)]
     if doubtful and not needing[POINT]:
         raise InputError(

@@ -1,0 +1,148 @@
+"""Decides which columns are numbers and which are text, and reads the numbers by the file's decimal mark."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...journal import Journal
+from ..censoring import split_censoring
+from ..lab_cells import Flag, read_cells, read_text
+from ..numbers import COMMA, POINT, is_ambiguous, quoted
+from .settings import Settings
+from .sheet import Cell, as_text
+
+_NO_VALUE = re.compile(r"#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)
+# Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.
+_LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|[.*?]+", re.IGNORECASE)
+_CODE = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose its leading zeros or its last digits
+_NUMERIC = (Flag.MEASURED, Flag.BELOW, Flag.ABOVE, Flag.NOT_DETECTED)
+_MARK_NAMES = {POINT: "point", COMMA: "comma"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`values` are floats, or texts and Nones. `marks` holds the censoring of numbers, and what was unreadable."""
+
+    values: np.ndarray
+    marks: np.ndarray
+    unit: str = ""
+    method: str = ""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.values.dtype != object
+
+    @property
+    def is_marked(self) -> np.ndarray:
+        return self.marks.astype(bool)
+
+    @property
+    def is_filled(self) -> np.ndarray:
+        return self.is_marked | (~np.isnan(self.values) if self.is_numeric else self.values.astype(bool))
+
+
+@dataclass(frozen=True)
+class _Glance:
+    """What a column's cells say before any decimal mark is chosen."""
+
+    is_numeric: bool
+    marks: frozenset[str]  # those that some cell needs
+    doubtful: list[str]  # cells that each mark reads differently
+
+
+class ColumnReader:
+    """A column's own cells settle its decimal mark if they can, then the setting, and then the other columns."""
+
+    def __init__(
+        self,
+        cells: Mapping[str, list[Cell]],
+        labels: Collection[str],
+        separator: str | None,
+        settings: Settings,
+        journal: Journal,
+    ) -> None:
+        self._cells, self._separator, self._settings, self._journal = cells, separator, settings, journal
+        self._glances = {name: _glance(cells[name], journal) for name in cells if name not in labels}
+        self._marks = {mark for each in self._glances.values() if each.is_numeric for mark in each.marks}
+        self.blanked: Counter[str] = Counter()
+        if self._marks:
+            shown = " in some columns and a ".join(_MARK_NAMES[mark] for mark in sorted(self._marks))
+            journal.note(f"The decimal mark is a {shown}{' in others' * (len(self._marks) > 1)}.")
+
+    def read(self, name: str, unit: str) -> Column:
+        if name in self._glances and self._glances[name].is_numeric:
+            mark = self._mark(name)
+            try:
+                return Column(*self._read_numbers(name, mark), unit)
+            except InputError as error:  # one spoilt element need not hold up the others
+                self._journal.warn(f"{error} It was imported as text.")
+        texts = np.array([as_text(cell) or None for cell in self._cells[name]], dtype=object)
+        blank = {text for text in set(texts) if text and _NO_VALUE.fullmatch(text)}
+        self.blanked.update(text for text in texts if text in blank)
+        texts[[text in blank for text in texts]] = None
+        return Column(texts, np.full(len(texts), None))
+
+    def numbers(self, name: str) -> np.ndarray:
+        return read_cells(self._cells[name], name, self._journal, self._mark(name)).numbers
+
+    def _read_numbers(self, name: str, mark: str | None) -> tuple[np.ndarray, np.ndarray]:
+        cells = self._cells[name]
+        read = read_cells(cells, name, self._journal, mark)
+        values, marks = split_censoring(read)
+        coded = (read.flags == Flag.MEASURED) & (values == self._settings.missing_value)
+        values[coded] = np.nan
+        self.blanked.update(as_text(cells[row]) for row in np.flatnonzero(coded | (read.flags == Flag.WORD)))
+        if len(unread := np.flatnonzero(read.flags == Flag.UNREADABLE)):
+            marks[unread] = [cells[row] for row in unread]
+            self._journal.warn(
+                f"'{name}', {len(unread):,} of {len(cells):,} values: not readable as numbers "
+                f"({quoted(marks[unread])}), left empty. If they are measurements, leave only the number in each "
+                "cell, all in one unit."
+            )
+        return values, marks
+
+    def _mark(self, name: str) -> str | None:
+        """The mark for a column that cannot settle its own."""
+        glance = self._glances[name]
+        if glance.marks or not glance.doubtful:
+            return None
+        if self._settings.decimal_mark:
+            return self._settings.decimal_mark
+        if len(self._marks) == 1:
+            (mark,) = self._marks
+            if thousands := [text for text in glance.doubtful if mark not in text]:
+                self._journal.warn(
+                    f"In '{name}', {quoted(thousands)} were read as thousands, because the other columns have a "
+                    f"decimal {_MARK_NAMES[mark]}. If they are decimals, set DECIMAL_MARK."
+                )
+            return mark
+        # Semicolons are what spreadsheets write where the comma is the decimal mark.
+        if self._marks or self._separator == ";" or any(COMMA in text for text in glance.doubtful):
+            raise InputError(
+                f"The column '{name}' is ambiguous: {quoted(glance.doubtful)} could be decimals or thousands, and "
+                "the rest of the file does not say which. Set DECIMAL_MARK."
+            )
+        return None
+
+
+def _glance(cells: list[Cell], journal: Journal) -> _Glance:
+    journal.progress(0.0)
+    balance, has_codes, marks, doubtful = 0, False, set(), []
+    for cell, count in Counter(cells).items():
+        if isinstance(cell, float):
+            balance += count
+        elif cell and not _NO_VALUE.fullmatch(cell) and not _LAB_REMARK.fullmatch(cell):
+            found, flag = read_text(cell)
+            balance += count if flag in _NUMERIC else -count
+            has_codes |= bool(_CODE.fullmatch(cell))
+            if len(found) == 1:
+                marks.update(found)
+            elif is_ambiguous(found):
+                doubtful.append(cell)
+    return _Glance(balance > 0 and not has_codes, frozenset(marks), doubtful)

@@ -1,0 +1,78 @@
+"""From a file to points and fields."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...journal import Journal
+from ..censoring import SUFFIX, is_mark
+from ..numbers import quoted
+from .columns import Column, ColumnReader
+from .files import read_sheet
+from .layout import find_body
+from .methods import label_names, merge_methods
+from .names import is_id
+from .places import read_places
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class SampleTable:
+    points: np.ndarray
+    degrees: bool  # whether the file itself says that the points are longitudes and latitudes
+    columns: dict[str, Column]
+
+    @property
+    def fields(self) -> dict[str, np.ndarray]:
+        """The layer's fields: each column, and then its companion if anything in it was censored."""
+        fields: dict[str, np.ndarray] = {}
+        for name, column in self.columns.items():
+            fields.setdefault(name, column.values)
+            if column.is_marked.any():
+                fields[name + SUFFIX] = column.marks
+        return fields
+
+
+def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTable:
+    sheet = read_sheet(path, settings, journal)
+    body = find_body(sheet, settings, journal)
+    names = list(body.columns)
+    sample, methods = label_names(names, settings)
+    axes = {names[index] for pair in body.pairs for index in (pair.x, pair.y)}
+    # A layer that was imported before, and then saved as a table, already has its companions.
+    companions = [name for name in names if name.endswith(SUFFIX) and name.removesuffix(SUFFIX) in names]
+    labels = {*filter(is_id, names), *filter(None, [sample]), *methods, *companions} - axes
+    reader = ColumnReader(body.columns, labels, sheet.separator, settings, journal)
+    points, degrees = read_places(body, reader, settings, journal)
+    kept = np.isfinite(points).all(axis=1)
+    coordinates = {names[body.pairs[0].x]: points[:, 0], names[body.pairs[0].y]: points[:, 1]}
+    columns = {}
+    for index, name in enumerate(names):
+        journal.progress(0.2 + 0.6 * index / len(names))
+        unit = body.units.get(name, "")
+        if name in coordinates:
+            column = Column(coordinates[name], np.full(len(points), None), unit)
+        else:
+            column = reader.read(name, unit)
+        columns[name] = replace(column, values=column.values[kept], marks=column.marks[kept])
+    if reader.blanked:
+        words = quoted(word for word, _ in reader.blanked.most_common())
+        journal.note(f"Cells that state no value ({words}): {sum(reader.blanked.values()):,}, left empty.")
+    points, columns = merge_methods(points[kept], columns, settings, journal)
+    if empty := [name for name, column in columns.items() if not column.is_filled.any()]:
+        journal.note(f"Columns left out because they are empty: {', '.join(empty)}.")
+    _tell_of_censoring(columns, journal)
+    return SampleTable(points, degrees, {name: columns[name] for name in columns if name not in empty})
+
+
+def _tell_of_censoring(columns: dict[str, Column], journal: Journal) -> None:
+    counts = {name: sum(map(is_mark, column.marks[column.is_marked])) for name, column in columns.items()}
+    if censored := [name for name, count in counts.items() if count]:
+        journal.note(
+            f"Censored values: {sum(counts.values()):,}, in {', '.join(censored)}. Each field holds half a lower "
+            f"limit, an upper limit itself, and nothing for ND. Its companion, such as {censored[0]}{SUFFIX}, keeps "
+            "what the laboratory said, and the other tools apply BELOW_DETECTION and ND_BELOW_DETECTION to that."
+        )

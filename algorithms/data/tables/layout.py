@@ -1,0 +1,175 @@
+"""Tells a sheet's header and samples from its titles, units, footnotes and totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from ...errors import InputError
+from ...journal import Journal
+from ..drillholes.columns import plain_name
+from ..numbers import plain_characters, quoted, readings
+from .angles import read_angle
+from .names import Axes, find_axes
+from .settings import Settings
+from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size
+from .text_files import SEPARATORS, SPACES
+
+HEADER_WITHIN = 300  # rows that hold something
+
+_UNIT = re.compile(r"[(\[]?(pp[mbt]|(wt\.? ?)?%|pct|[mµμun]?g/(t|k?g|l)|oz/t|m|ft)[)\]]?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(sub)?total|sum|soma|suma|mean|average|media|promedio|mediana?|m(in|ax)(imum|imo)?|std?dev|desviopadrao"
+)
+
+
+@dataclass(frozen=True)
+class Body:
+    """The samples' cells, by column. `pairs` are the columns that could be their coordinates, the best first."""
+
+    columns: dict[str, list[Cell]]
+    lines: list[int]
+    units: dict[str, str]
+    pairs: list[Axes]
+
+
+def header_row(sheet: Sheet, typed: tuple[str, str] | None) -> int | None:
+    """The fullest early row that names coordinates. A title may name them too, but says less."""
+    rows = sheet.rows[:HEADER_WITHIN]
+    named = [index for index, row in enumerate(rows) if find_axes(_texts(row), typed)]
+    return max(named, key=lambda index: _filled(rows[index]), default=None)
+
+
+def no_header(sheets: Sequence[Sheet], typed: tuple[str, str] | None) -> InputError:
+    rows = [row for sheet in sheets for row in sheet.rows[:HEADER_WITHIN]]
+    if not rows:
+        return InputError("The file is empty. Choose a table of samples.")
+    likely = max(
+        rows, key=lambda row: sum(c is not None and not re.match(r"[-+<>.\d]", as_text(c)) for c in row)
+    )
+    names = ", ".join(name[:30] for name in _texts(likely)[:60] if name)
+    cause = (
+        f"No row has both '{typed[0]}' and '{typed[1]}'" if typed else "No columns are named like coordinates"
+    )
+    return InputError(
+        f"{cause}. Set X_FIELD and Y_FIELD to two of the header's names, which seem to be: {names}. If the file "
+        "has no header, add one."
+    )
+
+
+def find_body(sheet: Sheet, settings: Settings, journal: Journal) -> Body:
+    top = header_row(sheet, settings.axes)
+    if top is None:
+        raise no_header([sheet], settings.axes)
+    pairs = find_axes(_texts(sheet.rows[top]), settings.axes)
+    below = range(top + 1, len(sheet.rows))
+    located = {pair: [i for i in below if _is_sample(sheet.rows[i], pair)] for pair in pairs}
+    pairs = sorted(
+        filter(located.get, pairs), key=lambda pair: pair.degrees == (settings.geographic is False)
+    )
+    if not pairs:
+        raise InputError(
+            f"No row under the header in line {sheet.lines[top]} has numbers for both its coordinates. Check "
+            "X_FIELD and Y_FIELD."
+        )
+    samples = located[pairs[0]]
+    journal.note(f"The header is in line {sheet.lines[top]}.")
+    _check_widths(sheet, top, samples, journal)
+    _tell_of_others(sheet, top, samples, journal)
+    rows = [sheet.rows[index] for index in samples]
+    width = max(map(len, [sheet.rows[top], *rows]))
+    check_size(width * len(rows), MOST_CELLS, "cells")
+    names = _names(sheet, top, width, journal)
+    columns = {}
+    for index, name in enumerate(names):
+        journal.progress(0.0)
+        columns[name] = [row[index] if index < len(row) else None for row in rows]
+    around = [*sheet.rows[:top], *sheet.rows[top + 1 : samples[0]]]
+    units = {name: text for row in around for name, text in zip(names, _texts(row)) if _UNIT.fullmatch(text)}
+    return Body(columns, [sheet.lines[index] for index in samples], units, pairs)
+
+
+def free_name(name: str, taken: Sequence[str]) -> str:
+    folded = {each.casefold() for each in taken}
+    names = (name if number == 1 else f"{name}_{number}" for number in count(1))
+    return next(each for each in names if each.casefold() not in folded)
+
+
+def _names(sheet: Sheet, top: int, width: int, journal: Journal) -> list[str]:
+    # Where a header has two tiers, cells that were merged down keep their text in the upper one.
+    upper = sheet.rows[top - 1] if top and _filled(sheet.rows[top - 1]) > 1 else []
+    names: list[str] = []
+    for index, own, above in zip(
+        range(width), *(_texts(row) + [""] * width for row in (sheet.rows[top], upper))
+    ):
+        wanted = f"{above} {own}" if _UNIT.fullmatch(own) else own or above
+        wanted = " ".join(wanted.split()) or f"column_{index + 1}"
+        names.append(free_name(wanted, names))
+        if names[-1] != wanted:
+            journal.warn(f"Column {index + 1} repeats the name '{wanted}', so it is called '{names[-1]}'.")
+    return names
+
+
+def _is_sample(row: list[Cell], pair: Axes) -> bool:
+    if len(row) <= max(pair.x, pair.y) or not (_is_number(row[pair.x]) and _is_number(row[pair.y])):
+        return False
+    return not _SUMMARY.fullmatch(plain_name(as_text(next(cell for cell in row if cell is not None))))
+
+
+def _is_number(cell: Cell) -> bool:
+    text = plain_characters(as_text(cell))
+    return bool(readings(text)) or read_angle(text) is not None
+
+
+def _check_widths(sheet: Sheet, top: int, samples: list[int], journal: Journal) -> None:
+    """In a text file, one separator too many or too few moves every later value into the wrong column."""
+    if sheet.separator is None:
+        return
+    width, marks = len(sheet.rows[top]), SEPARATORS[sheet.separator]
+    is_even = len({len(sheet.rows[index]) for index in samples}) == 1
+    named = max(index for index, cell in enumerate(sheet.rows[top]) if cell is not None) + 1
+    for index in samples:
+        row = sheet.rows[index]
+        is_long = len(row) > width and (_filled(row[width:]) or not is_even)
+        if is_long or (len(row) < width and sheet.separator == SPACES):
+            raise InputError(
+                f"Line {sheet.lines[index]:,} has {len(row)} cells, but the header has {width}, so its values cannot "
+                f"be matched to columns. Columns are separated by {marks}: put quotation marks around any name, "
+                "number or text that has them inside, and give every column a name."
+            )
+    if short := [sheet.lines[index] for index in samples if len(sheet.rows[index]) < named]:
+        journal.warn(
+            f"{len(short):,} rows have fewer cells than the header ({listed_lines(short)}). Their last columns "
+            "were left empty: check that no cell is missing from the middle."
+        )
+
+
+def _tell_of_others(sheet: Sheet, top: int, samples: list[int], journal: Journal) -> None:
+    others = sorted(set(range(len(sheet.rows))) - {top, *samples})
+    lost = {
+        i for i in others if i > top and _filled(sheet.rows[i]) > 1 and any(map(_is_number, sheet.rows[i]))
+    }
+    for rows, say, what in (
+        ([i for i in others if i not in lost], journal.note, "titles, units or notes"),
+        (sorted(lost), journal.warn, "they have numbers, but are totals or lack readable coordinates"),
+    ):
+        if rows:
+            starts = quoted(" ".join(filter(None, _texts(sheet.rows[index]))) for index in rows)
+            lines = listed_lines([sheet.lines[index] for index in rows])
+            say(f"Rows left out: {len(rows):,} ({what}), in {lines}: {starts}.")
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    return (
+        ("line " if len(lines) == 1 else "lines ") + ", ".join(map(str, lines[:5])) + "…" * (len(lines) > 5)
+    )
+
+
+def _texts(row: Sequence[Cell]) -> list[str]:
+    return [as_text(cell) for cell in row]
+
+
+def _filled(row: list[Cell]) -> int:
+    return len(row) - row.count(None)

@@ -1,0 +1,140 @@
+"""Merges the rows that one sample has for several laboratory methods, without mixing methods in a field."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...journal import Journal
+from ..numbers import quoted
+from . import names as usual
+from .columns import Column
+from .layout import free_name
+from .settings import Settings
+
+
+def label_names(names: list[str], settings: Settings) -> tuple[str | None, list[str]]:
+    """The column of the sample's id, and those that together name the method."""
+
+    def typed(name: str, setting: str) -> str:
+        index = usual.find_typed(names, name)
+        if index is None:
+            raise InputError(f"There is no column '{name}'. Set {setting} to one of: {', '.join(names)}.")
+        return names[index]
+
+    sample = typed(settings.id_field, "ID_FIELD") if settings.id_field else usual.sample_id(names)
+    return sample, [typed(name, "METHOD_FIELDS") for name in settings.method_fields] or usual.method_names(
+        names
+    )
+
+
+def merge_methods(
+    points: np.ndarray, columns: dict[str, Column], settings: Settings, journal: Journal
+) -> tuple[np.ndarray, dict[str, Column]]:
+    sample, method_names = label_names(list(columns), settings)
+    parts = zip(*(columns[name].values for name in method_names))
+    methods = np.array([", ".join(filter(None, part)) or "no stated method" for part in parts], dtype=object)
+    if not (settings.merge and sample and method_names):
+        _warn_of_unmerged(points, columns, methods, journal)
+        return points, columns
+    depths = [columns[name].values.astype(str) for name in usual.depth_names(list(columns))]
+    owners = _owners(columns[sample].values, [*points.T, *depths], methods)
+    firsts = np.unique(owners, return_index=True)[1]
+    if len(firsts) == len(points):
+        _warn_of_unmerged(points, columns, methods, journal)
+        return points, columns
+    journal.note(
+        f"{len(points):,} rows were merged into {len(firsts):,} samples: those with the same '{sample}' (ID_FIELD) "
+        f"and place, and different methods in {quoted(method_names)} (METHOD_FIELDS, MERGE)."
+    )
+    merged: dict[str, Column] = {}
+    split = []
+    for name, column in columns.items():
+        journal.progress(0.0)
+        first, *others = (
+            _by_method(column, owners, methods) if column.is_numeric else [_joined(column, owners)]
+        )
+        merged[name] = first
+        for other in others:
+            merged[free_name(name, [*columns, *merged])] = other
+        if others:
+            split.append(name)
+            fields = list(merged.items())[-1 - len(others) :]
+            journal.note(
+                "; ".join(f"'{n}' is by {c.method} ({c.is_filled.sum():,} samples)" for n, c in fields) + "."
+            )
+    if split:
+        journal.warn(
+            f"{', '.join(split)}: measured by more than one method. Methods differ in level, and mixing them makes "
+            "false anomalies, so each of these fields holds only the method with the most detected values. The "
+            f"other methods have their own fields, such as {split[0]}_2."
+        )
+    return points[firsts], merged
+
+
+def _owners(ids: np.ndarray, places: list[np.ndarray], methods: np.ndarray) -> np.ndarray:
+    """Each row's sample. A second row by the same method is a replicate, and stays a sample of its own."""
+    seen: Counter[tuple] = Counter()
+    samples: dict[tuple, int] = {}
+    owners = []
+    for row, (name, method, *place) in enumerate(zip(ids, methods, *places)):
+        key = (name or row, *place)
+        seen[key, method] += 1
+        owners.append(samples.setdefault((key, seen[key, method]), len(samples)))
+    return np.array(owners)
+
+
+def _by_method(column: Column, owners: np.ndarray, methods: np.ndarray) -> list[Column]:
+    filled = column.is_filled
+    whole = _gathered(column, owners, filled)
+    agrees = np.array_equal(whole.values[owners[filled]], column.values[filled], equal_nan=True)
+    having = np.bincount(owners, filled)[np.bincount(owners) > 1]
+    # What a sample's rows merely repeat, such as its elevation, belongs to no method.
+    if agrees and (having > 1).sum() > (having == 1).sum():
+        return [whole]
+    parts = [
+        replace(_gathered(column, owners, filled & (methods == method)), method=method)
+        for method in sorted(set(methods[filled]))
+    ]
+    parts.sort(
+        key=lambda part: (
+            -np.count_nonzero(np.nan_to_num(part.values[~part.is_marked])),
+            -part.is_filled.sum(),
+        )
+    )
+    return parts or [whole]
+
+
+def _gathered(column: Column, owners: np.ndarray, rows: np.ndarray) -> Column:
+    values, marks = np.full(owners.max() + 1, np.nan), np.full(owners.max() + 1, None)
+    values[owners[rows]], marks[owners[rows]] = column.values[rows], column.marks[rows]
+    return replace(column, values=values, marks=marks)
+
+
+def _joined(column: Column, owners: np.ndarray) -> Column:
+    texts: list[dict[str, None]] = [{} for _ in range(owners.max() + 1)]
+    for owner, text in zip(owners, column.values):
+        texts[owner][text] = None
+    values = np.array(["; ".join(filter(None, each)) or None for each in texts], dtype=object)
+    return replace(column, values=values, marks=np.full(len(values), None))
+
+
+def _warn_of_unmerged(
+    points: np.ndarray, columns: Mapping[str, Column], methods: np.ndarray, journal: Journal
+) -> None:
+    if len(set(methods)) > 1:
+        mixed = [name for name, c in columns.items() if c.is_numeric and len(set(methods[c.is_filled])) > 1]
+        if mixed:
+            journal.warn(
+                f"The rows were not merged, and fields hold values by several methods ({quoted(methods)}). Methods "
+                "differ in level: select one method's rows before mapping, or see MERGE and ID_FIELD."
+            )
+    elif repeats := len(points) - len(np.unique(points, axis=0)):
+        journal.note(
+            f"Rows at the X and Y of an earlier one: {repeats:,}, all kept. If they are one sample's results by "
+            "several methods, set ID_FIELD and METHOD_FIELDS."
+        )

@@ -1,0 +1,103 @@
+"""The usual English, Portuguese and Spanish names of a sample table's columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..drillholes.columns import USUAL_NAMES, plain_name, usual_column
+
+# Each family's names for X and for Y. Both must be there, or yttrium and nitrogen would pass for northings.
+_DEGREES = ("longitude|longitud|long|lon|lng", "latitude|latitud|lat")
+_FAMILIES = (
+    _DEGREES,
+    ("x", "y"),
+    ("easting", "northing"),
+    ("east", "north"),
+    ("l?este", "norte"),
+    ("e", "n"),
+)
+_TRIMMING = (
+    r"(?:utm|coordenadas?|coordinates?|coords?|coo|location|loc|collar|point|gps|local|grid|proj|decimal|dec|dd|"
+    r"dms|gms|gd|deg|wgs|sirgas|p?sad|nad|gda|mga|etrs|m|\d\d[ns]?){0,5}"
+)
+_HEMISPHERE = r"(?:[nsewo]|sul|sur|south|oeste|west)?"
+_NEGATIVE = re.compile(r"[\W_](?:[swo]|sul|sur|south|oeste|west)\W*$", re.IGNORECASE)
+
+_IDS = (
+    "numlab labid labno labnumber sampleid sampid sampleno samplenumber samplename samplecode sample idamostra "
+    "codamostra numamostra amostra idmuestra codmuestra nummuestra muestra numcampo fieldid id codigo code"
+)
+_ID_WORD = re.compile(r"(?:^|[\W_])(?:id|cod|code|codigo|código)(?:$|[\W_])|[a-z](?-i:ID|Id)$", re.IGNORECASE)
+_METHODS = (
+    "method methodcode labmethod analyticalmethod analysismethod technique digestion metodo metodoanalitico "
+    "metododeanalise metododeanalisis tecnica leitura lectura abertura digestao"
+)
+_ZONES = "zone utmzone zona zonautm fuso fusoutm huso"
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The places of two coordinate columns, and whether their names say longitude and latitude."""
+
+    x: int
+    y: int
+    degrees: bool
+
+
+def find_axes(names: Sequence[str], typed: tuple[str, str] | None = None) -> list[Axes]:
+    """The typed pair of columns, or else every pair with usual names, longitude and latitude first."""
+    plain = [plain_name(name[:80]) for name in names]
+    if typed:
+        x, y = (find_typed(names, name) for name in typed)
+        if x is None or y is None:
+            return []
+        return [Axes(x, y, all(re.search(stems, plain[i]) for stems, i in zip(_DEGREES, (x, y))))]
+    pairs = []
+    for family in _FAMILIES:
+        ending = _HEMISPHERE if family is _DEGREES else ""
+        patterns = [re.compile(f"({_TRIMMING})(?:{stems})({_TRIMMING}){ending}") for stems in family]
+        xs, ys = (
+            {i: m.groups() for i, name in enumerate(plain) if (m := p.fullmatch(name))} for p in patterns
+        )
+        for x, trimmings in xs.items():
+            if partners := [y for y in ys if ys[y] == trimmings]:
+                pairs.append(Axes(x, min(partners, key=lambda y: abs(y - x - 0.1)), family is _DEGREES))
+    return pairs
+
+
+def find_typed(names: Sequence[str], typed: str) -> int | None:
+    for tidy in (str.strip, lambda name: name.strip().casefold()):
+        if tidy(typed) in (tidied := [tidy(name) for name in names]):
+            return tidied.index(tidy(typed))
+    return None
+
+
+def is_south_or_west(name: str) -> bool:
+    return bool(_NEGATIVE.search(name))
+
+
+def is_id(name: str) -> bool:
+    return plain_name(name) in f"{_IDS} {USUAL_NAMES['hole']}".split() or bool(_ID_WORD.search(name))
+
+
+def sample_id(names: Sequence[str]) -> str | None:
+    return next(iter(_named(_IDS, names)), None)
+
+
+def method_names(names: Sequence[str]) -> list[str]:
+    return _named(_METHODS, names)
+
+
+def zone_names(names: Sequence[str]) -> list[str]:
+    return _named(_ZONES, names)
+
+
+def depth_names(names: Sequence[str]) -> list[str]:
+    return [name for role in ("z", "depth", "from") if (name := usual_column(role, names))]
+
+
+def _named(usual: str, names: Sequence[str]) -> list[str]:
+    plain = {name: plain_name(name) for name in names}
+    return [name for word in usual.split() for name in names if plain[name] == word]

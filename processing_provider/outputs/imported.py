@@ -1,0 +1,65 @@
+"""The report of an import: where the samples are, and what each field holds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...algorithms.data.censoring import NOT_DETECTED, is_mark
+from ...algorithms.data.numbers import quoted
+from ...algorithms.data.tables.columns import Column
+from ...algorithms.data.tables.importing import SampleTable
+from ..run import Run
+from ..translation import tr
+from .plots import MOST_POINTS, label, panels
+from .report import Report
+
+
+def write_report(run: Run, table: SampleTable, verdict: str) -> None:
+    report = Report(run, tr("Imported samples"))
+    report.verdict(verdict)
+    figure, (axes,) = panels(1, columns=1)
+    axes.scatter(*table.points[:: 1 + len(table.points) // MOST_POINTS].T, s=9, color="#2a6f97")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    label(axes, "", *((tr("Longitude"), tr("Latitude")) if table.degrees else ("X", "Y")))
+    report.figure(figure, tr("A stray point usually has a mistyped coordinate."))
+
+    report.heading(tr("Numeric fields"))
+    header = [
+        tr("Field"),
+        tr("Measured"),
+        tr("Lowest"),
+        tr("Highest"),
+        tr("Below"),
+        tr("Above"),
+        NOT_DETECTED,
+    ]
+    report.table(
+        [*header, tr("Empty"), tr("Limits"), tr("Unit and method")],
+        [[name, *_summary(column)] for name, column in table.columns.items() if column.is_numeric],
+    )
+    texts = {
+        name: column.values[column.is_filled]
+        for name, column in table.columns.items()
+        if not column.is_numeric
+    }
+    if texts:
+        report.heading(tr("Text fields"))
+        report.table(
+            [tr("Field"), tr("Filled"), tr("Values")],
+            [[name, len(cells), quoted(cells)] for name, cells in texts.items()],
+        )
+    report.save()
+
+
+def _summary(column: Column) -> list[object]:
+    measured = column.values[column.is_filled & ~column.is_marked]
+    marks = list(filter(is_mark, column.marks[column.is_marked]))
+    return [
+        len(measured),
+        *((measured.min(), measured.max()) if len(measured) else (np.nan, np.nan)),
+        *(sum(mark.startswith(start) for mark in marks) for start in ("<", ">", NOT_DETECTED)),
+        len(column.values) - len(measured) - len(marks),
+        " ".join(sorted(set(marks) - {NOT_DETECTED})[:5]),
+        "; ".join(filter(None, [column.unit, column.method])),
+    ]
