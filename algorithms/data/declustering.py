@@ -12,8 +12,10 @@ ORIGINS = 32
 PROBES = 4000
 OUTLINE_CELLS = 30  # the fewest cells that can show a survey's shape
 LEVELS = 20  # flat cells keep the ends of holes from standing for the ground beyond them
-# A quarter of the ground within a square pattern lies nearer to a sample than this share of the spacing.
-_QUARTILE = np.sqrt(0.25 / np.pi)
+# Within a square pattern, this share of the ground lies nearer to a sample than _REACH times the spacing.
+# A high share looks past the infill; a higher one would be ruled by the empty ground inside the outline.
+_SHARE = 0.7
+_REACH = np.sqrt(_SHARE / np.pi)
 # Multiples of these fill a cell evenly (Roberts 2018).
 _STEPS = {2: 1.324717957244746 ** -np.arange(1, 3), 3: 1.220744084605759 ** -np.arange(1, 4)}
 _HASH = np.array([1, 2_654_435_761, 6_364_136_223_846_793_005])
@@ -76,7 +78,7 @@ def usual_spacing(coordinates: np.ndarray, journal: Journal) -> float:
     chosen = random.choice(len(corners), PROBES, p=volumes / volumes.sum())
     probes = corners[chosen] + random.random((PROBES, len(extent))) * sides[chosen]
     distances = cKDTree(local, balanced_tree=False).query(probes)[0]
-    return float(np.quantile(distances, 0.25) / _QUARTILE) or size
+    return float(np.quantile(distances, _SHARE) / _REACH) or size
 
 
 def _outline(local: np.ndarray, journal: Journal) -> tuple[float, np.ndarray]:
