@@ -1,0 +1,1 @@
+"""Getting to know a survey, and finding what stands out in it."""

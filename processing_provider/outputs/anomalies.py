@@ -1,0 +1,106 @@
+"""The report on anomalies: the ranked list, the maps, and each field's cloud and background variogram."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...algorithms.exploration.anomalies import Anomalies
+from ...algorithms.exploration.cloud import Cloud
+from ...algorithms.exploration.scale import Scale
+from ...algorithms.variography.model_axes import variograms_along_axes
+from ...algorithms.variography.model_text import format_model
+from ..parameters.samples import Survey
+from ..parameters.targets import Targets
+from ..run import Run
+from ..translation import tr
+from . import plots
+from .exploration import draw_cloud
+from .rasters import Preview
+from .report import Report
+from .styles import Highlights
+
+MOST_LISTED, LEAST_LISTED, NUMBERED = 50, 10, 10
+MOST_DETAILED = 6  # fields with a map, a cloud and a variogram
+
+
+def add_ranking(
+    report: Report,
+    survey: Survey,
+    columns: Mapping[str, np.ndarray],
+    order: np.ndarray,
+    count: int,
+) -> None:
+    """`order` has the samples from the highest score down, and the first `count` are anomalies."""
+    report.heading(tr("Ranked samples"))
+    listed = order[: np.clip(count, LEAST_LISTED, MOST_LISTED)]
+    report.paragraph(
+        tr(
+            "The {listed} highest scores; the layer has them all. A score is the number of deviations by which "
+            "a sample exceeds what the ground around it predicts."
+        ).format(listed=len(listed))
+    )
+    places = survey.rows.points[survey.samples.rows]
+    rows = (
+        [
+            rank,
+            *(f"{value:.8g}" for value in places[sample, :2]),
+            *(each[sample] for each in columns.values()),
+        ]
+        for rank, sample in enumerate(listed, 1)
+    )
+    report.table([tr("Rank"), "X", "Y", *columns], rows)
+
+
+def add_map(
+    report: Report,
+    survey: Survey,
+    scores: np.ndarray,
+    order: np.ndarray,
+    style: Highlights,
+    targets: Targets,
+    previews: Sequence[Preview],
+) -> None:
+    report.heading(tr("Map"))
+    figure, (axes,) = plots.panels(1, height=6.5)
+    figure.set_figwidth(plots.PAGE_WIDTH)
+    points = survey.coordinates
+    if previews and targets.grid:
+        points = survey.frame.transform(points, survey.frame.crs, targets.grid.crs)
+        plots.draw_raster(axes, previews[0])
+    else:
+        axes.set_aspect("equal")
+        axes.ticklabel_format(style="plain", useOffset=False)
+    for low, high, colour, size, name in style.classes:
+        shown = np.flatnonzero((scores > low) & (scores <= high))[: plots.MOST_POINTS]
+        look = {"s": (2.2 * size) ** 2, "c": colour, "edgecolors": "black", "linewidths": size / 8}
+        axes.scatter(*points[shown, :2].T, label=name, **look)
+    for rank, sample in enumerate(order[:NUMBERED], 1):
+        if scores[sample] > style.threshold:
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+            axes.annotate(str(rank), points[sample, :2], (7, 7), textcoords="offset points", bbox=box)
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.05), ncol=4, frameon=False)
+    report.figure(figure, tr("The numbers are ranks. Anomalies that lie together are the better targets."))
+    if len(previews) > 1:
+        report.figure(plots.raster_panels(previews[1:]), tr("The backgrounds of the next fields."))
+
+
+def add_backgrounds(report: Report, run: Run, found: Mapping[str, Anomalies], threshold: float) -> None:
+    caption = tr(
+        "Left: pairs of close samples; those with an anomaly are orange. Right: the variogram without the "
+        "samples that rule the cloud, and its model."
+    )
+    for name, each in list(found.items())[:MOST_DETAILED]:
+        scale = tr("logarithms") if each.scaled.scale is Scale.LOGARITHM else tr("normal scores")
+        report.heading(tr("Background of {field}, in {scale}").format(field=name, scale=scale))
+        report.code(format_model(each.model))
+        figure, (cloud, variogram) = plots.panels(2, height=3.3)
+        values, kept = each.scaled.scattered, each.in_model
+        draw_cloud(cloud, tr("Variogram cloud"), Cloud.of(each.coordinates, values), each.scores > threshold)
+        for group in variograms_along_axes(each.coordinates[kept], values[kept], each.model, run.journal)[:1]:
+            plots.draw_variograms(variogram, group, each.model)
+        variogram.set_title(tr("Background variogram"), fontsize=11)
+        report.figure(figure, caption)
+    if len(found) > MOST_DETAILED:
+        report.paragraph(tr("Only the first {count} fields are drawn.").format(count=MOST_DETAILED))
