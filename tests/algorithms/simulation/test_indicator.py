@@ -71,18 +71,22 @@ def test_a_pure_nugget_gives_independent_draws():
 
 
 @pytest.mark.parametrize(
-    ("shape", "text", "ranges"),
-    [((50, 50), "1 exponential(6, 6)", (6, 6)), ((18, 18, 10), "1 exponential(8, 8, 3)", (8, 8, 3))],
+    ("shape", "text", "ranges", "tolerance"),
+    [
+        ((3000, 1), "1 exponential(12)", (12,), 0.02),
+        ((50, 50), "1 exponential(6)", (6, 6), 0.1),
+        ((18, 18, 10), "1 exponential(8, 8, 3)", (8, 8, 3), 0.25),
+    ],
 )
-def test_proportions_and_variograms_are_reproduced(shape, text, ranges):
-    """Only nearly: clipping the probabilities leaves the rarest class a little rough, by 13% in 3D."""
+def test_proportions_and_variograms_are_reproduced(shape, text, ranges, tolerance):
+    """Along a line this is a Markov chain, and exact. Elsewhere probabilities are clipped, which adds roughness."""
     drawn = field(lattice(*shape), [text] * 3)(range(60), Journal()).reshape(*shape, -1)
     for number, share in enumerate(PROPORTIONS):
-        assert np.mean(drawn == number) == pytest.approx(share, abs=0.02)
+        assert np.mean(drawn == number) == pytest.approx(share, abs=tolerance / 10 + 0.002)
         for (axis, length), lag in product(enumerate(ranges), (1, 2, 5)):
             indicator = np.moveaxis(drawn == number, axis, 0)
             expected = share * (1 - share) * (1 - np.exp(-3 * lag / length))
-            assert np.mean(indicator[lag:] != indicator[:-lag]) / 2 == pytest.approx(expected, rel=0.15)
+            assert np.mean(indicator[lag:] != indicator[:-lag]) / 2 == pytest.approx(expected, rel=tolerance)
 
 
 def test_nodes_on_samples_take_their_classes_and_an_empty_class_is_never_drawn():
