@@ -19,7 +19,7 @@ from ..variography.model import Model
 from .sequence import Plan, samples_under
 from .sequential import fill_with_noise, gaussian_state
 from .settings import Method, Purpose, Settings
-from .turning_bands import TurningBands
+from .turning_bands import TurningBands, spacing_of
 
 _FEWEST_PER_THREAD, _ROWS_AT_ONCE = 8, 65_536
 _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
@@ -101,7 +101,7 @@ class GaussianField:
     def _turning_bands(self, numbers: range, journal: Journal) -> np.ndarray:
         """An unconditional field, plus the kriged amount by which it misses the samples."""
         seeds = [self._settings.seed_for(Purpose.LINES, number, self._variable) for number in numbers]
-        bands = run_job(partial(TurningBands, self._model, seeds), journal)
+        bands = run_job(partial(TurningBands, self._model, seeds, spacing=spacing_of(self._nodes)), journal)
         count = len(self._samples)
         state = np.zeros((count + len(self._nodes), len(numbers)), dtype=np.float32)
         if self._model.nugget:
