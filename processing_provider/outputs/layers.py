@@ -144,6 +144,7 @@ class LayerWriter:
         layer = self._own_context.takeResultLayer(self._uri)
         if run.destinations.uri(self._output).startswith("memory:"):
             layer.setName(self._title)
+            layer.setCrs(self._layout[2])  # given none, a layer in memory claims to be in WGS 84
             return run.context.temporaryLayerStore().addMapLayer(layer).id()
         sink, uri = run.algorithm.parameterAsSink(run.parameters, self._output, run.context, *self._layout)
         _add(sink, list(layer.getFeatures()))
