@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data.targets import Tile
 from ..variography.coregionalization import Coregionalization
+from ..variography.model import Model, Structure
 from ..variography.shapes import SHAPES
 from .covariance import Covariance
 from .drift import Drift
@@ -19,6 +20,7 @@ from .search import Search
 
 _TARGETS_AT_ONCE = 32_768  # divided by the variables times the quantities, to which memory is proportional
 _LEAST_SHARE = 0.01  # of a structure's variance: a smaller factor is not mapped
+_LOCAL_RISE = 1 / 3  # of a structure's rise near the origin, which goes to the short one when it is split
 
 
 def reaches(model: Coregionalization) -> np.ndarray:
@@ -34,7 +36,26 @@ def local_structures(model: Coregionalization, longest: float | None = None) -> 
     if longest is None:
         rising = np.unique(ranges)
         longest = rising[np.diff(np.log(rising)).argmax()] if len(rising) > 1 else math.inf
-    return ranges <= longest
+    return ranges <= longest * 1.001  # ranges are rounded to four figures
+
+
+def split_at(model: Model, reach: float) -> Model:
+    """The shortest structure as a shorter and a longer one, with the same sill and the same rise near the origin.
+
+    Estimates depend mostly on that rise, so they hardly change.
+    """
+    whole, *others = sorted(model.structures, key=lambda structure: max(structure.ellipsoid.ranges[:2]))
+    near, twice = whole.unit_variogram(np.array([0.001, 0.002]))
+    power, shrink = math.log2(twice / near), reach / max(whole.ellipsoid.ranges[:2])
+    share = _LOCAL_RISE * shrink**power
+
+    def part(sill: float, stretch: float) -> Structure:
+        major, minor, vertical = (float(f"{stretch * length:.4g}") for length in whole.ellipsoid.ranges)
+        ellipsoid = replace(whole.ellipsoid, major=major, minor=minor, vertical=vertical)
+        return replace(whole, sill=float(f"{sill * whole.sill:.4g}"), ellipsoid=ellipsoid)
+
+    growth = ((1 - share) / (1 - _LOCAL_RISE)) ** (1 / power)
+    return Model(model.nugget, (part(share, shrink), part(1 - share, growth), *others))
 
 
 @dataclass(frozen=True)
@@ -91,21 +112,23 @@ class FactorialKriging:
         rows = RowSearch(layout, search, model.anisotropy, range(count))
         self._kriging = Kriging(layout, Covariance(layout, model, mixes=mixes), drift, rows)
         self._values, self._shape = layout.pick(values)[:, None].astype(float), (count, len(takes))
+        self._residuals = layout.pick(values - np.nanmean(values, axis=0))
         self._local, self._factors = local, factors
         self._batch = max(_TARGETS_AT_ONCE // (count**2 * len(takes)), 64)
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         parts = [self._kriging.map(batch, self._read) for batch in tile.split(self._batch)]
-        components, variance = (np.concatenate([p[key] for p in parts]) for key in ("components", "variance"))
+        components, variance, factors = (
+            np.concatenate([part[key] for part in parts]) for key in ("components", "variance", "factors")
+        )
         mean, structures = components[:, :, 0], components[:, :, 1:-1]
-        factors = [components[:, :, factor.structure] @ factor.recipe for factor in self._factors]
         return {
             "components": components.reshape(len(tile), -1),
             "estimate": components.sum(axis=2),
             "variance": variance,
             "background": mean + structures @ ~self._local,
             "anomaly": np.where(np.isnan(mean), np.nan, structures @ self._local),
-            "factors": np.reshape(factors, (-1, len(tile))).T,
+            "factors": factors,
         }
 
     def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
@@ -113,7 +136,14 @@ class FactorialKriging:
         return {
             "components": solution.estimate(self._values)[:, 0].T.reshape(-1, *self._shape),
             "variance": np.maximum(np.einsum("vcvdm->mv", errors), 0.0),
+            "factors": self._cokrige_factors(solution) if self._factors else np.empty((len(tile), 0)),
         }
+
+    def _cokrige_factors(self, solution: Solution) -> np.ndarray:
+        """Around the survey's means: local ones would absorb any factor that is wider than the neighbourhood."""
+        parts = (solution.simple_weights * self._residuals[solution.rows]).sum(axis=1) + solution.blank
+        parts = parts.reshape(*self._shape, -1)
+        return np.column_stack([factor.recipe @ parts[:, factor.structure] for factor in self._factors])
 
 
 class _ComponentDrift(Drift):

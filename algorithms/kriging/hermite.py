@@ -21,7 +21,7 @@ from .row_search import RowSearch
 from .search import Search
 
 # Beyond the first orders, only the neighbours that are still correlated with the target take part.
-_FULL_ORDERS, _NEGLIGIBLE = 3, 1e-4
+_FULL_ORDERS, _NEGLIGIBLE = 3, 1e-3
 _NEAREST = 32  # the candidates for those orders, when the first ones use every sample
 
 

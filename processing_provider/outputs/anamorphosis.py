@@ -64,11 +64,11 @@ def add_probabilities(
         + f" {repairs.describe()}"
     )
     columns = {
-        tr("Share of samples above"): exceeded.mean(axis=0),
+        tr("Share above"): exceeded.mean(axis=0),
         tr("Mean probability"): estimated.mean(axis=0),
         tr("Brier score"): ((estimated - exceeded) ** 2).mean(axis=0),
-        tr("From the histogram alone"): exceeded.var(axis=0),
-        tr("Share of places repaired"): repairs.counts / max(repairs.targets, 1),
+        tr("Histogram's"): exceeded.var(axis=0),
+        tr("Share repaired"): repairs.counts / max(repairs.targets, 1),
         tr("Largest repair"): repairs.largest,
     }
     report.table(["", *columns], zip(names, *(column.round(3) for column in columns.values())))

@@ -46,7 +46,9 @@ def products(
             "OUTPUT",
             f"{', '.join(names)} {tr('components')}",
             [prefix + key for prefix in prefixes for key in keys],
-            bands=[f"{name} {part}" for name in names for part in (tr("local mean"), *structures, nugget)],
+            Ramp.DIVERGING,
+            [f"{name} {part}" for name in names for part in (tr("local mean"), *structures, nugget)],
+            shown=[1],  # the local mean is often flat
         ),
     ]
     if factors:

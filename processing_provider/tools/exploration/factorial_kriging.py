@@ -10,11 +10,19 @@ import numpy as np
 from ....algorithms.data.targets import Estimator, Tile
 from ....algorithms.errors import InputError
 from ....algorithms.kriging.cokriging import Variables
-from ....algorithms.kriging.factorial import FactorialKriging, local_structures, principal_factors, reaches
-from ....algorithms.validation.advice import advise_on_count
+from ....algorithms.kriging.factorial import (
+    FactorialKriging,
+    local_structures,
+    principal_factors,
+    reaches,
+    split_at,
+)
+from ....algorithms.validation.advice import advise_on_count, advise_on_model
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
+from ....algorithms.variography.automatic import automatic_model
 from ....algorithms.variography.coregionalization import Coregionalization
+from ....algorithms.variography.lags import sample_spacing
 from ...outputs import components, sections
 from ...outputs.coregionalization import add_coregionalization
 from ...outputs.estimates import Results, declare_points, write_estimates
@@ -29,6 +37,8 @@ from ...translation import tr
 
 RASTERS = ["OUTPUT", "BACKGROUND", "ANOMALY", "ESTIMATE", "FACTORS"]
 MOST_FIELDS = 10
+# Where the model suggests none, an anomaly's range is the larger of these: in sample spacings, and of the survey.
+LOCAL_SPACINGS, LOCAL_SHARE = 5, 0.05
 
 
 class FactorialKrigingTool(Tool):
@@ -101,11 +111,7 @@ class FactorialKrigingTool(Tool):
         variables = Variables(survey.coordinates, values)
         table = Table(first, variables, names, Covariates(survey.frame, []), None, np.empty(0))
         with journal.stage(0.0, 0.15):
-            fitted = (
-                Coregionalization.of(model.read(run, survey))
-                if is_single
-                else coregionalization.read(run, table)
-            )
+            fitted = _read_single_model(run, survey) if is_single else coregionalization.read(run, table)
         local = _read_local(run, fitted)
         factors = [] if is_single else principal_factors(fitted, np.nanstd(values, axis=0))
         mapped = tuple(factor for factor in factors if factor.structure)
@@ -167,6 +173,30 @@ def _with_plain_background(kriging: FactorialKriging, tile: Tile) -> Results:
     return {**results, "background": 10 ** results["background"]}
 
 
+def _read_single_model(run: Run, survey: Survey) -> Coregionalization:
+    """An automatic model that has no local structure is given one."""
+    if run.file("MODEL") or run.text("MODEL_TEXT"):
+        return Coregionalization.of(model.read(run, survey))
+    fitted = automatic_model(survey.coordinates, survey.values, run.journal)
+    width = np.hypot(*np.ptp(survey.coordinates[:, :2], axis=0))
+    usual = max(LOCAL_SPACINGS * sample_spacing(survey.coordinates), LOCAL_SHARE * width)
+    reach = run.length("LOCAL_RANGE") or usual
+    ranges = reaches(Coregionalization.of(fitted))
+    lacks_local = (
+        (ranges > reach).all() if run.length("LOCAL_RANGE") else len(ranges) == 1 and ranges[0] > 2 * reach
+    )
+    if len(ranges) and lacks_local:
+        message = tr(
+            "The samples show no separate local scale, so the automatic model was split at a range of "
+            "{reach:.4g}. The anomaly is the map's finer detail, not a separate process. LOCAL_RANGE sets its size."
+        )
+        run.journal.warn(message.format(reach=reach))
+        fitted = split_at(fitted, reach)
+    advise_on_model(survey.name, survey.coordinates, fitted, run.journal)
+    model.save(run, fitted, model.origin_of(survey))
+    return Coregionalization.of(fitted)
+
+
 def _read_local(run: Run, fitted: Coregionalization) -> np.ndarray:
     local = local_structures(fitted, run.length("LOCAL_RANGE"))
     if not len(local):
@@ -178,8 +208,8 @@ def _read_local(run: Run, fitted: Coregionalization) -> np.ndarray:
         run.journal.warn(
             tr(
                 "The model has no structure longer than the anomaly's, so the background is only the mean of each "
-                "cell's neighbours, and MAX_NEIGHBOURS sets its scale. For two scales, give a model with a short "
-                "and a long structure, and any LOCAL_RANGE between them."
+                "cell's neighbours (MAX_NEIGHBOURS), and flat if all samples are used. For two scales, give a model "
+                "with a short and a long structure, and any LOCAL_RANGE between them."
             )
         )
     else:
