@@ -77,6 +77,18 @@ ESTIMATORS = [
         title="v standard deviation",
     ),
     Estimator(
+        "factorialkriging",
+        {"FIELD": "v", "MODEL_TEXT": "0.1 nugget + 0.4 spherical(200) + 0.5 spherical(600)"},
+        ("ESTIMATE", "BACKGROUND"),
+        ("estimate", "background"),
+        title="v background",
+        exempt_from=(  # these take OUTPUT for the estimate, and here it holds the components
+            "test_a_missing_extension_is_added",
+            "test_awkward_paths_and_a_portuguese_locale",
+            "test_a_3d_grid_has_a_band_for_each_level_and_matches_its_block_model",
+        ),
+    ),
+    Estimator(
         "disjunctivekriging",
         {"FIELD": "v", "MODEL_TEXT": MODEL, "EQUAL_WEIGHTS": True, "POLYNOMIALS": 6},
         ("OUTPUT", "STD_DEV"),
