@@ -18,6 +18,7 @@ _LOOK_ALIKES = str.maketrans(
         **dict.fromkeys("\u200b\u200e\u200f\ufeff", " "),  # invisible marks
         **dict.fromkeys("≤⩽＜", "<"),
         **dict.fromkeys("≥⩾＞", ">"),
+        **dict(zip("０１２３４５６７８９．，－", "0123456789.,-")),  # full-width forms
         "’": "'",
     }
 )

@@ -24,6 +24,16 @@ def write_report(run: Run, table: SampleTable, verdict: str) -> None:
     label(axes, "", *((tr("Longitude"), tr("Latitude")) if table.degrees else ("X", "Y")))
     report.figure(figure, tr("A stray point usually has a mistyped coordinate."))
 
+    methods: dict[str, list[str]] = {}
+    for name, column in table.columns.items():
+        if column.method:
+            methods.setdefault(column.method, []).append(name)
+    if methods:
+        report.heading(tr("Laboratory methods"))
+        report.table(
+            [tr("Method"), tr("Fields")], [[method, ", ".join(names)] for method, names in methods.items()]
+        )
+
     report.heading(tr("Numeric fields"))
     header = [
         tr("Field"),
@@ -35,8 +45,12 @@ def write_report(run: Run, table: SampleTable, verdict: str) -> None:
         NOT_DETECTED,
     ]
     report.table(
-        [*header, tr("Empty"), tr("Limits"), tr("Unit and method")],
-        [[name, *_summary(column)] for name, column in table.columns.items() if column.is_numeric],
+        [*header, tr("Empty"), tr("Limits")],
+        [
+            [f"{name} ({column.unit})" if column.unit else name, *_summary(column)]
+            for name, column in table.columns.items()
+            if column.is_numeric
+        ],
     )
     texts = {
         name: column.values[column.is_filled]
@@ -61,5 +75,4 @@ def _summary(column: Column) -> list[object]:
         *(sum(mark.startswith(start) for mark in marks) for start in ("<", ">", NOT_DETECTED)),
         len(column.values) - len(measured) - len(marks),
         " ".join(sorted(set(marks) - {NOT_DETECTED})[:5]),
-        "; ".join(filter(None, [column.unit, column.method])),
     ]

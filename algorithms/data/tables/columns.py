@@ -15,12 +15,13 @@ from ..censoring import split_censoring
 from ..lab_cells import Flag, read_cells, read_text
 from ..numbers import COMMA, POINT, is_ambiguous, quoted
 from .settings import Settings
-from .sheet import Cell, as_text
+from .sheet import Cell, as_text, paced
 
 _NO_VALUE = re.compile(r"#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)
 # Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.
 _LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|[.*?]+", re.IGNORECASE)
 _CODE = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose its leading zeros or its last digits
+_TENS = re.compile(r"[1-9]\d\d?")
 _NUMERIC = (Flag.MEASURED, Flag.BELOW, Flag.ABOVE, Flag.NOT_DETECTED)
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
 
@@ -82,7 +83,9 @@ class ColumnReader:
                 return Column(*self._read_numbers(name, mark), unit)
             except InputError as error:  # one spoilt element need not hold up the others
                 self._journal.warn(f"{error} It was imported as text.")
-        texts = np.array([as_text(cell) or None for cell in self._cells[name]], dtype=object)
+        texts = np.array(
+            [as_text(cell).replace("\xa0", " ") or None for cell in self._cells[name]], dtype=object
+        )
         blank = {text for text in set(texts) if text and _NO_VALUE.fullmatch(text)}
         self.blanked.update(text for text in texts if text in blank)
         texts[[text in blank for text in texts]] = None
@@ -121,6 +124,11 @@ class ColumnReader:
                     f"In '{name}', {quoted(thousands)} were read as thousands, because the other columns have a "
                     f"decimal {_MARK_NAMES[mark]}. If they are decimals, set DECIMAL_MARK."
                 )
+            elif whole := [text for text in map(as_text, self._cells[name]) if _TENS.fullmatch(text)]:
+                self._journal.warn(
+                    f"In '{name}', {quoted(glance.doubtful)} were read as decimals, as in the other columns, though "
+                    f"its other values are whole ({quoted(whole[:2])}). If they are thousands, set DECIMAL_MARK."
+                )
             return mark
         # Semicolons are what spreadsheets write where the comma is the decimal mark.
         if self._marks or self._separator == ";" or any(COMMA in text for text in glance.doubtful):
@@ -132,9 +140,9 @@ class ColumnReader:
 
 
 def _glance(cells: list[Cell], journal: Journal) -> _Glance:
-    journal.progress(0.0)
-    balance, has_codes, marks, doubtful = 0, False, set(), []
-    for cell, count in Counter(cells).items():
+    balance, has_codes, doubtful = 0, False, []
+    marks: set[str] = set()
+    for cell, count in paced(Counter(cells).items(), journal):
         if isinstance(cell, float):
             balance += count
         elif cell and not _NO_VALUE.fullmatch(cell) and not _LAB_REMARK.fullmatch(cell):

@@ -19,6 +19,8 @@ _MARKS = {
 }
 _CODE_PAGES = ("windows-1252", "macintosh", "cp850")  # Excel's CSV, CSV (Macintosh) and CSV (MS-DOS)
 _USUAL = re.compile(r"[áàâãéêíóôõúüçñäöå°ºªµ±²³–—’”≤≥\xa0]|(?<![a-z])[ÁÂÃÉÊÍÓÔÕÚÇÑ](?![a-z])|\b[ÁÉÍÓÚ]")
+_WORD = re.compile(r'[^\s,;|"]+')
+_LOST = "\ufffd"
 _SAMPLE = 1_000_000  # bytes that are enough to judge by
 
 
@@ -28,21 +30,26 @@ def decode(data: bytes, encoding: str | None, journal: Journal) -> str:
     known = marked or encoding or _unmarked_unicode(data)
     name = known or _code_page(data)
     try:
-        text = data.decode(name)
-    except LookupError:
+        text = data.decode(name, "replace")
+    except (LookupError, UnicodeError):
         raise InputError(f"ENCODING '{name}' is unknown. Use a name such as UTF-8 or windows-1252.") from None
-    except UnicodeError:
-        raise InputError(f"The file is not wholly in {name}. Set ENCODING, or save it as UTF-8.") from None
     if "\0" in text:
-        raise InputError("The file is neither text nor an XLSX or ODS workbook. Save it as XLSX or CSV.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"The file is no XLSX or ODS workbook, and line {line:,} is not text: it has a NUL character. Save it "
+            "as XLSX or CSV."
+        )
     if known:
         journal.note(f"The text is in {name}.")
     else:
-        words = (word for word in re.findall(r"[^\s,;|\"]+", text[:_SAMPLE]) if not word.isascii())
+        words = (word for word in _WORD.findall(text[:_SAMPLE]) if not word.isascii())
         journal.warn(
             f"The file does not state its encoding, and was read as {name}. If {quoted(words)} look wrong, "
             "set ENCODING."
         )
+    if _LOST in text:
+        words = (word for word in _WORD.findall(text) if _LOST in word)
+        journal.warn(f"Some characters are not {name}, and were lost: {quoted(words)}. Check ENCODING.")
     text = unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a"))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -52,7 +59,10 @@ def _unmarked_unicode(data: bytes) -> str | None:
     for name, high_bytes in (("UTF-16-LE", head[1::2]), ("UTF-16-BE", head[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return name
-    return "UTF-8" if b"\0" in head or len(data.decode(errors="ignore").encode()) == len(data) else None
+    # A few stray bytes among valid accents do not make a code page.
+    valid = data.decode(errors="ignore")
+    size = len(valid.encode())
+    return "UTF-8" if b"\0" in head or len(data) - size <= (size - len(valid)) / 2 else None
 
 
 def _code_page(data: bytes) -> str:

@@ -12,7 +12,7 @@ from ..censoring import SUFFIX, is_mark
 from ..numbers import quoted
 from .columns import Column, ColumnReader
 from .files import read_sheet
-from .layout import find_body
+from .layout import find_body, free_name
 from .methods import label_names, merge_methods
 from .names import is_id
 from .places import read_places
@@ -30,7 +30,7 @@ class SampleTable:
         """The layer's fields: each column, and then its companion if anything in it was censored."""
         fields: dict[str, np.ndarray] = {}
         for name, column in self.columns.items():
-            fields.setdefault(name, column.values)
+            fields[name] = column.values
             if column.is_marked.any():
                 fields[name + SUFFIX] = column.marks
         return fields
@@ -64,8 +64,17 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
     points, columns = merge_methods(points[kept], columns, settings, journal)
     if empty := [name for name, column in columns.items() if not column.is_filled.any()]:
         journal.note(f"Columns left out because they are empty: {', '.join(empty)}.")
+    columns = _clear_of_companions({name: columns[name] for name in columns if name not in empty}, journal)
     _tell_of_censoring(columns, journal)
-    return SampleTable(points, degrees, {name: columns[name] for name in columns if name not in empty})
+    return SampleTable(points, degrees, columns)
+
+
+def _clear_of_companions(columns: dict[str, Column], journal: Journal) -> dict[str, Column]:
+    needed = {(name + SUFFIX).casefold() for name, column in columns.items() if column.is_marked.any()}
+    renamed = {name: free_name(name, list(columns)) for name in columns if name.casefold() in needed}
+    for old, new in renamed.items():
+        journal.note(f"The column '{old}' is called '{new}', because its name is needed for censored values.")
+    return {renamed.get(name, name): column for name, column in columns.items()}
 
 
 def _tell_of_censoring(columns: dict[str, Column], journal: Journal) -> None:

@@ -10,11 +10,12 @@ from itertools import count
 from ...errors import InputError
 from ...journal import Journal
 from ..drillholes.columns import plain_name
+from ..lab_cells import read_text
 from ..numbers import plain_characters, quoted, readings
 from .angles import read_angle
 from .names import Axes, find_axes
 from .settings import Settings
-from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size
+from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size, paced
 from .text_files import SEPARATORS, SPACES
 
 HEADER_WITHIN = 300  # rows that hold something
@@ -65,7 +66,7 @@ def find_body(sheet: Sheet, settings: Settings, journal: Journal) -> Body:
         raise no_header([sheet], settings.axes)
     pairs = find_axes(_texts(sheet.rows[top]), settings.axes)
     below = range(top + 1, len(sheet.rows))
-    located = {pair: [i for i in below if _is_sample(sheet.rows[i], pair)] for pair in pairs}
+    located = {pair: [i for i in paced(below, journal) if _is_sample(sheet.rows[i], pair)] for pair in pairs}
     pairs = sorted(
         filter(located.get, pairs), key=lambda pair: pair.degrees == (settings.geographic is False)
     )
@@ -77,6 +78,7 @@ def find_body(sheet: Sheet, settings: Settings, journal: Journal) -> Body:
     samples = located[pairs[0]]
     journal.note(f"The header is in line {sheet.lines[top]}.")
     _check_widths(sheet, top, samples, journal)
+    _check_one_table(sheet, top, samples, settings.axes)
     _tell_of_others(sheet, top, samples, journal)
     rows = [sheet.rows[index] for index in samples]
     width = max(map(len, [sheet.rows[top], *rows]))
@@ -146,10 +148,31 @@ def _check_widths(sheet: Sheet, top: int, samples: list[int], journal: Journal) 
         )
 
 
+def _check_one_table(sheet: Sheet, top: int, samples: list[int], typed: tuple[str, str] | None) -> None:
+    """A header may be repeated on each page, but the rows under a different one have other columns."""
+
+    def names(index: int) -> list[str]:
+        return [name.casefold() for name in _texts(sheet.rows[index]) if name]
+
+    for index in sorted(set(range(len(sheet.rows))) - set(samples))[:HEADER_WITHIN]:
+        pairs = find_axes(_texts(sheet.rows[index]), typed)
+        is_among_samples = bool(pairs) and samples[0] < index < samples[-1]
+        is_above_its_own = index < top and any(_is_sample(sheet.rows[index + 1], pair) for pair in pairs)
+        if is_above_its_own or (is_among_samples and names(index) != names(top)):
+            raise InputError(
+                f"Lines {sheet.lines[top]:,} and {sheet.lines[index]:,} are different headers, so the file holds more "
+                "than one table. Save each in its own file or sheet."
+            )
+
+
 def _tell_of_others(sheet: Sheet, top: int, samples: list[int], journal: Journal) -> None:
     others = sorted(set(range(len(sheet.rows))) - {top, *samples})
     lost = {
-        i for i in others if i > top and _filled(sheet.rows[i]) > 1 and any(map(_is_number, sheet.rows[i]))
+        i
+        for i in paced(others, journal)
+        if i > top
+        and _filled(sheet.rows[i]) > 1
+        and any(read_text(text)[0] or _is_number(text) for text in _texts(sheet.rows[i]))
     }
     for rows, say, what in (
         ([i for i in others if i not in lost], journal.note, "titles, units or notes"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -38,11 +39,12 @@ def merge_methods(
     sample, method_names = label_names(list(columns), settings)
     parts = zip(*(columns[name].values for name in method_names))
     methods = np.array([", ".join(filter(None, part)) or "no stated method" for part in parts], dtype=object)
+    methods = _one_spelling(methods)
     if not (settings.merge and sample and method_names):
         _warn_of_unmerged(points, columns, methods, journal)
         return points, columns
     depths = [columns[name].values.astype(str) for name in usual.depth_names(list(columns))]
-    owners = _owners(columns[sample].values, [*points.T, *depths], methods)
+    owners = _owners(_one_spelling(columns[sample].values), [*points.T, *depths], methods)
     firsts = np.unique(owners, return_index=True)[1]
     if len(firsts) == len(points):
         _warn_of_unmerged(points, columns, methods, journal)
@@ -74,6 +76,13 @@ def merge_methods(
             f"other methods have their own fields, such as {split[0]}_2."
         )
     return points[firsts], merged
+
+
+def _one_spelling(texts: np.ndarray) -> np.ndarray:
+    """'icp' and 'ICP.' become whichever of them comes first."""
+    first: dict[str, str] = {}
+    keys = (unicodedata.normalize("NFKC", text or "").casefold().rstrip(".") for text in texts)
+    return np.array([first.setdefault(key, text) for key, text in zip(keys, texts)], dtype=object)
 
 
 def _owners(ids: np.ndarray, places: list[np.ndarray], methods: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ CONTENT = "content.xml"
 
 def read_ods(archive: ZipFile, journal: Journal) -> list[Sheet]:
     """Empty rows and cells are only counted: LibreOffice ends a formatted sheet with a million of them."""
-    stream, budget = events(archive, CONTENT, journal), Budget(journal)
+    stream, budget = events(archive, CONTENT, journal), Budget()
     sheets: list[Sheet] = []
     row: list[Cell] = []
     line = column = repeats = 0

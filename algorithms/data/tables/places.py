@@ -15,10 +15,11 @@ from .columns import ColumnReader
 from .layout import Body, listed_lines
 from .names import Axes, is_south_or_west, zone_names
 from .settings import Settings
-from .sheet import Cell, as_text
+from .sheet import Cell, as_text, paced
 
 SAME_DEGREES, SAME_LENGTH = 1e-3, 1.0  # two pairs of columns this close are one, rounded
 FAR = 10  # times the survey's own size
+_DEGREE_SIGNS = re.compile(r"[°º˚]|\d[ :dD]\d")
 
 
 def read_places(
@@ -56,20 +57,22 @@ def _read_pair(
 ) -> tuple[np.ndarray, bool]:
     names = [list(body.columns)[index] for index in (pair.x, pair.y)]
     columns = [body.columns[name] for name in names]
-    is_spelt_out = any(map(_is_only_an_angle, columns[0] + columns[1]))
+    is_spelt_out = any(map(_is_only_an_angle, paced(columns[0] + columns[1], journal)))
     if not (pair.degrees or is_spelt_out or settings.geographic) or (
         settings.geographic is False and not is_spelt_out
     ):
         return np.column_stack([reader.numbers(name) for name in names]), pair.degrees
     # No angle reaches a thousand, so either mark is a decimal one.
-    points = np.array([[_angle(cell) for cell in column] for column in columns]).T
+    points = np.array([[_angle(cell) for cell in paced(column, journal)] for column in columns]).T
     for axis, name in enumerate(names):
         if is_south_or_west(name) and not (points[:, axis] < 0).any():
             points[:, axis] *= -1
             journal.note(f"'{name}' is named as south or west, so its values were made negative.")
     if is_spelt_out:
         journal.note("Degrees, minutes, seconds and compass letters were turned into decimal degrees.")
-    return points, pair.degrees or is_spelt_out
+    # A compass letter alone proves nothing: stations of a local grid are called 50E and 25N.
+    has_minutes = any(_DEGREE_SIGNS.search(as_text(cell)) for cell in columns[0])
+    return points, pair.degrees or (is_spelt_out and has_minutes)
 
 
 def _is_only_an_angle(cell: Cell) -> bool:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Union
+from typing import TypeVar, Union
 
 from ...errors import InputError
 from ...journal import Journal
 
 Cell = Union[str, float, None]  # a float only where a spreadsheet stores a number
+Item = TypeVar("Item")
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 500_000
@@ -45,11 +46,10 @@ class Sheet:
 class Budget:
     """Fills a file's sheets, and stops as soon as they pass a limit."""
 
-    def __init__(self, journal: Journal) -> None:
-        self._journal, self._cells, self._calls = journal, 0, 0
+    def __init__(self) -> None:
+        self._cells = 0
 
     def add(self, sheet: Sheet, line: int, cells: Sequence[Cell], repeats: int = 1) -> None:
-        self.tick()
         row = [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
         if row.count(None) == len(row):
             return
@@ -60,11 +60,6 @@ class Budget:
         sheet.rows += [row] * repeats
         sheet.lines += range(line, line + repeats)
 
-    def tick(self) -> None:
-        self._calls += 1
-        if self._calls % 1000 == 0:
-            self._journal.progress(0.0)
-
 
 def check_size(count: int, most: int, things: str) -> None:
     if count > most:
@@ -72,6 +67,14 @@ def check_size(count: int, most: int, things: str) -> None:
             f"The file has more than {most:,} {things}, the most that can be imported. Copy only the samples' "
             "rows and columns to a new file, or split it."
         )
+
+
+def paced(items: Iterable[Item], journal: Journal) -> Iterator[Item]:
+    """The items, with a chance to cancel every so often."""
+    for count, item in enumerate(items):
+        if count % 2000 == 0:
+            journal.progress(0.0)
+        yield item
 
 
 def as_text(cell: Cell) -> str:

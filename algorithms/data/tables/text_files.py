@@ -11,15 +11,15 @@ from itertools import islice
 from ...errors import InputError
 from ...journal import Journal
 from ..numbers import readings
-from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Sheet, check_size
+from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Sheet, check_size, paced
 
 SPACES = " "
 SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "vertical bars", SPACES: "spaces"}
 
 
 def read_delimited(text: str, separator: str, journal: Journal, most_rows: int | None = None) -> Sheet:
-    sheet, budget = Sheet(separator=separator), Budget(journal)
-    for line, cells in _records(text, separator):
+    sheet, budget = Sheet(separator=separator), Budget()
+    for line, cells in paced(_records(text, separator), journal):
         if most_rows is None:
             _check_quotes(line, cells, separator)
         elif len(sheet.rows) == most_rows:
@@ -37,9 +37,9 @@ def read_gslib(text: str, journal: Journal) -> Sheet | None:
     names = [line.strip() for line in islice(lines, int(declared[1]))]
     if not names or not all(names) or any(all(map(readings, name.split())) for name in names):
         return None
-    sheet, budget = Sheet(separator=SPACES), Budget(journal)
+    sheet, budget = Sheet(separator=SPACES), Budget()
     budget.add(sheet, 3, names)
-    for number, line in enumerate(lines, len(names) + 3):
+    for number, line in enumerate(paced(lines, journal), len(names) + 3):
         # Fortran separates by spaces or commas, and may write its exponents with a D.
         cells = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", line).split()
         budget.add(

@@ -19,7 +19,7 @@ _LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].')
 
 
 def read_xlsx(archive: ZipFile, journal: Journal) -> list[Sheet]:
-    book, budget, sheets = _Book(archive, journal), Budget(journal), []
+    book, budget, sheets = _Book(archive, journal), Budget(), []
     for entry in book.entries(WORKBOOK, "sheet"):
         if entry.get("state", "visible") == "visible":
             sheets.append(Sheet(entry["name"]))
@@ -92,7 +92,8 @@ class _Book:
         return as_text(value).zfill(len(bare)) if re.fullmatch("00+", bare) and value.is_integer() else value
 
     def _read_formats(self, part: str | None) -> dict[int, str]:
-        codes, used, inside = dict(_BUILT_IN), [], False
+        codes, inside = dict(_BUILT_IN), False
+        used: list[str] = []
         for kind, tag, attributes in self._events(part):
             if kind != TEXT and tag == "cellXfs":
                 inside = kind == OPEN
