@@ -107,7 +107,7 @@ class Background:
                     each.coordinates[each.in_background],
                     each.scaled.raised[each.in_background],
                     each.model,
-                    SEARCH,
+                    Search(),  # wider than the scores' search, which leaves seams between far clusters
                 ),
                 each.scaled.back,
             )

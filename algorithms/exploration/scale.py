@@ -29,8 +29,8 @@ class Scale(IntEnum):
 class Scaled:
     """Three readings of each sample, each the cautious one for its purpose.
 
-    `scattered` is for the variogram: censored values vary as the ground probably does. `raised` is for the
-    background: none is under the limit. `least` is for the score: the bottom of the value's rounding step.
+    `scattered` is for the variogram: censored and rounded values vary as the ground probably does. `raised`
+    is for the background: none is under the limit. `least` is for the score: the bottom of the rounding step.
     """
 
     scattered: np.ndarray
@@ -74,9 +74,13 @@ class Scaled:
             )
         stated = np.where(censored, limits, values)
         scaled, back = (np.log(stated), np.exp) if scale is Scale.LOGARITHM else _normal(stated, censored)
-        scattered = _scattered(coordinates, scaled, censored) if censored.any() else scaled
+        steps, chance = _steps(scaled), np.empty(len(values))
+        chance[np.lexsort(coordinates.T)] = np.random.default_rng(0).random(len(values))
+        scattered = scaled + steps * (chance - 0.5)
+        if censored.any():
+            scattered[censored] = _below_limits(scaled, censored, chance)[censored]
         raised = np.where(censored, np.maximum(scattered, scaled[censored].min(initial=np.inf)), scaled)
-        return cls(scattered, raised, scaled - _steps(scaled) / 2, censored, scale, back)
+        return cls(scattered, raised, scaled - steps / 2, censored, scale, back)
 
 
 def _with_unmarked_limits(name: str, values: np.ndarray, limits: np.ndarray, journal: Journal) -> np.ndarray:
@@ -105,20 +109,18 @@ def _normal(stated: np.ndarray, censored: np.ndarray) -> tuple[np.ndarray, Calla
     return scores[which], partial(np.interp, xp=scores, fp=levels)
 
 
-def _scattered(coordinates: np.ndarray, scaled: np.ndarray, censored: np.ndarray) -> np.ndarray:
+def _below_limits(scaled: np.ndarray, censored: np.ndarray, chance: np.ndarray) -> np.ndarray:
     """Censored values drawn below their limits, from the line that the others make on a probability plot."""
     order = np.lexsort([~censored, scaled])
     shares = np.empty(len(scaled))
     shares[order] = (np.arange(len(scaled)) + 0.5) / len(scaled)
     rise, run = (np.ptp(np.quantile(each[~censored], [0, 0.8])) for each in (scaled, ndtri(shares)))
     spread = min(rise / run, WIDEST_SPREAD) if rise > 0 else WIDEST_SPREAD
-    chance = np.empty(len(scaled))
-    chance[np.lexsort(coordinates.T)] = np.random.default_rng(0).random(len(scaled))
     lowest = scaled[censored].min()
     under_lowest = shares[censored & (scaled == lowest)].max()
     under_own = np.where(scaled == lowest, under_lowest, shares)
     drawn = lowest + spread * (ndtri(chance * under_own) - ndtri(under_lowest))
-    return np.where(censored, np.minimum(drawn, scaled), scaled)
+    return np.minimum(drawn, scaled)
 
 
 def _steps(scaled: np.ndarray) -> np.ndarray:

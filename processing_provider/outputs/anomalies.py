@@ -63,7 +63,10 @@ def add_map(
     previews: Sequence[Preview],
 ) -> None:
     report.heading(tr("Map"))
-    figure, (axes,) = plots.panels(1, height=6.5)
+    width, height = np.ptp(survey.coordinates[:, :2], axis=0)
+    figure, (axes,) = plots.panels(
+        1, height=float(np.clip(1.3 + 8 * height / (width or height or 1), 2.9, 7))
+    )
     figure.set_figwidth(plots.PAGE_WIDTH)
     points = survey.coordinates
     if previews and targets.grid:
@@ -80,7 +83,8 @@ def add_map(
         if scores[sample] > style.threshold:
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
             axes.annotate(str(rank), points[sample, :2], (7, 7), textcoords="offset points", bbox=box)
-    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.05), ncol=4, frameon=False)
+    below = -0.35 / figure.get_figheight() ** 0.8
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, below), ncol=4, frameon=False)
     report.figure(figure, tr("The numbers are ranks. Anomalies that lie together are the better targets."))
     if len(previews) > 1:
         report.figure(plots.raster_panels(previews[1:]), tr("The backgrounds of the next fields."))
