@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-IN_MEMORY_BYTES = 150_000_000
+IN_MEMORY_BYTES = 16_000_000  # small, because a run has a spool for each variable that it simulates
 
 
 @dataclass(frozen=True)
