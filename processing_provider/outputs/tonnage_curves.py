@@ -16,11 +16,13 @@ Table = dict[str, np.ndarray]
 def add_curves(report: Report, table: Table, curves: Table, unit: str) -> None:
     if table["tonnes"][0]:
         verdict = tr(
-            "At or above a cutoff of {cutoff:.4g}, {blocks:,} blocks hold {tonnes:,.0f} t at a mean grade of "
+            "At or above a cutoff of {cutoff:.4g}, {blocks:,} blocks hold {mass} t at a mean grade of "
             "{grade:.4g} ({unit}), with {amount} t of metal."
         )
         first = {key: column[0] for key, column in table.items()}
-        report.verdict(verdict.format(**first, unit=unit, amount=_amount(first["metal"])))
+        report.verdict(
+            verdict.format(**first, unit=unit, mass=_amount(first["tonnes"]), amount=_amount(first["metal"]))
+        )
     report.figure(
         _curves(table, curves, unit),
         tr("Dots are the table's cutoffs. A block whose grade equals the cutoff counts as above it."),
@@ -57,7 +59,10 @@ def add_risk_curves(report: Report, table: Table, curves: Table, unit: str, coun
 
 
 def _amount(tonnes: float) -> str:
-    return f"{tonnes:,.0f}" if tonnes >= 1000 else f"{tonnes:.4g}"
+    """Four digits: more would claim a precision that no estimate has."""
+    if tonnes >= 1e6:
+        return tr("{amount:,g} million").format(amount=float(f"{tonnes / 1e6:.4g}"))
+    return f"{float(f'{tonnes:.4g}'):,g}"
 
 
 def _curves(table: Table, curves: Table, unit: str) -> Figure:

@@ -18,7 +18,7 @@ from ..outputs.realizations import Realizations
 from ..run import Run
 from ..translation import tr
 from . import kinds
-from .frame import Crs
+from .frame import Crs, crs_or_none
 from .point_rows import field_index
 from .raster_source import RasterSource
 from .stack import holds_classes, realizations_of, warn_of_gaps
@@ -111,7 +111,7 @@ class PointBlocks(BlockModel):
         if source is None or QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkbType())) != POINT:
             raise InputError(tr("BLOCKS is not a point layer. Give it a point at the centre of each block."))
         self._source, self._z_field = source, run.text("BLOCK_Z_FIELD")
-        self.name, self.names, self.crs = source.sourceName(), list(fields), source.sourceCrs()
+        self.name, self.names, self.crs = source.sourceName(), list(fields), crs_or_none(source.sourceCrs())
         lattice, skipped, without_z = BlockLattice(), 0, 0
         for centres, _ in self._rows([], Silent(run.journal)):
             located = np.isfinite(centres[:, :2]).all(axis=1)

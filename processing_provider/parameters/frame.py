@@ -99,6 +99,11 @@ def is_known(crs: Crs) -> bool:
     return crs.isValid() and not crs.description().casefold().startswith("undefined ")
 
 
+def crs_or_none(crs: Crs) -> Crs:
+    """The CRS, or an invalid one in place of that placeholder."""
+    return crs if is_known(crs) else Crs()
+
+
 def describe(crs: Crs) -> str:
     return f"{crs.description()} ({crs.authid()})" if crs.authid() else crs.toProj()
 

@@ -15,7 +15,7 @@ from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
 from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA
 from ..translation import tr
-from .frame import Frame
+from .frame import Frame, crs_or_none
 from .grid import grid_of
 
 MAX_VALUES_IN_MEMORY = 250_000_000
@@ -27,7 +27,7 @@ class RasterSource:
     """`names` has one entry for each variable: a band, or in 3D a run of bands. Use it in one thread only."""
 
     def __init__(self, layer: QgsRasterLayer) -> None:
-        self.name, self.crs = layer.name(), layer.crs()
+        self.name, self.crs = layer.name(), crs_or_none(layer.crs())
         if layer.providerType() != "gdal":
             raise InputError(
                 tr("The raster {name} is not a file. Export it as a GeoTIFF.").format(name=self.name)

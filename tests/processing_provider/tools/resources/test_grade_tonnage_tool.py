@@ -4,7 +4,7 @@ from osgeo import gdal
 from pyproj import Geod
 from qgis.core import QgsProcessingException
 
-from support.qgis_app import Log, make_layer, make_raster, moved, point_layer, read_layer, run
+from support.qgis_app import Log, make_layer, make_raster, moved, point_layer, read_layer, run, start
 
 GRADES = [[0.5, 1.0], [3.0, np.nan]]
 CELLS = (500_000, 10, 0, 5_000_000, 0, -20)
@@ -124,3 +124,12 @@ def test_irregular_centres_need_a_size():
 def test_refusals(raster, settings, words):
     with pytest.raises(QgsProcessingException, match=words):
         table(**{"INPUT": raster, **settings})
+
+
+def test_blocks_of_a_mine_grid_are_not_taken_for_degrees_after_a_geopackage(tmp_path):
+    centres = np.array([[5.0, 5], [15, 5], [5, 15], [15, 15]])
+    saved = start().run(
+        "native:savefeatures",
+        {"INPUT": point_layer(centres, None, g=[1.0] * 4), "OUTPUT": str(tmp_path / "b.gpkg")},
+    )
+    assert table(BLOCKS=saved["OUTPUT"], FIELD="g", THICKNESS=2).volume[0] == pytest.approx(800)
