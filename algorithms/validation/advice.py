@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..data.declustering import usual_spacing
 from ..journal import Journal
 from ..variography.model import Model
 
 FEW_SAMPLES = 30
+UNSAMPLED_SHARE = 0.22  # a round survey leaves about this much of its box empty
 STRAY_DISTANCE = 20  # times the radius that holds nine samples in ten
 STRONG_SKEW = 3.0
 WEAK_CORRELATION = 0.1
@@ -25,6 +27,21 @@ def advise_on_locations(coordinates: np.ndarray, journal: Journal) -> None:
         journal.warn(
             f"{strays.sum():,} of the samples lie very far from the rest, up to {distances.max():.4g} away, and "
             "stretch the map and the variogram. Check their coordinates."
+        )
+
+
+def advise_on_coverage(coordinates: np.ndarray, cells: np.ndarray, journal: Journal) -> None:
+    """Warn when much of a map lies far from the samples. `cells` are spread evenly over it."""
+    plan, cells = coordinates[:, :2], cells[np.isfinite(cells).all(axis=1), :2]
+    if len(plan) < FEW_SAMPLES or not len(cells):
+        return
+    far = 2 * usual_spacing(plan, journal)
+    share = np.mean(cKDTree(plan, balanced_tree=False).query(cells)[0] > far)
+    if share > UNSAMPLED_SHARE:
+        journal.warn(
+            f"About {share:.0%} of the map lies more than {float(f'{far:.2g}'):,g} from any sample, twice their "
+            "usual spacing. Values there are guesses, and so are means or tonnes that include them. Set MASK to "
+            "map only the sampled ground."
         )
 
 

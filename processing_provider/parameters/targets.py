@@ -9,10 +9,11 @@ import numpy as np
 from qgis.core import QgsProcessingParameterExtent
 from scipy.spatial import cKDTree
 
+from ...algorithms.data.declustering import even_shifts
 from ...algorithms.data.mask import Mask
 from ...algorithms.data.targets import TILE_SIZE, Grid, Tile, Window, block_offsets
 from ...algorithms.errors import InputError
-from ...algorithms.validation.advice import advise_on_targets
+from ...algorithms.validation.advice import advise_on_coverage, advise_on_targets
 from .. import compat
 from ..run import Run
 from ..translation import tr
@@ -181,6 +182,9 @@ def _grid_targets(run: Run, survey: Survey, covariates: Covariates | None) -> Gr
         counts.append(grid.levels.count)
         points = np.column_stack([points, np.linspace(*grid.levels.centres[[0, -1]], len(points))])
     advise_on_targets(survey.coordinates, points, run.journal)
+    if not (mask or run.given("RADIUS")):
+        spread = [west, south] + even_shifts(np.arange(1000), 2) * [east - west, north - south]
+        advise_on_coverage(survey.coordinates, survey.frame.transform(spread, crs), run.journal)
     run.journal.note(
         tr("The grid has {counts} cells of {sizes}.").format(counts=_times(counts), sizes=_times(sizes))
     )

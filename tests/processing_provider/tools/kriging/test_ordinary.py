@@ -106,3 +106,14 @@ def test_a_bench_below_sea_level_is_not_taken_for_a_lab_code():
     )
     assert "Using 40 samples of v in 3D." in log.notes
     assert "NEGATIVES" not in log.text
+
+
+@pytest.mark.parametrize(
+    ("gap", "settings", "warns"), [(0, {}, False), (900, {}, True), (900, {"RADIUS": 30}, False)]
+)
+def test_a_map_of_mostly_unsampled_ground_draws_a_warning(gap, settings, warns):
+    log, patch = Log(), 1000 + 10.0 * np.indices((8, 8)).reshape(2, -1).T
+    layer = point_layer(np.vstack([patch, patch + np.array([80, gap])]), v=np.arange(128.0))
+    settings = {**settings, "MODEL_TEXT": "1 spherical(90)", "CELL_SIZE": 20, "OUTPUT": "TEMPORARY_OUTPUT"}
+    run("ordinarykriging", log, INPUT=layer, FIELD="v", **settings)
+    assert ("from any sample" in "".join(log.warnings)) == warns
