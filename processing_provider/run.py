@@ -24,6 +24,7 @@ from ..algorithms.data.numbers import read_number_list
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
 from .compat import field_names, plain_value
+from .labels import with_labels
 from .outputs.destinations import Destinations
 from .translation import tr
 
@@ -31,10 +32,13 @@ from .translation import tr
 class FeedbackJournal(Journal):
     """A journal that speaks through Processing's log, progress bar and Cancel button."""
 
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+    def __init__(self, feedback: QgsProcessingFeedback, algorithm: QgsProcessingAlgorithm) -> None:
         super().__init__()
-        self._feedback = feedback
+        self._feedback, self._algorithm = feedback, algorithm
         self._percent = 0.0
+
+    def _record(self, messages: list[str], text: str, warning: bool) -> None:
+        super()._record(messages, with_labels(text, self._algorithm), warning)
 
     def _is_cancelled(self) -> bool:
         return self._feedback.isCanceled()
@@ -66,7 +70,8 @@ class Run:
             usual = [output.name() for output in outputs if output.createByDefault()]
             parameters = {**parameters, **dict.fromkeys(usual, QgsProcessing.TEMPORARY_OUTPUT)}
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self.journal = Journal() if feedback is None else FeedbackJournal(feedback)
+        self.feedback = feedback
+        self.journal = Journal() if feedback is None else FeedbackJournal(feedback, algorithm)
         self.destinations = Destinations(algorithm, parameters, context)
         self.results: dict[str, Any] = {}
 
