@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Probabilities and classes")
+GROUP = tr("5. Probabilities and classes")

@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Compositions")
+GROUP = tr("6. Compositions")

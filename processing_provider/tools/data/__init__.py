@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Prepare data")
+GROUP = tr("1. Prepare data")

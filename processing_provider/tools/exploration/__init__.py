@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Exploration")
+GROUP = tr("2. Explore")

@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Kriging")
+GROUP = tr("4. Kriging")

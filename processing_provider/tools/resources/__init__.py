@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Validation and resources")
+GROUP = tr("8. Validation and resources")

@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Simulation")
+GROUP = tr("7. Simulation")

@@ -2,4 +2,4 @@
 
 from ...translation import tr
 
-GROUP = tr("Variography")
+GROUP = tr("3. Variography")
