@@ -9,11 +9,13 @@ from qgis.core import (
     QgsColorRampShader,
     QgsCoordinateTransform,
     QgsField,
+    QgsMapLayerProxyModel,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsTask,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -46,6 +48,13 @@ else:
 _WKB = Qgis.WkbType if VERSION >= 33000 else QgsWkbTypes.Type
 POINT, POINT_Z, MULTI_POLYGON, NO_GEOMETRY = _WKB.Point, _WKB.PointZ, _WKB.MultiPolygon, _WKB.NoGeometry
 
+POINT_LAYERS_ONLY = (Qgis.LayerFilter if VERSION >= 33400 else QgsMapLayerProxyModel.Filter).PointLayer
+
+# Work that the user did not start as a job: it neither delays quitting nor announces its end.
+QUIET_TASK = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+if VERSION >= 32600:
+    QUIET_TASK |= QgsTask.Flag.Hidden | QgsTask.Flag.Silent
+
 _SHADING = Qgis.ShaderInterpolationMethod if VERSION >= 33800 else QgsColorRampShader.Type
 LINEAR_SHADING = _SHADING.Linear if VERSION >= 33800 else _SHADING.Interpolated
 
@@ -70,6 +79,11 @@ def forget_old_transforms() -> None:
     """QGIS 3.22 can crash when a point fails in a cached transform. Making a new one resets PROJ's error logger."""
     if VERSION < 33400:
         QgsCoordinateTransform.invalidateCache()
+
+
+def mouse_position(event: Any) -> Any:
+    """Within the widget, as a QPointF. Qt6 renamed it."""
+    return event.position() if hasattr(event, "position") else event.localPos()
 
 
 def plain_value(value: Any) -> Any:

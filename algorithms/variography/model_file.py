@@ -6,7 +6,7 @@ Every release must open every earlier version: tests/fixtures/model_v1.json is n
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -32,11 +32,15 @@ class Origin:
     units: str | None = None
     dimension: int | None = None
 
-    def warn_if_different(self, current: Origin, journal: Journal) -> None:
+    def differences(self, current: Origin) -> Iterator[str]:
         for key, warning in _DIFFERENCES.items():
             then, now = getattr(self, key), getattr(current, key)
             if then is not None and now is not None and str(then).casefold() != str(now).casefold():
-                journal.warn(f"{warning.format(then, now)} Leave MODEL blank to fit one to these samples.")
+                yield warning.format(then, now)
+
+    def warn_if_different(self, current: Origin, journal: Journal) -> None:
+        for difference in self.differences(current):
+            journal.warn(f"{difference} Leave MODEL blank to fit one to these samples.")
 
 
 _DIFFERENCES = {

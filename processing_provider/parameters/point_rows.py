@@ -47,15 +47,17 @@ class PointRows:
         indexes += companions.values()
         key = source.fields().lookupField("fid")
         indexes += [key] if key >= 0 else []
-        ids, points, cells = [], [], []
+        ranks, ids, points, cells = [], [], [], []
         for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
             values = [plain_value(feature.attribute(index)) for index in indexes]
             for point in _parts(feature.geometry()) or [None]:
-                ids.append(_rank(feature))
+                ranks.append(_rank(feature))
+                ids.append(feature.id())
                 points.append(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
                 cells.append(values)
         # A selection comes in no particular order.
-        order = np.argsort(ids, kind="stable")
+        order = np.argsort(ranks, kind="stable")
+        self.feature_ids = np.array(ids, dtype=np.int64)[order]
         self.points = np.array(points, dtype=float).reshape(-1, 3)[order]
         self.cells = {field: [cells[row][i] for row in order] for i, field in enumerate(fields)}
         for i, field in enumerate(companions, len(fields)):
