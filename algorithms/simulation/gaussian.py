@@ -28,7 +28,7 @@ _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
 def require_sill(model: Model) -> None:
     if not model.has_sill:
         raise InputError(
-            "A power model has no sill, so it gives the variable no variance and no histogram to simulate. Use "
+            "A power model has no sill, so it gives the variable no variance and no histogram. Use "
             "a shape with a sill, such as exponential with a long range."
         )
 

@@ -27,6 +27,15 @@ from .samples import Survey
 SCORES = "normal scores"  # the transform that a model file records
 SILL_TOLERANCE = 0.15
 MANY_TIES = 0.1  # of the samples at one value
+WRONG_SILL = tr(
+    "The model's sill is {sill:.4g}, but it describes normal scores, which call for {variance:.3g}. The "
+    "realizations will miss the histogram. Rescale it or clear it; for a model of the values themselves, "
+    "set TRANSFORM to none."
+)
+RESCALED = tr(
+    "The model's sill of {sill:.4g} was rescaled to {variance:.3g}, since it must describe the normal scores. If it "
+    "was fitted to the values themselves, clear it."
+)
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ def read(run: Run, given: DriftInput) -> GaussianVariable:
         )
     steps = [SCORES] * bool(transform) + [model.RESIDUALS] * bool(drift)
     variance = None if transform is None else drift.unexplained if drift else 1.0
-    variogram = _model(run, survey, values - mean, terms, ", ".join(steps) or "none", variance)
+    variogram = read_model(run, survey, values - mean, terms, ", ".join(steps) or "none", variance)
     return GaussianVariable(
         name,
         variogram,
@@ -150,15 +159,19 @@ def _account_for(run: Run, drift: OverallDrift, field: str) -> None:
         run.journal.note(message.format(count=drift.redundant))
 
 
-def _model(
+def read_model(
     run: Run,
     survey: Survey,
     values: np.ndarray,
-    terms: np.ndarray | None,
-    transform: str,
-    variance: float | None,
+    terms: np.ndarray | None = None,
+    transform: str = SCORES,
+    variance: float | None = 1.0,
+    rescale: bool = False,
 ) -> Model:
-    """`variance` is the sill that the transform calls for, if it calls for one."""
+    """The model of `values`, by default normal scores. It is checked, logged and saved.
+
+    `variance` is the sill that the transform calls for, if any. With `rescale`, a model far from it is scaled to it.
+    """
     origin = model.origin_of(survey, transform)
     variogram = model.read_given(run, origin)
     if variogram is None:
@@ -172,12 +185,10 @@ def _model(
             variogram = with_variance(variogram, variance)
     require_sill(variogram)
     if variance and abs(variogram.sill / variance - 1) > SILL_TOLERANCE:
-        message = tr(
-            "The model's sill is {sill:.4g}, but it describes normal scores, which call for {variance:.3g}. The "
-            "realizations will miss the histogram. Rescale it or clear it; for a model of the values themselves, "
-            "set TRANSFORM to none."
-        )
+        message = RESCALED if rescale else WRONG_SILL
         run.journal.warn(message.format(sill=variogram.sill, variance=variance))
+        if rescale:
+            variogram = variogram.scaled(variance / variogram.sill)
     variogram = stabilized(variogram, survey.coordinates, values, run.journal)
     if terms is None:
         advise_on_model(survey.name, survey.coordinates, variogram, run.journal)

@@ -14,13 +14,9 @@ from ....algorithms.data.normal_scores import NormalScores
 from ....algorithms.data.targets import Tile
 from ....algorithms.errors import InputError
 from ....algorithms.kriging.hermite import HermiteKriging
-from ....algorithms.kriging.stability import stabilized
-from ....algorithms.simulation.variance import with_variance
-from ....algorithms.validation.advice import advise_on_count, advise_on_model
+from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
-from ....algorithms.variography.automatic import automatic_model
-from ....algorithms.variography.model import Model
 from ...outputs import sections
 from ...outputs.anamorphosis import add_anamorphosis, add_probabilities
 from ...outputs.estimates import Check, Product, declare_points, write_estimates
@@ -28,7 +24,7 @@ from ...outputs.indicators import LARGE_REPAIR, note_repairs, repair_check
 from ...outputs.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import cutoffs, kinds, model, samples, search, targets, validation, weights
-from ...parameters.gaussian_variable import MANY_TIES, SCORES, SILL_TOLERANCE
+from ...parameters.gaussian_variable import MANY_TIES, read_model
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -108,7 +104,7 @@ class DisjunctiveKrigingTool(Tool):
             scores, anamorphosis = _transform(run, survey)
         limits = cutoffs.read(run, survey, anamorphosis.histogram)
         with journal.stage(0.03, 0.15):
-            variogram = _read_model(run, survey, scores)
+            variogram = read_model(run, survey, scores, rescale=True)
         kriging = HermiteKriging(survey.coordinates, variogram, nearby)
         estimator = DisjunctiveKriging(kriging, survey.values, scores, anamorphosis, limits)
         support = _block_support(run, where, kriging, anamorphosis)
@@ -157,26 +153,6 @@ def _transform(run: Run, survey: Survey) -> tuple[np.ndarray, Anamorphosis]:
     histogram = Distribution.of(survey.values, declustered)
     scores = NormalScores.of(survey.coordinates, survey.values, declustered).scores
     return scores, Anamorphosis.of(histogram, run.integer("POLYNOMIALS") or POLYNOMIALS)
-
-
-def _read_model(run: Run, survey: Survey, scores: np.ndarray) -> Model:
-    origin = model.origin_of(survey, SCORES)
-    variogram = model.read_given(run, origin)
-    if variogram is None:
-        variogram = with_variance(automatic_model(survey.coordinates, scores, run.journal), 1.0)
-    if not variogram.has_sill:
-        raise InputError(tr("Normal scores have a sill of 1, and a power model has none. Use another shape."))
-    if abs(variogram.sill - 1) > SILL_TOLERANCE:
-        message = tr(
-            "The model's sill of {sill:.4g} was rescaled to 1, since it must describe the normal scores. If it was "
-            "fitted to the values themselves, clear it."
-        )
-        run.journal.warn(message.format(sill=variogram.sill))
-        variogram = variogram.scaled(1 / variogram.sill)
-    variogram = stabilized(variogram, survey.coordinates, scores, run.journal)
-    advise_on_model(survey.name, survey.coordinates, variogram, run.journal)
-    model.save(run, variogram, origin)
-    return variogram
 
 
 def _block_support(
