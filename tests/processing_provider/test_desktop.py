@@ -1,6 +1,5 @@
 """The plugin as QGIS Desktop uses it: on a worker thread, in a model, loaded and unloaded."""
 
-import gc
 import os
 import subprocess
 import sys
@@ -10,19 +9,16 @@ import pytest
 from numpy.testing import assert_allclose
 from qgis.core import (
     QgsApplication,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource as Source,
     QgsProcessingModelOutput,
-    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRenderContext,
 )
-from qgis.PyQt.QtCore import QEventLoop
 
 from support import ROOT
+from support.desktop import run_and_load
 from support.estimators import EXTENT, POINTS, PROBES, survey
 from support.qgis_app import point_layer, read_layer
 
@@ -31,22 +27,6 @@ from support.qgis_app import point_layer, read_layer
 def project():
     yield QgsProject.instance()
     QgsProject.instance().clear()
-
-
-def run_and_load(algorithm, parameters, outputs, project, log):
-    """Run as the Processing dialog does, and return the layers that it adds, by name."""
-    from processing.gui.Postprocessing import handleAlgorithmResults
-
-    context, before = QgsProcessingContext(), set(project.mapLayers())
-    context.setProject(project)
-    loaded = {name: QgsProcessingOutputLayerDefinition(str(path), project) for name, path in outputs.items()}
-    task, loop = QgsProcessingAlgRunnerTask(algorithm, {**parameters, **loaded}, context, log), QEventLoop()
-    task.executed.connect(lambda succeeded, results: loop.exit(not succeeded))
-    QgsApplication.taskManager().addTask(task)
-    assert loop.exec() == 0, log.text
-    gc.collect()
-    assert handleAlgorithmResults(algorithm, context, log), log.text
-    return {layer.name(): layer for key, layer in project.mapLayers().items() if key not in before}
 
 
 def colours(layer):
