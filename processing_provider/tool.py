@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ..algorithms.errors import Cancelled, InputError
+from .labels import with_labels
 from .parameters.kinds import Declaration
 from .run import Run
 from .translation import tr
@@ -80,4 +81,4 @@ class Tool(QgsProcessingAlgorithm):
                 "An output could not be written ({reason}). Check that the disk has room, that you may write "
                 "to the folder, and that no program has the file open."
             ).format(reason=error)
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(with_labels(message, self))
