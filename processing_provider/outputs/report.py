@@ -10,6 +10,7 @@ from html import escape
 
 from matplotlib.figure import Figure
 
+from ..labels import with_labels
 from ..run import Run
 from ..translation import tr
 
@@ -38,13 +39,13 @@ class Report:
         self._body: list[str] = []
 
     def verdict(self, text: str) -> None:
-        self._verdicts.append(_tag("p", text, "verdict"))
+        self._verdicts.append(_tag("p", with_labels(text, self._run.algorithm), "verdict"))
 
     def heading(self, text: str) -> None:
         self._body.append(_tag("h2", text))
 
     def paragraph(self, text: str) -> None:
-        self._body.append(_tag("p", text))
+        self._body.append(_tag("p", with_labels(text, self._run.algorithm)))
 
     def code(self, text: str) -> None:
         self._body.append(_tag("pre", text))

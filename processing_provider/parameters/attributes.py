@@ -29,7 +29,7 @@ def declare(name: str, label: str) -> list[kinds.Parameter]:
         ),
         kinds.fields(
             "SHARE_FIELDS",
-            tr("Share fields"),
+            tr("Share fields, one for each class"),
             tr(
                 "The parts of one whole, a field for each class: an interval can be 60% granite and 40% schist."
             ),

@@ -46,7 +46,7 @@ def declare() -> list[kinds.Parameter]:
             kinds.fields("BLOCK_FIELDS", tr("Estimate fields"), fields, parent="BLOCKS")
         ),
         kinds.number("TOTAL", tr("Total of the parts"), total, minValue=0),
-        *kinds.advanced(kinds.integer("SWATHS", tr("Swaths"), swaths, minValue=2, maxValue=200)),
+        *kinds.advanced(kinds.integer("SWATHS", tr("Number of swaths"), swaths, minValue=2, maxValue=200)),
         *weights.declare(),
     ]
 

@@ -59,7 +59,7 @@ def declare() -> list[kinds.Parameter]:
         ),
         kinds.fields(
             "FIELDS",
-            tr("Or share fields"),
+            tr("Or a share field for each class"),
             tr("A field for each class, with its fraction or percentage of the sample, such as 60 and 40."),
         ),
         kinds.text(

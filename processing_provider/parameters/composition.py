@@ -34,7 +34,7 @@ def declare_closure() -> list[kinds.Parameter]:
     return [
         kinds.number(
             "TOTAL",
-            tr("Total"),
+            tr("Total of the parts"),
             tr("The whole, in the parts' unit. Blank: 1, 100 or a million, found from the data."),
             minValue=0,
         ),
@@ -70,7 +70,7 @@ def declare_partition() -> kinds.Parameter:
         "Splits the parts in two, again and again, until each stands alone: Fe, SiO2 | remainder; Fe | SiO2. "
         "Rows of signs in the parts' order also work: + + -; + - 0. Blank: chosen from the data."
     )
-    return kinds.advanced(kinds.text("PARTITION", tr("Partition"), help))[0]
+    return kinds.advanced(kinds.text("PARTITION", tr("Partition into balances"), help))[0]
 
 
 def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, Composition]:

@@ -18,7 +18,11 @@ from .samples import Survey
 
 def declare() -> list[kinds.Parameter]:
     return [
-        kinds.text("CUTOFFS", tr("Cutoffs"), tr("For example: 0.5; 1; 2. Blank: quantiles of the samples.")),
+        kinds.text(
+            "CUTOFFS",
+            tr("Cutoffs, such as 0.5; 1; 2"),
+            tr("For example: 0.5; 1; 2. Blank: quantiles of the samples."),
+        ),
         *kinds.advanced(
             kinds.integer(
                 "CUTOFF_COUNT",

@@ -40,7 +40,7 @@ def declare() -> list[kinds.Parameter]:
     )
     start = tr("A model for least squares to improve. It keeps its shapes.")
     return [
-        kinds.choice("FIT", tr("Fit"), method, [tr("Automatic"), tr("Least squares")]),
+        kinds.choice("FIT", tr("Fitting method"), method, [tr("Automatic"), tr("Least squares")]),
         *kinds.advanced(
             kinds.choice("SHAPE", tr("Shape"), tr("The shape of every structure."), list(_SHAPES)),
             kinds.integer(

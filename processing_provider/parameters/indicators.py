@@ -44,7 +44,7 @@ def declare_kriging() -> list[kinds.Parameter]:
         "Far from samples, ordinary kriging returns to the proportions among the neighbours, and simple kriging "
         "to the declustered proportions of all the samples."
     )
-    return kinds.advanced(kinds.choice("KRIGING", tr("Kriging"), help, [tr("Ordinary"), tr("Simple")]))
+    return kinds.advanced(kinds.choice("KRIGING", tr("Kriging type"), help, [tr("Ordinary"), tr("Simple")]))
 
 
 def read(

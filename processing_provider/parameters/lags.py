@@ -20,7 +20,7 @@ def declare_lags() -> list[kinds.Parameter]:
     )
     count = tr("Blank: enough to reach up to half-way across the samples.")
     return [
-        kinds.length("LAG", tr("Lag"), lag),
+        kinds.length("LAG", tr("Lag distance"), lag),
         kinds.integer("LAGS", tr("Number of lags"), count, minValue=0, maxValue=MAX_LAGS),
     ]
 

@@ -27,7 +27,7 @@ def declare(methods: bool = True) -> list[kinds.Parameter]:
     return [
         kinds.integer(
             "REALIZATIONS",
-            tr("Realizations"),
+            tr("Number of realizations"),
             tr("How many equally likely maps to make. A few show the texture; risk needs about 100."),
             20,
             minValue=1,

@@ -19,6 +19,8 @@ from . import kinds
 from .frame import Frame, choose_frame
 from .point_rows import PointRows
 
+ROW_NUMBERS = ("fid", "ogc_fid", "objectid", "id")
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -128,6 +130,10 @@ def read_values(run: Run, rows: PointRows, field: str) -> np.ndarray:
 
 def read_cells(run: Run, rows: PointRows, field: str) -> lab_cells.LabCells:
     """Each row's number and censoring flag, before any rule. A censored row's number is its limit."""
+    # A dialog opens on a layer's first field, and row numbers make a smooth, plausible map.
+    if field.lower() in ROW_NUMBERS:
+        message = tr("{field} looks like the rows' numbers, not a measurement. Check the field you chose.")
+        run.journal.warn(message.format(field=field))
     return lab_cells.read_cells(rows.cells[field], field, run.journal)
 
 

@@ -32,8 +32,12 @@ def declare() -> list[kinds.Parameter]:
         "found from the centres."
     )
     return [
-        *_declare_measure("DENSITY", tr("Density"), tr("Dry bulk density in t/m³ (g/cm³), such as 2.7.")),
-        *_declare_measure("THICKNESS", tr("Thickness"), tr("The vertical thickness of a 2D model.")),
+        *_declare_measure(
+            "DENSITY", tr("Density (t/m³)"), tr("Dry bulk density in t/m³ (g/cm³), such as 2.7.")
+        ),
+        *_declare_measure(
+            "THICKNESS", tr("Thickness, for a 2D model"), tr("The vertical thickness of a 2D model.")
+        ),
         kinds.choice(
             "LENGTH_UNIT", tr("Unit of length"), unit, [tr("That of the CRS"), tr("Metres"), tr("Feet")]
         ),

@@ -83,7 +83,7 @@ class DisjunctiveKrigingTool(Tool):
             *targets.declare(),
             *search.declare(),
             *validation.declare(),
-            kinds.raster_output("OUTPUT", tr("Mean"), tr("The estimated grade."), by_default=True),
+            kinds.raster_output("OUTPUT", tr("Mean grade"), tr("The estimated grade."), by_default=True),
             cutoffs.declare_exceedance(),
             kinds.report_output(
                 tr("The anamorphosis, the variogram, and whether the probabilities come true.")

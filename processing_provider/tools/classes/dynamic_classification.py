@@ -74,7 +74,7 @@ class DynamicClassificationTool(Tool):
             ),
             kinds.report_output(tr("The maps, and the quotas asked beside those met.")),
             kinds.layer_output(
-                "TABLE", tr("Quotas"), tr("The report's table of quotas."), compat.TABLE_LAYER
+                "TABLE", tr("Table of class quotas"), tr("The report's table of quotas."), compat.TABLE_LAYER
             ),
         ]
 

@@ -145,7 +145,7 @@ def _declare_distribution() -> list[kinds.Parameter]:
 def _declare_results() -> list[kinds.Parameter]:
     return [
         kinds.raster_output(
-            "OUTPUT", tr("Mean"), tr("The mean of each cell's distribution."), by_default=True
+            "OUTPUT", tr("Mean grade"), tr("The mean of each cell's distribution."), by_default=True
         ),
         limits.declare_exceedance(),
         kinds.report_output(

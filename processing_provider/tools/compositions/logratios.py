@@ -66,7 +66,11 @@ class LogRatiosTool(Tool):
                 ],
                 Transform.ILR.value,
             ),
-            kinds.flag("INVERSE", tr("Inverse"), tr("Turn log-ratios back into parts, named <part>_back.")),
+            kinds.flag(
+                "INVERSE",
+                tr("Inverse: from log-ratios back to parts"),
+                tr("Turn log-ratios back into parts, named <part>_back."),
+            ),
             kinds.text(
                 "PARTS",
                 tr("Names of the parts, for the inverse"),
@@ -83,7 +87,7 @@ class LogRatiosTool(Tool):
                 kinds.text("DIVISOR", tr("Divisor of alr"), tr("A part's name. Blank: the last part."))
             ),
             kinds.layer_output(
-                "OUTPUT", tr("Transformed"), tr("The points, with the new fields."), by_default=True
+                "OUTPUT", tr("Transformed samples"), tr("The points, with the new fields."), by_default=True
             ),
             QgsProcessingOutputString("OUTPUT_PARTS", tr("Names of the parts")),
             QgsProcessingOutputNumber("OUTPUT_TOTAL", tr("Total")),

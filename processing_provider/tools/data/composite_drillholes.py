@@ -83,7 +83,10 @@ class CompositeDrillholesTool(Tool):
                 "OUTPUT", tr("Composites"), tr("A point in the middle of each."), by_default=True
             ),
             kinds.layer_output(
-                "PROBLEMS", tr("Problems"), tr("Each fault found in the tables, by hole."), compat.TABLE_LAYER
+                "PROBLEMS",
+                tr("Table of problems"),
+                tr("Each fault found in the tables, by hole."),
+                compat.TABLE_LAYER,
             ),
             kinds.report_output(tr("The metal balance, the faults in the tables, and views of the holes.")),
             QgsProcessingOutputNumber("HOLE_COUNT", tr("Holes with composites")),

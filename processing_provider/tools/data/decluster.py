@@ -81,7 +81,7 @@ class DeclusterTool(Tool):
                 ),
                 kinds.integer(
                     "OFFSETS",
-                    tr("Grid origins"),
+                    tr("Number of grid origins"),
                     tr("For a given or scanned size, the weights are averaged over this many shifted grids."),
                     5,
                     minValue=1,
@@ -122,7 +122,7 @@ class DeclusterTool(Tool):
         if run.wants("OUTPUT"):
             rows_at_site = survey.samples.merged(np.ones(len(survey.rows)), "sum")
             columns = {"weight": survey.samples.spread(weights / rows_at_site) * rows_at_site.sum()}
-            title = tr("{field} declustered").format(field=survey.name)
+            title = tr("{field} declustering weights").format(field=survey.name)
             write_rows(run, "OUTPUT", title, survey.rows, columns, colouring=("weight", Ramp.VALUE))
         if scan and run.wants("REPORT"):
             write_report(run, survey, weights, scan, size, verdict)

@@ -61,10 +61,14 @@ class ImportSamplesTool(Tool):
                 QgsProcessingParameterFile("INPUT", tr("Table of samples"), fileFilter=files),
                 tr("A text file or a workbook, with a header and two columns of coordinates."),
             ),
-            kinds.text("X_FIELD", tr("Easting or longitude"), axis_help),
-            kinds.text("Y_FIELD", tr("Northing or latitude"), axis_help),
+            kinds.text("X_FIELD", tr("Column of easting or longitude"), axis_help),
+            kinds.text("Y_FIELD", tr("Column of northing or latitude"), axis_help),
             kinds.described(QgsProcessingParameterCrs("CRS", tr("CRS"), optional=True), crs_help),
-            kinds.text("SHEET", tr("Sheet"), tr("Its name or number. Blank: the one that has coordinates.")),
+            kinds.text(
+                "SHEET",
+                tr("Sheet of the workbook"),
+                tr("Its name or number. Blank: the one that has coordinates."),
+            ),
             *kinds.advanced(
                 kinds.choice(
                     "DECIMAL_MARK",

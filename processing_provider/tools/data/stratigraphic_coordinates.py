@@ -59,7 +59,11 @@ class StratigraphicCoordinatesTool(Tool):
             kinds.field("Z_FIELD", tr("Elevation field"), z_help),
             kinds.choice("METHOD", tr("Method"), method_help, methods),
             *contacts.declare(),
-            kinds.flag("INVERSE", tr("Undo"), tr("Turn stratigraphic heights back into elevations.")),
+            kinds.flag(
+                "INVERSE",
+                tr("Turn heights back into elevations"),
+                tr("Turn stratigraphic heights back into elevations."),
+            ),
             kinds.length("MEAN_THICKNESS", tr("Mean thickness"), thickness_help),
             *kinds.advanced(
                 kinds.flag("KEEP_OUTSIDE", tr("Also transform points outside the layer"), outside_help)

@@ -62,7 +62,7 @@ class AnomaliesTool(Tool):
             *kinds.advanced(
                 kinds.choice(
                     "SCALE",
-                    tr("Scale"),
+                    tr("Scale of the values"),
                     tr(
                         "Normal scores use only the order of the values, so very rich samples stand out less."
                     ),

@@ -72,7 +72,9 @@ class FactorialKrigingTool(Tool):
             *samples.declare(
                 kinds.field("FIELD", tr("Field"), tr("The variable, if there is only one.")),
                 kinds.fields(
-                    "FIELDS", tr("Several fields"), tr("Variables to split together, with factors.")
+                    "FIELDS",
+                    tr("Or several fields together"),
+                    tr("Variables to split together, with factors."),
                 ),
             ),
             kinds.flag("LOGARITHM", tr("Work on logarithms"), logarithm),

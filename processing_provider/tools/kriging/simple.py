@@ -31,7 +31,7 @@ class SimpleKrigingTool(Tool):
     def declare(self) -> list[kinds.Declaration]:
         return [
             *samples.declare(),
-            kinds.number("MEAN", tr("Mean"), tr("Blank: the declustered mean of the samples.")),
+            kinds.number("MEAN", tr("Known mean"), tr("Blank: the declustered mean of the samples.")),
             *weights.declare(),
             *model.declare(),
             *targets.declare(),

@@ -64,7 +64,7 @@ class GradeTonnageTool(Tool):
         return [
             kinds.raster("INPUT", tr("Estimate or realizations"), source),
             *kinds.advanced(kinds.flag("BANDS_ARE_REALIZATIONS", tr("The bands are realizations"), bands)),
-            kinds.text("VARIABLE", tr("Variable of the raster"), variable),
+            kinds.text("VARIABLE", tr("Variable, if the raster has several"), variable),
             *block_model.declare_layer(
                 kinds.field("FIELD", tr("Grade field"), tr("The blocks' grade."), parent="BLOCKS"),
                 kinds.fields("REALIZATION_FIELDS", tr("Realization fields"), fields, parent="BLOCKS"),

@@ -47,15 +47,16 @@ class SummarizeRealizationsTool(Tool):
         variable = tr("For realizations of several parts: the name or number of one. Blank: all.")
         classes = tr("For a raster of class codes from another program. Jazida's own are recognized.")
         mean = tr("Each cell's mean (E-type). For classes, a band for each: how often it occurs there.")
+        cutoffs = tr("For 'Probability of exceeding', which is skipped unless you ask for it below.")
         above = tr("A band for each cutoff: the share of realizations above it.")
         return [
             kinds.raster("INPUT", tr("Realizations"), source, required=True),
-            kinds.text("CUTOFFS", tr("Cutoffs"), tr("For the probability of exceeding, such as 0.5; 1; 2.")),
+            kinds.text("CUTOFFS", tr("Cutoffs, such as 0.5; 1; 2"), cutoffs),
             kinds.text(
                 "PROBABILITIES", tr("Probabilities of the quantiles"), tr("Between 0 and 1. Blank: 0.1; 0.9.")
             ),
             *kinds.advanced(
-                kinds.text("VARIABLE", tr("Variable of the raster"), variable),
+                kinds.text("VARIABLE", tr("Variable, if the raster has several"), variable),
                 kinds.flag("CLASSES", tr("The values are classes"), classes),
             ),
             kinds.raster_output("OUTPUT", tr("Mean, or class frequencies"), mean, by_default=True),

@@ -75,7 +75,9 @@ class SupportVarianceTool(Tool):
             kinds.text("BLOCK_SIZES", tr("Block sizes"), blocks),
             kinds.text("DOMAIN_SIZE", tr("Domain size"), domain),
             kinds.length("SAMPLE_LENGTH", tr("Sample length"), core),
-            kinds.layer_output("OUTPUT", tr("Variances"), table, compat.TABLE_LAYER, by_default=True),
+            kinds.layer_output(
+                "OUTPUT", tr("Table of variances"), table, compat.TABLE_LAYER, by_default=True
+            ),
             kinds.report_output(tr("The variances against block size.")),
         ]
 
