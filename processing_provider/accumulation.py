@@ -60,7 +60,7 @@ def declare() -> list[kinds.Parameter]:
             ),
             kinds.flag(
                 "CLAMP",
-                tr("With a support, keep grades within the samples' range"),
+                tr("With a support, keep to the samples' range"),
                 tr("A ratio can run wild where the support is thin. The cells that are changed are counted."),
             ),
         ),

@@ -64,6 +64,12 @@ else:
     _FIELD_TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}
 
 
+def set_stacking(details: Any, height: int) -> None:
+    """Load a result over those of a lower height. Before 3.32, the order is that of their paths."""
+    if VERSION >= 33200:
+        details.layerSortKey = height
+
+
 def make_field(name: str, kind: type) -> QgsField:
     """A field for float, int or str values."""
     return QgsField(name, _FIELD_TYPES[kind])

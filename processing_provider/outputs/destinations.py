@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 from ...algorithms.errors import InputError
+from ..compat import set_stacking
 from ..translation import tr
 from .files import check_room, replace_file, replace_table
 from .places import Place, destination_place, layer_place, with_extension
@@ -35,6 +36,9 @@ class Destinations:
         self._labels = {
             each.name(): each.description() for each in algorithm.destinationParameterDefinitions()
         }
+        # From the bottom up: the main map must not load under its variance, nor points under a map.
+        outputs = reversed(algorithm.destinationParameterDefinitions())
+        self._stack = [each.name() for each in sorted(outputs, key=lambda each: each.type() == "sink")]
         # Resolving a destination also queues its layer for loading, so that goes to a context of our own.
         self._queue = QgsProcessingContext()
         self._queue.copyThreadSafeSettings(context)
@@ -125,6 +129,7 @@ class Destinations:
                 results[name] = self._asked[name]
         for name, result in results.items():
             if details := self._details[name]:
+                set_stacking(details, self._stack.index(name))
                 self._context.addLayerToLoadOnCompletion(result, details)
         return results
 

@@ -40,8 +40,18 @@ def declare(help: str) -> list[kinds.Parameter]:
     return samples.declare(kinds.fields("FIELDS", tr("Fields"), help), *kinds.advanced(single))
 
 
-def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, dict[str, Element]]:
-    names = list(dict.fromkeys(filter(None, [*run.fields("FIELDS"), run.text("FIELD")])))
+def numeric_fields(run: Run) -> list[str]:
+    """INPUT's fields of numbers, less those that number the rows or that the run has another use for."""
+    source, taken = run.source("INPUT"), (run.text("Z_FIELD"), run.text("WEIGHT_FIELD"))
+    names = [] if source is None else [field.name() for field in source.fields() if field.isNumeric()]
+    return [name for name in names if name not in taken and name.lower() not in samples.ROW_NUMBERS]
+
+
+def read(
+    run: Run, labels: Sequence[str | None] = (), otherwise: Sequence[str] = ()
+) -> tuple[Survey, dict[str, Element]]:
+    """`otherwise` names the fields to read if none is chosen."""
+    names = list(dict.fromkeys(filter(None, [*run.fields("FIELDS"), run.text("FIELD")]))) or list(otherwise)
     if not names:
         raise InputError(tr("FIELDS is blank. Choose one field or more."))
     rows = samples.read_input(run, [*names, *labels])

@@ -58,7 +58,7 @@ class ExploreTool(Tool):
 
     def declare(self) -> list[kinds.Declaration]:
         return [
-            *elements.declare(tr("The fields to describe. Text may hold numbers such as 1,5 or <0.5.")),
+            *elements.declare(tr("Blank: every numeric field. A text field may hold numbers such as <0.5.")),
             kinds.field(
                 "WEIGHT_FIELD", tr("Weights"), tr("For the weighted mean: a length, a thickness or a mass.")
             ),
@@ -67,7 +67,7 @@ class ExploreTool(Tool):
         ]
 
     def execute(self, run: Run) -> None:
-        survey, fields = elements.read(run, [run.text("WEIGHT_FIELD")])
+        survey, fields = elements.read(run, [run.text("WEIGHT_FIELD")], elements.numeric_fields(run))
         table = _statistics(run, survey, list(fields.values()))
         varied = [field for field in fields.values() if varies(field.values)]
         if idle := [name for name, field in fields.items() if not varies(field.values)]:

@@ -57,9 +57,13 @@ def test_awkward_fields_do_not_stop_the_others(tmp_path):
     assert "<b>" not in page
 
 
-def test_no_field_is_refused():
+def test_with_no_field_chosen_the_numeric_ones_are_described():
+    rock, rows = ["granite"] * len(CU), range(len(CU))
+    layer = point_layer(POINTS, ID=rows, cu=CU, rock=rock, zn=ZN, mass=PB)
+    table = read_layer(run("explore", INPUT=layer, WEIGHT_FIELD="mass", TABLE="memory:")["TABLE"])
+    assert table["field"].tolist() == ["cu", "zn"]
     with pytest.raises(QgsProcessingException, match="FIELDS is blank"):
-        run("explore", INPUT=point_layer(POINTS, cu=CU))
+        run("explore", INPUT=point_layer(POINTS, rock=rock))
 
 
 def test_log_ratio_correlations_ignore_dilution_and_units():
