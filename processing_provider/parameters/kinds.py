@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Sequence
 from typing import Any, Union
 
@@ -31,7 +32,7 @@ MODEL_FILES = tr("Model files (*.json)")
 
 
 def described(parameter: Parameter, help: str) -> Parameter:
-    parameter.setHelp(help)
+    parameter.setHelp(html.escape(help, quote=False))  # a tooltip would take "<0.5" for a tag
     return parameter
 
 
