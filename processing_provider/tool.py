@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
 )
+from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.errors import Cancelled, InputError
 from .labels import with_labels
@@ -46,6 +47,9 @@ class Tool(QgsProcessingAlgorithm):
 
     def group(self) -> str:
         return sys.modules[self.__module__.rpartition(".")[0]].GROUP
+
+    def icon(self) -> QIcon:
+        return self.provider().icon() if self.provider() else super().icon()
 
     def tags(self) -> list[str]:
         return [tag.strip() for tag in self.TAGS.split(",")]

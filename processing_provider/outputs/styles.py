@@ -82,6 +82,11 @@ class Highlights:
         return list(zip(edges, edges[1:], colours, sizes, names))
 
 
+def _figure(value: float) -> str:
+    """Four significant digits for a legend, as 38870 rather than 3.887e+04."""
+    return f"{float(f'{value:.4g}'):.10g}"
+
+
 def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
     entries = enumerate(zip(classes.colours, classes.names), 1)
     return QgsPalettedRasterRenderer(
@@ -100,13 +105,13 @@ def _shaded(band: int, ramp: Ramp, values: np.ndarray) -> QgsRasterRenderer:
     )
     function.setColorRampItemList(
         [
-            QgsColorRampShader.ColorRampItem(v, c, f"{v:.4g}")
+            QgsColorRampShader.ColorRampItem(v, c, _figure(v))
             for v, c in zip(np.linspace(low, high, STOPS), colours)
         ]
     )
     if ramp is not Ramp.PROBABILITY:
-        function.legendSettings().setMinimumLabel(f"≤ {low:.4g}")
-        function.legendSettings().setMaximumLabel(f"≥ {high:.4g}")
+        function.legendSettings().setMinimumLabel(f"≤ {_figure(low)}")
+        function.legendSettings().setMaximumLabel(f"≥ {_figure(high)}")
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(function)
     renderer = QgsSingleBandPseudoColorRenderer(None, band, shader)
@@ -165,7 +170,8 @@ class PointStyle(_Style):
     ) -> None:
         ranges = []
         for low, high, colour in zip(self._edges, self._edges[1:], self._ramp.colours(CLASSES)):
-            ranges.append(QgsRendererRange(low, high, _marker(colour.name()), f"{low:.3g} to {high:.3g}"))
+            label = tr("{low} to {high}").format(low=_figure(low), high=_figure(high))
+            ranges.append(QgsRendererRange(low, high, _marker(colour.name()), label))
         layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges))
         layer.triggerRepaint()
 

@@ -1,9 +1,11 @@
-"""A user of the dialog can find each setting that a message names."""
+"""What a user of the dialog reads: where each setting in a message is, and the legends."""
 
+import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 
 from jazida.processing_provider.labels import with_labels
+from jazida.processing_provider.outputs.styles import PointStyle, Ramp
 from support.estimators import POINTS
 from support.qgis_app import Log, point_layer, run, start
 
@@ -44,3 +46,10 @@ def test_mapping_the_field_that_a_dialog_opens_on(field, warned):
     log, layer = Log(), point_layer(POINTS, **{field: range(len(POINTS))})
     run("ordinarykriging", log, INPUT=layer, FIELD=field, MODEL_TEXT=MODEL, CROSS_VALIDATION="memory:")
     assert any("the rows' numbers" in warning for warning in log.warnings) == warned
+
+
+def test_legends_show_grades_in_ppm_without_exponents():
+    layer = point_layer(POINTS, v=POINTS[:, 0])
+    PointStyle("v", Ramp.VALUE, np.array([1234.5, 38872.0])).postProcessLayer(layer, None, None)
+    labels = [each.label() for each in layer.renderer().ranges()]
+    assert labels[0].startswith("1234 to ") and labels[-1].endswith(" to 38870")
