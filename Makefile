@@ -4,7 +4,7 @@
 PYTHON := /usr/bin/python3
 VENV := .venv/bin
 
-.PHONY: test check demo package bench
+.PHONY: test check demo package bench reference
 
 test: check
 	$(VENV)/python -m pytest --numprocesses auto --maxprocesses 4
@@ -29,3 +29,8 @@ bench:
 	@status=0; for script in tests/benchmarks/*.py; do \
 		echo "== $$script"; PYTHONPATH=tests $(VENV)/python "$$script" || status=1; \
 	done; exit $$status
+
+# Rewrites docs/reference.md, and adds what is new to the frozen interface.
+reference:
+	sh scripts/set_up.sh qgis
+	$(PYTHON) scripts/write_reference.py
