@@ -1,4 +1,4 @@
-"""What QGIS loads: it registers the Processing provider, with or without a screen."""
+"""What QGIS loads: it registers the Processing provider, and adds the menu if there is a screen."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ class JazidaPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: JazidaProvider | None = None
+        self.menu: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -20,11 +21,17 @@ class JazidaPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .ui.menu import Menu
+
         self.initProcessing()
+        self.menu = Menu(self._iface)
         if self._provider and self._provider.warningMessage():
             self._iface.messageBar().pushWarning("Jazida", self._provider.warningMessage())
 
     def unload(self) -> None:
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("jazida")
             self._provider = None

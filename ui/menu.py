@@ -1,0 +1,75 @@
+"""The plugin's menu. It imports nothing heavy, so that it works with a package missing."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..processing_provider.dependencies import missing_packages_message
+from ..processing_provider.provider import ICON
+from ..processing_provider.translation import tr
+from .manual import Manual
+
+EXAMPLE = Path(__file__).parents[1] / "resources" / "jura.gpkg"
+
+
+class Menu:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self.studio: Any = None
+        self.manual: Manual | None = None
+        self._menu = iface.pluginMenu().addMenu(QIcon(str(ICON)), "&Jazida")
+        self._menu.addAction(QIcon(str(ICON)), tr("Variogram studio…"), self.open_studio)
+        self._menu.addAction(tr("Load the example"), self.load_example)
+        self._menu.addAction(tr("Manual"), self.open_manual)
+
+    def open_studio(self) -> None:
+        if message := missing_packages_message():
+            self._iface.messageBar().pushWarning("Jazida", message)
+            return
+        from .studio.window import Studio
+
+        if self.studio is None:
+            self.studio = Studio(self._iface.activeLayer(), self._iface.mainWindow())
+            self.studio.closed.connect(self._forget_studio)
+        _bring_forward(self.studio)
+
+    def load_example(self) -> None:
+        project, source = QgsProject.instance(), f"{EXAMPLE}|layername=jura"
+        layer = next((each for each in project.mapLayers().values() if each.source() == source), None)
+        if layer is None:
+            layer = QgsVectorLayer(source, tr("Jura topsoil"))
+            if not layer.isValid():
+                message = tr("The example {path} could not be opened. Install Jazida again.")
+                self._iface.messageBar().pushWarning("Jazida", message.format(path=EXAMPLE))
+                return
+            layer.setReadOnly()
+            project.addMapLayer(layer)
+        self._iface.setActiveLayer(layer)
+        self._iface.zoomToActiveLayer()
+
+    def open_manual(self) -> None:
+        self.manual = self.manual or Manual(self._iface.mainWindow())
+        _bring_forward(self.manual)
+
+    def remove(self) -> None:
+        for window in filter(None, (self.studio, self.manual)):
+            window.close()
+            window.deleteLater()
+        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        self._menu.deleteLater()
+
+    def _forget_studio(self) -> None:
+        self.studio.deleteLater()
+        self.studio = None
+
+
+def _bring_forward(window: QWidget) -> None:
+    if window.isMinimized() or not window.isVisible():
+        window.showNormal()
+    window.raise_()
+    window.activateWindow()

@@ -1,0 +1,111 @@
+"""The studio's two rows of buttons: those that change the model, and those that take it elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, QWidget
+
+from ...processing_provider.parameters.kinds import MODEL_FILES
+from ...processing_provider.translation import tr
+from ..manual import Manual
+from . import handover
+from .model_files import open_model, save_model
+from .workbench import Workbench
+
+
+class _Row(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._layout = QHBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+
+    def _button(self, text: str, help: str, act: Callable[[], object]) -> QPushButton:
+        button = QPushButton(text, toolTip=help)
+        button.clicked.connect(lambda: act())
+        self._layout.addWidget(button)
+        return button
+
+
+class ModelButtons(_Row):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.add = self._button(
+            tr("Add structure"), tr("Splits the last structure in two."), bench.add_structure
+        )
+        self.refit = self._button(
+            tr("Refit"), tr("Fits what is not locked to the points shown, by least squares."), bench.refit
+        )
+        self.automatic = self._button(
+            tr("Automatic"),
+            tr("Starts again from the model that the tools would fit by themselves, and clears the locks."),
+            bench.fit_automatically,
+        )
+        self.undo = self._button(tr("Undo"), tr("Takes back the last change to the model."), bench.undo)
+        self.undo.setShortcut("Ctrl+Z")
+        bench.status_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        bench = self._bench
+        self.add.setEnabled(bench.model is not None)
+        self.refit.setEnabled(bool(bench.model and bench.study) and not bench.pairing.is_busy)
+        self.automatic.setEnabled(bench.variable is not None)
+        self.undo.setEnabled(bool(bench.model and bench.history))
+
+
+class FileButtons(_Row):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._folder = Path(QgsProject.instance().homePath() or Path.home())
+        self.dialog: Any = None
+        self.help = self._button(tr("Help"), tr("The studio's page of the manual."), self._help)
+        self.activity = QLabel()
+        self._layout.addWidget(self.activity, 1)
+        self.open = self._button(tr("Open model…"), tr("A model file of any Jazida tool."), self._open)
+        self.save = self._button(tr("Save model…"), tr("A model file for the tools."), self._save)
+        help = tr("Opens this tool with the samples and the model filled in.")
+        count = max(map(len, handover.TOOLS.values()))
+        self.tools = [self._button("", help, partial(self._hand_over, number)) for number in range(count)]
+        bench.status_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        variable, model = self._bench.variable, self._bench.model
+        self.activity.setText(next((f"{lane.title}…" for lane in self._bench.lanes if lane.is_busy), ""))
+        self.open.setEnabled(variable is not None)
+        self.save.setEnabled(model is not None)
+        tools = handover.tools_for(variable) if variable else []
+        for number, button in enumerate(self.tools):
+            button.setVisible(number < len(tools))
+            button.setEnabled(model is not None)
+            button.setText(f"{tools[number].displayName()}…" if number < len(tools) else "")
+
+    def _hand_over(self, number: int) -> None:
+        variable, model = self._bench.variable, self._bench.model
+        if variable and model:
+            self.dialog = handover.open_dialog(handover.tools_for(variable)[number], variable, model)
+
+    def _help(self) -> None:
+        Manual(self, "docs/studio.md").show()
+
+    def _open(self) -> None:
+        self._choose(tr("Open a model"), QFileDialog.AcceptMode.AcceptOpen, open_model)
+
+    def _save(self) -> None:
+        self._choose(tr("Save the model"), QFileDialog.AcceptMode.AcceptSave, save_model)
+
+    def _choose(self, title: str, mode: Any, use: Callable[[Workbench, Path], None]) -> None:
+        dialog = QFileDialog(self, title, str(self._folder), MODEL_FILES)
+        dialog.setAcceptMode(mode)
+        dialog.setDefaultSuffix("json")
+        if dialog.exec():
+            path = Path(dialog.selectedFiles()[0])
+            self._folder = path.parent
+            use(self._bench, path)
+        dialog.deleteLater()

@@ -1,0 +1,87 @@
+"""What the studio has to say: the cross-validation figures, and the messages of its work."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QPlainTextEdit
+
+from ...algorithms.validation.statistics import STATISTICS
+from ...processing_provider.parameters.gaussian_variable import SILL_TOLERANCE
+from ...processing_provider.translation import tr
+from .variable import Transform
+from .workbench import Workbench
+
+FIGURES = {
+    "rmse": tr("Root mean squared error"),
+    "mean_error": tr("Mean error"),
+    "variance_explained": tr("Variance explained"),
+    "z_score_variance": tr("Variance of z-scores"),
+}
+
+
+class Figures(QGroupBox):
+    """Each beside that of the model before, to show whether a change helped. Grey while out of date."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(tr("Cross-validation"))
+        self._bench = bench
+        self.now, self.before = {name: QLabel() for name in FIGURES}, {name: QLabel() for name in FIGURES}
+        grid = QGridLayout(self)
+        grid.setVerticalSpacing(2)
+        grid.addWidget(QLabel(tr("Now")), 0, 1, Qt.AlignmentFlag.AlignRight)
+        grid.addWidget(QLabel(tr("Before")), 0, 2, Qt.AlignmentFlag.AlignRight)
+        for row, (name, title) in enumerate(FIGURES.items(), 1):
+            grid.addWidget(
+                QLabel(title, toolTip=tr("Best: {aim}").format(aim=tr(STATISTICS[name][1]))), row, 0
+            )
+            grid.addWidget(self.now[name], row, 1, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(self.before[name], row, 2, Qt.AlignmentFlag.AlignRight)
+            self.now[name].setStyleSheet("font-weight: bold")
+        bench.trial_changed.connect(self._refresh)
+        bench.status_changed.connect(self._mark_age)
+
+    def _refresh(self) -> None:
+        trial = self._bench.trial
+        for name in FIGURES:
+            value = trial.statistics[name] if trial else math.nan
+            self.before[name].setText(self.now[name].text() if trial else "")
+            pattern = "{:.1%}" if name == "variance_explained" else "{:.4g}"
+            self.now[name].setText("" if math.isnan(value) else pattern.format(value))
+
+    def _mark_age(self) -> None:
+        self.setEnabled(not self._bench.trying.is_busy)
+
+
+class Messages(QPlainTextEdit):
+    """The most pressing first."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(readOnly=True)
+        self._bench = bench
+        self.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 12)
+        self.setPlaceholderText(
+            tr("Choose a point layer and a field. For samples to try: Plugins ▸ Jazida ▸ Load the example.")
+        )
+        bench.status_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        bench, lanes = self._bench, self._bench.lanes
+        doubts = [lane.problem for lane in lanes] + [self._sill_warning()]
+        doubts += [warning for lane in lanes for warning in lane.journal.warnings]
+        notes = " ".join(dict.fromkeys(note for lane in lanes for note in lane.journal.notes))
+        lines = [bench.remark, *(f"⚠ {doubt}" for doubt in dict.fromkeys(doubts) if doubt), notes]
+        if (text := "\n".join(filter(None, lines))) != self.toPlainText():
+            self.setPlainText(text)
+
+    def _sill_warning(self) -> str:
+        variable, model = self._bench.variable, self._bench.model
+        if (
+            variable
+            and model
+            and variable.transform is Transform.SCORES
+            and abs(model.sill - 1) > SILL_TOLERANCE
+        ):
+            return tr("The total sill is {sill:.3g}, but normal scores call for 1.").format(sill=model.sill)
+        return ""
