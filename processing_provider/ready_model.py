@@ -1,0 +1,94 @@
+"""Offers a file of the graphical modeler as a tool.
+
+Added to the toolbox as it is, a model would have its title for an id, no tags, and outputs called 'step:Title',
+and in QGIS 3.22 it would freeze the window while it ran.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+)
+
+from .parameters.kinds import Declaration
+from .run import Run
+from .tool import Tool
+from .translation import tr
+
+
+class ReadyModel(Tool):
+    """The file's name is the id. `tools` has the steps' tools by id, which QGIS cannot find while we load."""
+
+    def __init__(self, path: Path, tools: Mapping[str, type[Tool]]) -> None:
+        super().__init__()
+        self._path, self._tools = path, tools
+        model = self.model()
+        self.NAME, self.TITLE, self.TAGS = path.stem, tr(model.name()), tr(model.helpContent()["TAGS"])
+        self.HELP = [tr(paragraph) for paragraph in model.helpContent()["ALG_DESC"].split("\n\n")]
+
+    def model(self) -> QgsProcessingModelAlgorithm:
+        """A fresh copy, which is tied to no file."""
+        model = QgsProcessingModelAlgorithm()
+        model.fromFile(str(self._path))
+        return model
+
+    def groupId(self) -> str:
+        return "models"
+
+    def group(self) -> str:
+        return tr("9. Ready-made models")
+
+    def createInstance(self) -> ReadyModel:
+        return ReadyModel(self._path, self._tools)
+
+    def declare(self) -> list[Declaration]:
+        model = self.model()
+        declared = [
+            model.parameterDefinition(each.parameterName()).clone() for each in model.orderedParameters()
+        ]
+        for name, step, output in _outputs(model):
+            tool = self._tools[step.algorithmId()]()
+            destination = next(each for each in tool.declare() if each.name() == output.childOutputName())
+            destination.setName(name)
+            destination.setDescription(output.description())
+            destination.setCreateByDefault(True)
+            declared.append(destination)
+        for each in declared:
+            each.setDescription(tr(each.description()))
+            each.setHelp(tr(each.help()))
+        return declared
+
+    def execute(self, run: Run) -> None:
+        model, parameters, wanted = self.model(), {}, {}
+        for each in self.parameterDefinitions():
+            if not each.isDestination():
+                name = each.name()
+                parameters[name] = run.parameters[name] if run.given(name) else each.defaultValue()
+                if each.type() == "file" and (path := run.file(name)):
+                    run.destinations.protect_file(name, path)
+        for name, step, output in _outputs(model):
+            key = f"{step.childId()}:{output.name()}"
+            if run.wants(name):
+                parameters[key], wanted[name] = run.parameters[name], key
+            elif output.isMandatory():  # a later step reads it
+                parameters[key] = QgsProcessing.TEMPORARY_OUTPUT
+        results, _ = model.run(parameters, run.context, run.feedback, catchExceptions=False)
+        run.results.update({name: results.get(key) for name, key in wanted.items()})
+
+
+def _outputs(
+    model: QgsProcessingModelAlgorithm,
+) -> Iterator[tuple[str, QgsProcessingModelChildAlgorithm, QgsProcessingModelOutput]]:
+    """Each output's public name: the step 'classes' gives CLASSES and CLASSES_REPORT, and the rest keep theirs."""
+    steps = model.childAlgorithms().values()
+    for step in sorted(steps, key=lambda step: (step.position().y(), step.position().x())):
+        stem = step.childId().upper()
+        names = {"OUTPUT": stem, "REPORT": f"{stem}_REPORT"}
+        for output in sorted(step.modelOutputs().values(), key=lambda output: output.position().y()):
+            yield names.get(output.childOutputName(), output.childOutputName()), step, output
