@@ -14,6 +14,7 @@ class JazidaPlugin:
         self._iface = iface
         self._provider: JazidaProvider | None = None
         self.menu: Any = None
+        self._open_model: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -21,16 +22,20 @@ class JazidaPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .processing_provider.open_model import OpenModelAction
         from .ui.menu import Menu
 
         self.initProcessing()
         self.menu = Menu(self._iface)
+        self._open_model = OpenModelAction()
+        self._open_model.register()
         if self._provider and self._provider.warningMessage():
             self._iface.messageBar().pushWarning("Jazida", self._provider.warningMessage())
 
     def unload(self) -> None:
         if self.menu is not None:
             self.menu.remove()
+            self._open_model.deregister()
             self.menu = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("jazida")
