@@ -99,7 +99,7 @@ def stretched(
     """A structure's range in one direction times a factor. Locked axes, and those square to it, stay."""
     old = model.structures[index].ellipsoid
     if direction.is_omnidirectional:
-        names = AXES if direction.vertical_bandwidth == np.inf else AXES[:2]
+        names: tuple[str, ...] = AXES if direction.vertical_bandwidth == np.inf else AXES[:2]
     else:
         is_round = old.major == old.minor and not (old.dip or old.rake)
         if (

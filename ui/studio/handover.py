@@ -51,8 +51,7 @@ def open_dialog(tool: Any, variable: Variable, model: Model) -> Any:
 
 def _on_logarithms(variable: Variable) -> dict[str, Any]:
     """No tool takes logarithms by itself, so they join the project as a temporary layer."""
-    field = f"ln_{variable.survey.name}"
-    columns = [("FIELD", field, float, variable.values)]
+    columns: list[tuple[str, str, type, Any]] = [("FIELD", variable.name, float, variable.values)]
     if variable.is_3d:
         columns.append(("Z_FIELD", "z", float, variable.coordinates[:, 2]))
     if variable.holes is not None:

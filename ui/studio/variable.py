@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -75,16 +75,19 @@ def read_variable(
     """A blank cutoff is the median."""
     run, hole_field = StudioRun(settings, journal, snapshot), settings.get("GROUP_FIELD")
     survey = samples.read(run, labels=[hole_field, settings.get("WEIGHT_FIELD")])
-    name, values, recorded = survey.name, survey.values, "none"
+    name, values, origin = survey.name, survey.values, model.origin_of(survey)
     if transform is Transform.LOG:
-        name, values, recorded = f"ln {name}", logarithms(name, values), "log"
+        # No tool takes logarithms by itself: to them this is another field, as it stands.
+        name, values = f"ln_{name}", logarithms(name, values)
+        origin = replace(origin, field=name)
     elif transform is Transform.SCORES:
         values = NormalScores.of(survey.coordinates, values, weights.read(run, survey)).scores
-        name, recorded = tr("normal scores of {field}").format(field=name), SCORES
+        name, origin = tr("normal scores of {field}").format(field=name), replace(origin, transform=SCORES)
     elif transform is Transform.INDICATOR:
         cutoff = float(np.median(values)) if cutoff is None else cutoff
         measure = measures.indicator(cutoff)
-        name, values, recorded = f"{name} ≤ {cutoff:g}", measure.prepare(values), measure.transform
+        name, values = f"{name} ≤ {cutoff:g}", measure.prepare(values)
+        origin = replace(origin, transform=measure.transform)
     if not hole_field:
         advise_on_holes(survey.coordinates, journal)
     return Variable(
@@ -94,7 +97,7 @@ def read_variable(
         survey,
         transform,
         cutoff,
-        model.origin_of(survey, recorded),
+        origin,
         values,
         float(values.var()),
         survey.labels(hole_field) if hole_field else None,

@@ -21,7 +21,7 @@ from .plot import DATA, MODEL, Align, Plot
 from .workbench import Workbench
 
 HANDLE = 7  # pixels from the centre
-BARS = 0.16  # of the height
+BARS = 0.1  # of the height
 
 
 @dataclass(frozen=True)
@@ -111,15 +111,16 @@ class VariogramPlot(Plot):
         painter.setPen(self.ink(0.75))
         width, line = 0.6 * frame.width() / len(variogram.pairs), painter.fontMetrics().height()
         heights, taken = BARS * frame.height() * variogram.pairs / variogram.pairs.max(), frame.left()
+        baseline = frame.bottom() - heights.max()
         for distance, pairs, height in zip(variogram.distance, variogram.pairs, heights):
             x, top = self.point(distance, 0).x(), frame.bottom() - height
             painter.fillRect(QRectF(x - width / 2, top, width, height), self.colour(DATA, 0.25))
             text = f"{pairs:.0f}" if pairs < 10_000 else f"{pairs / 1000:.0f}k"
             room = painter.fontMetrics().horizontalAdvance(text)
-            left = max(x - room / 2, frame.left() + 1)
+            left = max(x - room / 2, frame.left() + HANDLE)
             if taken < left < frame.right() - room:
-                painter.drawText(QRectF(left, top - line, room + 1, line), Align.AlignCenter, text)
-                taken = left + room + 4
+                painter.drawText(QRectF(left, baseline - line, room + 1, line), Align.AlignCenter, text)
+                taken = left + room + 6
 
     def _draw_handles(self, painter: QPainter) -> None:
         painter.setBrush(self.palette().color(QPalette.ColorRole.Base))
