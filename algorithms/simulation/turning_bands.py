@@ -74,7 +74,8 @@ class TurningBands:
 def spacing_of(nodes: np.ndarray) -> float:
     """The step of a grid's nodes, judged from the first of them; next to nothing if they are scattered."""
     steps = np.concatenate([np.diff(np.unique(axis)) for axis in nodes[: BATCH**2, :2].T])
-    return float(np.median(steps)) if len(steps) else 0.0
+    # A handful of nodes shows no stripes, and tells no step.
+    return float(np.median(steps)) if len(steps) and len(nodes) >= 256 else 0.0
 
 
 def _slices(structure: Structure, lines: int, spacing: float) -> np.ndarray:
