@@ -72,7 +72,7 @@ def choose_frame(
     _check_label(points, layer_crs, journal)
     if frame.crs.isGeographic():
         frame = _reprojected(points, frame, context)
-    elif frame.crs.projectionAcronym() in ("merc", "webmerc"):
+    elif is_mercator(frame.crs):
         stretch = _stretch(points, frame, context)
         if stretch > TOLERATED_STRETCH and not asked.isValid():
             frame = _reprojected(points, frame, context)
@@ -102,6 +102,10 @@ def is_known(crs: Crs) -> bool:
 def crs_or_none(crs: Crs) -> Crs:
     """The CRS, or an invalid one in place of that placeholder."""
     return crs if is_known(crs) else Crs()
+
+
+def is_mercator(crs: Crs) -> bool:
+    return not {"+proj=merc", "+proj=webmerc"}.isdisjoint(crs.toProj().split())
 
 
 def describe(crs: Crs) -> str:

@@ -14,7 +14,7 @@ from ..run import Run
 from ..translation import tr
 from . import kinds
 from .block_model import BlockModel, PointBlocks
-from .frame import WGS84, Crs, Frame, choose_frame, describe
+from .frame import WGS84, Crs, Frame, choose_frame, describe, is_mercator
 from .raster_source import RasterSource
 
 METRES = (None, 1.0, 0.3048)  # in each option of LENGTH_UNIT
@@ -192,7 +192,7 @@ def _areas(
     run: Run, model: BlockModel, frame: Frame, heights: np.ndarray, size: list[float], metres: float
 ) -> np.ndarray:
     """Square metres of a block at each Y. In degrees and in Mercator they depend on Y alone."""
-    is_warped = model.crs.isGeographic() or model.crs.projectionAcronym() in ("merc", "webmerc")
+    is_warped = model.crs.isGeographic() or is_mercator(model.crs)
     context, checks = run.context.transformContext(), Silent(run.journal)
     choose_frame(np.array([model.low[:2], model.high[:2]]), model.crs, Crs(), context, checks)
     for warning in [] if is_warped else checks.warnings:
