@@ -26,8 +26,8 @@ class Envelope:
         some = self._tree.data[:: 1 + len(self._shares) // 2000]
         self._reach = float(np.quantile(self._tree.query(some, [2])[0], WITHIN_REACH))
 
-    def __call__(self, shares: np.ndarray) -> np.ndarray:
-        """Each stray moves straight towards its nearest sample until it is in reach, so it stays closed."""
+    def __call__(self, shares: np.ndarray) -> tuple[np.ndarray, int]:
+        """The shares, and how many strayed. A stray moves straight towards its nearest sample, so it stays closed."""
         white = np.einsum("sp,pf->sf", shares, self._whitening)
         # A rough search clears most of them, in a fraction of the time.
         doubtful = np.flatnonzero(self._tree.query(white, eps=3)[0] > self._reach)
@@ -35,4 +35,4 @@ class Envelope:
         kept = self._reach / np.maximum(distances, self._reach)[:, None]
         shares = shares.copy()
         shares[doubtful] = kept * shares[doubtful] + (1 - kept) * self._shares[nearest]
-        return shares
+        return shares, int((kept < 1).sum())

@@ -1,8 +1,11 @@
 """Turns related variables into independent standard normal factors, and back.
 
 Normal scores and one rotation leave curved relations and mixed populations among the factors, and simulating those
-one by one would lose them. So the least normal direction is given normal scores, again and again: the projection
-pursuit multivariate transform (Friedman 1987; Barnett, Manchuk and Deutsch 2014).
+one by one would lose them. So the least normal direction is bent towards its normal scores, again and again: the
+projection pursuit multivariate transform (Friedman 1987; Barnett, Manchuk and Deutsch 2014).
+
+The bends are few and gentle. Full ones fold unlike rocks next to each other, so that a small step in a factor
+becomes a jump in the variables, and realizations come out too rough.
 """
 
 from __future__ import annotations
@@ -16,7 +19,8 @@ from ..data.normal_scores import NormalScores
 from ..journal import Journal
 from .axes import autocorrelation_rotation
 
-ROUNDS_PER_FACTOR, MOST_ROUNDS = 15, 200
+ROUNDS_PER_FACTOR, MOST_ROUNDS = 15, 30
+STRENGTH = 0.3  # the share of the way to the normal scores that one bend goes
 SAMPLES_PER_ROUND = 8  # more rounds would bend to chance, and scramble the factors in space
 KNOTS = 32
 _TRIALS, _CLIMBS, _MOST_SEARCHED = 48, 12, 3000
@@ -32,13 +36,14 @@ class _Bend:
     after: np.ndarray
 
     @classmethod
-    def to_normal(cls, points: np.ndarray, weights: np.ndarray, direction: np.ndarray) -> _Bend:
+    def towards_normal(cls, points: np.ndarray, weights: np.ndarray, direction: np.ndarray) -> _Bend:
         along = points @ direction
         order = np.argsort(along)
         scores = _scores(weights[order])
-        after = np.linspace(scores[0], scores[-1], KNOTS)
+        normal = np.linspace(scores[0], scores[-1], KNOTS)
         # Tied samples would make a step, which could not be undone.
-        return cls(direction, np.interp(after, scores, along[order]) + 1e-6 * after, after)
+        before = np.interp(normal, scores, along[order]) + 1e-6 * normal
+        return cls(direction, before, before + STRENGTH * (normal - before))
 
     def apply(self, points: np.ndarray) -> None:
         self._move(points, self.before, self.after)
@@ -91,7 +96,7 @@ def _pursue(points: np.ndarray, weights: np.ndarray, journal: Journal) -> list[_
     for done in range(rounds):
         journal.progress(done / rounds)
         direction = _least_normal(points[some], weights[some], rng)
-        bends.append(_Bend.to_normal(points, weights, direction))
+        bends.append(_Bend.towards_normal(points, weights, direction))
         bends[-1].apply(points)
     return bends
 

@@ -19,6 +19,17 @@ from .logratios import clr_inverse
 _POINTS_PER_JOB = 16_384
 
 
+def ratios_to_largest(shares: np.ndarray) -> Axes:
+    """Each part's log-ratio to the largest, which varies least.
+
+    Each ratio then has nearly its part's histogram, and normal scores keep that. Balances of groups mix the parts'
+    tails, and the factors cannot sort them out again.
+    """
+    largest, parts = np.log(shares).mean(axis=0).argmax(), np.eye(shares.shape[1])
+    forward = np.delete(parts - parts[largest], largest, axis=0)
+    return Axes(tuple(f"ratio {n + 1}" for n in range(len(forward))), forward, np.linalg.pinv(forward).T)
+
+
 class CompositionFactors:
     """`shares` (samples, parts) are complete. Any support joins the balances, and so keeps its relation to them.
 
@@ -41,11 +52,11 @@ class CompositionFactors:
         self._parts, self.width = shares.shape[1], shares.shape[1] + len(extra)
         self.scores = self._factors.scores
 
-    def back(self, factors: np.ndarray) -> np.ndarray:
-        """From (points, factors) to each point's shares, followed by its relative support if there is one."""
+    def back(self, factors: np.ndarray) -> tuple[np.ndarray, int]:
+        """From (points, factors) to each point's shares and any relative support; and the count of strays."""
         balances, support = np.split(self._factors.back(factors), [len(self._backward)], axis=1)
-        shares = clr_inverse(np.einsum("sb,bp->sp", balances, self._backward))
-        return np.hstack([self._envelope(shares), support])
+        shares, strays = self._envelope(clr_inverse(np.einsum("sb,bp->sp", balances, self._backward)))
+        return np.hstack([shares, support]), strays
 
     def block_means(self, points: np.ndarray) -> np.ndarray:
         """Shares (blocks, realizations, parts) from `back`'s columns (blocks, points, realizations, width)."""
@@ -55,7 +66,10 @@ class CompositionFactors:
 
 
 class CompositionField:
-    """Realizations of a composition at distinct nodes, with a model for each factor."""
+    """Realizations of a composition at distinct nodes, with a model for each factor.
+
+    `strays` counts the points so far that were drawn towards a sample.
+    """
 
     def __init__(
         self,
@@ -65,7 +79,7 @@ class CompositionField:
         models: Sequence[Model],
         settings: Settings,
     ) -> None:
-        self._factors, self._node_count = factors, len(nodes)
+        self._factors, self._node_count, self.strays = factors, len(nodes), 0
         self._fields = [
             GaussianField(samples, scores, nodes, model, settings, number)
             for number, (scores, model) in enumerate(zip(factors.scores.T, models))
@@ -84,13 +98,14 @@ class CompositionField:
                 watch(number, values[..., number])
         points = values.reshape(-1, self._factors.width)
 
-        def work(rows: slice) -> np.ndarray:
+        def work(rows: slice) -> tuple[np.ndarray, int]:
             return self._factors.back(points[rows, :count])
 
         jobs = [slice(start, start + _POINTS_PER_JOB) for start in range(0, len(points), _POINTS_PER_JOB)]
         with journal.stage(0.5, 1.0):
-            for rows, parts in run_jobs(work, jobs, len(jobs), journal):
+            for rows, (parts, strays) in run_jobs(work, jobs, len(jobs), journal):
                 points[rows] = parts
+                self.strays += strays
         return values
 
 

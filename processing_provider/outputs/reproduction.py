@@ -50,7 +50,7 @@ def add_histograms(report: Report, grades: Sequence[Grade], journal: Journal) ->
     rows = []
     for axes, grade in zip(panels, grades):
         histograms, data = grade.histograms, grade.distribution
-        _draw_ensemble(axes, [np.column_stack([values, PROBABILITIES]) for values in histograms.quantiles])
+        draw_ensemble(axes, [np.column_stack([values, PROBABILITIES]) for values in histograms.quantiles])
         mean, spread = np.mean(histograms.means), np.sqrt(np.mean(histograms.variances))
         wanted = (data.mean, np.sqrt(data.variance)) if data else (np.nan, np.nan)
         rows.append(
@@ -61,7 +61,7 @@ def add_histograms(report: Report, grades: Sequence[Grade], journal: Journal) ->
                 data.quantiles(PROBABILITIES), PROBABILITIES, color=plots.COLOURS[1], label=tr("Samples")
             )
             _advise_on_histogram(grade.name, mean, spread, data, journal)
-        _finish(axes, "", grade.name, tr("Share below"))
+        finish_panel(axes, "", grade.name, tr("Share below"))
     report.figure(
         figure,
         tr(
@@ -95,7 +95,7 @@ def add_variograms(
         observed = {each.direction: each for each in _of_samples(variable, coordinates, journal)}
         for curves in variable.variograms.curves:
             axes = panels.pop(0)
-            _draw_ensemble(axes, [np.column_stack([curves.distances, each]) for each in curves.realizations])
+            draw_ensemble(axes, [np.column_stack([curves.distances, each]) for each in curves.realizations])
             average = np.mean(curves.realizations, axis=0)
             axes.plot(curves.distances, average, "--", color=plots.COLOURS[0], label=tr("Their mean"))
             axes.plot(curves.distances, curves.expected, color="black", lw=1.2, label=tr("Model"))
@@ -111,7 +111,9 @@ def add_variograms(
                     label=tr("Samples"),
                 )
             axes.set(xlim=(0, reach), ylim=(0, None))
-            _finish(axes, f"{variable.name}\n{curves.direction.label}", tr("Distance"), tr("Semivariance"))
+            finish_panel(
+                axes, f"{variable.name}\n{curves.direction.label}", tr("Distance"), tr("Semivariance")
+            )
     report.figure(
         figure,
         tr(
@@ -141,7 +143,7 @@ def add_normality(
             nearest += list(zip(each.value[solid][:3], each.pairs[solid][:3]))
         is_drawn |= bool(nearest)
         axes.set(xlim=(0, None), ylim=(min(0.6, axes.get_ylim()[0]), 1.3))
-        _finish(axes, variable.name, tr("Distance"), tr("Ratio"))
+        finish_panel(axes, variable.name, tr("Distance"), tr("Ratio"))
         if nearest:
             _advise_on_normality(variable.name, nearest, journal)
     if not is_drawn:
@@ -194,7 +196,7 @@ def _advise_on_normality(name: str, nearest: list[tuple[float, int]], journal: J
         journal.warn(message.format(name=name, ratio=ratio))
 
 
-def _draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
+def draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
     alpha = float(np.clip(3 / np.sqrt(len(lines)), 0.15, 1))
     axes.add_collection(
         LineCollection(lines, colors="#999", linewidths=0.6, alpha=alpha, label=tr("Realizations"))
@@ -202,7 +204,7 @@ def _draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
     axes.autoscale_view()
 
 
-def _finish(axes: Axes, title: str, x: str, y: str) -> None:
+def finish_panel(axes: Axes, title: str, x: str, y: str) -> None:
     axes.legend(fontsize=8, loc="lower right")
     axes.grid(alpha=0.25)
     plots.label(axes, title, x, y)

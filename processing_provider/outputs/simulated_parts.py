@@ -1,4 +1,4 @@
-"""The report sections on simulated compositions: their closure, and the correlations between their parts."""
+"""The report sections on simulated compositions: their closure, and their parts' correlations and variograms."""
 
 from __future__ import annotations
 
@@ -9,12 +9,33 @@ import numpy as np
 
 from ...algorithms.compositions.audit import Audit
 from ...algorithms.journal import Journal
+from ...algorithms.simulation.matched_variograms import MatchedVariograms
 from ..translation import tr
 from . import plots
 from .report import Report
+from .reproduction import draw_ensemble, finish_panel
 
 CORRELATION_TOLERANCE = 0.2
 PAIRS_LISTED = 45  # all those of ten parts
+ROUGHNESS_TOLERANCE = 1.5  # as a ratio of semivariances
+TOO_ROUGH = tr(
+    "The realizations are rougher than the ground in {parts}: that is their variogram over the samples', at a "
+    "distance of about {distance:.3g}. Blocks may then vary too little, which understates risk. Simulate unlike rock "
+    "types separately, and check the nugget of any model of your own."
+)
+TOO_SMOOTH = tr(
+    "The realizations are smoother than the ground in {parts}: that is their variogram over the samples', at a "
+    "distance of about {distance:.3g}. Rich and poor patches will look more continuous than they are. Look for a few "
+    "extreme samples, and check the nugget of any model of your own."
+)
+
+
+def note_strays(strays: int, total: int, journal: Journal) -> None:
+    message = tr(
+        "{count:,} of {total:,} simulated points ({share:.1%}, counting every realization) had a composition unlike "
+        "any sample's, and were drawn towards the most similar one."
+    )
+    journal.note(message.format(count=strays, total=total, share=strays / total))
 
 
 def add_closure(report: Report, audit: Audit, total: float) -> None:
@@ -70,3 +91,47 @@ def add_correlations(
     header = [tr("Parts"), tr("Samples"), tr("Realizations"), tr("Lowest"), tr("Highest"), tr("Difference")]
     # Adding 0 takes the sign off a rounded -0.
     report.table(header, [[pair, *np.round(numbers, 2) + 0.0] for pair, *numbers in rows[:PAIRS_LISTED]])
+
+
+def add_roughness(
+    report: Report, names: Sequence[str], variograms: MatchedVariograms, journal: Journal
+) -> None:
+    """The verdict on the parts' variograms at the shortest lag."""
+    if not len(variograms.distances):
+        report.verdict(tr("Too few simulated points lie among the samples to check the parts' variograms."))
+        return
+    ratios, distance = variograms.ratios[0], variograms.distances[0]
+    message = tr(
+        "At a distance of about {distance:.3g}, the parts' variograms are {low:.2f} to {high:.2f} times the samples'."
+    )
+    report.verdict(message.format(distance=distance, low=np.nanmin(ratios), high=np.nanmax(ratios)))
+    for message, is_off in (
+        (TOO_ROUGH, ratios > ROUGHNESS_TOLERANCE),
+        (TOO_SMOOTH, ratios < 1 / ROUGHNESS_TOLERANCE),
+    ):
+        if is_off.any():
+            parts = ", ".join(f"{names[part]} (× {ratios[part]:.2f})" for part in np.flatnonzero(is_off))
+            journal.warn(message.format(parts=parts, distance=distance))
+
+
+def add_variograms(report: Report, names: Sequence[str], variograms: MatchedVariograms) -> None:
+    distances, simulated = variograms.distances, np.array(variograms.realizations)
+    if not len(distances):
+        return
+    report.heading(tr("Variograms of the parts"))
+    figure, panels = plots.panels(len(names), columns=3, height=2.8)
+    for part, (axes, name) in enumerate(zip(panels, names)):
+        curves = simulated[..., part]
+        draw_ensemble(axes, [np.column_stack([distances, curve]) for curve in curves])
+        axes.plot(distances, curves.mean(axis=0), "--", color=plots.COLOURS[0], label=tr("Their mean"))
+        axes.scatter(
+            distances, variograms.sampled[:, part], 18, plots.COLOURS[1], zorder=3, label=tr("Samples")
+        )
+        axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+        finish_panel(axes, name, tr("Distance"), tr("Semivariance of logarithms"))
+    caption = tr(
+        "Each pair of samples is matched by a pair of simulated points beside it, so both cover the same ground. "
+        "Realizations above the first dots are too rough, and those below are too smooth. The variograms that "
+        "follow are those of the factors, which the models describe."
+    )
+    report.figure(figure, caption)

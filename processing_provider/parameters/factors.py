@@ -9,7 +9,8 @@ import numpy as np
 from ...algorithms.compositions.axes import Axes, main_component
 from ...algorithms.compositions.closure import Composition
 from ...algorithms.compositions.completion import Completion
-from ...algorithms.compositions.simulation import CompositionFactors
+from ...algorithms.compositions.partition import automatic_partition
+from ...algorithms.compositions.simulation import CompositionFactors, ratios_to_largest
 from ...algorithms.journal import Silent
 from ...algorithms.simulation.gaussian import require_sill
 from ...algorithms.variography.automatic import automatic_model
@@ -34,16 +35,15 @@ class Factors:
 
 def read(run: Run, survey: Survey, parts: Composition) -> Factors:
     journal, coordinates, sizes = run.journal, survey.coordinates, support.read(run, survey)
-    axes = Axes.of(composition.read_partition(run, parts))
+    typed = composition.read_partition(run, parts) if run.given("PARTITION") else None
+    axes = Axes.of(typed or automatic_partition(parts.names, parts.shares))
     with journal.stage(0.0, 0.2):
         shares, declustered = _completed(run, coordinates, parts, axes), weights.read(run, survey)
     with journal.stage(0.2, 0.3):
+        axes = axes if typed else ratios_to_largest(shares)
         transform = CompositionFactors(coordinates, shares, axes, sizes, declustered, journal)
     scores = {f"factor {number}": column for number, column in enumerate(transform.scores.T, 1)}
-    message = tr(
-        "The balances were turned into {count} independent normal factors, the most continuous first. "
-        "A simulated composition unlike any sample is drawn towards the nearest one."
-    )
+    message = tr("The log-ratios were turned into {count} normal factors, the most continuous first.")
     journal.note(message.format(count=len(scores)))
     origin = Origin(", ".join(parts.names), "normal factors", survey.frame.units, survey.samples.dimension)
     with journal.stage(0.3, 1.0):

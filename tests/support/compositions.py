@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
+from scipy.special import expit
 
 from .field_data import field_data
 
@@ -48,4 +50,20 @@ def fitted(points, parts, model=None, common=False, support=None, search=None, *
     models = [model or automatic_model(points, column, Journal()) for column in scores.T]
     return CompositionKriging(
         points, parts, Method(axes, models, search or Search(), **settings), support, Journal()
+    )
+
+
+def ore_and_waste(side=100, seed=0):
+    """Every node of a square grid, and its four parts in %: calm ore that grades into a fifth of erratic waste."""
+    random = np.random.default_rng(seed)
+    noise = random.standard_normal((5, side, side))
+    fields = gaussian_filter(noise, (0, 4, 4), mode="wrap") + 0.2 * gaussian_filter(
+        noise, (0, 1, 1), mode="wrap"
+    )
+    fields = (fields / fields.std(axis=(1, 2), keepdims=True)).reshape(5, -1)
+    waste = expit(4 * (fields[0] - 0.85))
+    scatter = (0.2 + 0.4 * waste) * (fields[1:] + 0.3 * random.standard_normal((4, side * side)))
+    amounts = np.exp(scatter + np.outer([0, 2.5, 1.5, -0.5], waste)) * [[90], [4], [2], [4]]
+    return np.indices((side, side)).reshape(2, -1).T + 0.5, dict(
+        zip("ABCD", 100 * amounts / amounts.sum(axis=0))
     )

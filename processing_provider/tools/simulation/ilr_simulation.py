@@ -12,6 +12,7 @@ from ....algorithms.compositions.simulation import CompositionField, correlation
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.journal import Journal
 from ....algorithms.parallel import run_job
+from ....algorithms.simulation.matched_variograms import MatchedVariograms
 from ....algorithms.simulation.reproduction import Histograms, Variograms
 from ....algorithms.validation.advice import advise_on_count
 from ... import simulation
@@ -38,7 +39,7 @@ class IlrSimulationTool(Tool):
         ),
         tr(
             "The result has a band for each part of each realization: read them with 'Summarize realizations'. "
-            "What is simulated is a set of normal factors of the balances, so a model of your own needs a sill of "
+            "What is simulated is a set of normal factors of the log-ratios, so a model of your own needs a sill of "
             "1. For blocks, set the block points: points are simulated, and then averaged."
         ),
     )
@@ -51,8 +52,15 @@ class IlrSimulationTool(Tool):
                 "weights the points of each block. Blank: all points count the same."
             )
         )
+        parts = {parameter.name(): parameter for parameter in composition.declare()}
+        parts["PARTITION"].setHelp(
+            tr(
+                "The balances to simulate, such as: Fe, SiO2 | remainder; Fe | SiO2. Blank: each part against the "
+                "largest, which usually keeps the histograms best."
+            )
+        )
         return [
-            *composition.declare(),
+            *parts.values(),
             sizes,
             *realizations.declare(),
             *weights.declare(),
@@ -79,7 +87,11 @@ class IlrSimulationTool(Tool):
         field = CompositionField(
             survey.coordinates, modelled.transform, job.nodes.points, models, job.settings
         )
-        checks = _Checks(job.nodes.points, parts, modelled, journal) if run.wants("REPORT") else None
+        checks = (
+            _Checks(survey.coordinates, job.nodes.points, parts, modelled, journal)
+            if run.wants("REPORT")
+            else None
+        )
 
         def simulate(numbers: range, journal: Journal) -> np.ndarray:
             values = field(numbers, journal, checks.add_factor if checks else None)
@@ -95,6 +107,7 @@ class IlrSimulationTool(Tool):
             models[0].anisotropy,
             modelled.shares * parts.wholes,
         )
+        simulated_parts.note_strays(field.strays, len(job.nodes) * job.settings.count, journal)
         if checks:
             report = Report(run, tr("Compositional simulation of {parts}").format(parts=title))
             with journal.stage(0.92, 1.0):
@@ -104,9 +117,11 @@ class IlrSimulationTool(Tool):
 
 
 class _Checks:
-    """Each realization's closure, histograms and correlations, and the variograms of its factors."""
+    """Each realization's closure, histograms, variograms and correlations, and the variograms of its factors."""
 
-    def __init__(self, nodes: np.ndarray, parts: Composition, modelled: Factors, journal: Journal) -> None:
+    def __init__(
+        self, samples: np.ndarray, nodes: np.ndarray, parts: Composition, modelled: Factors, journal: Journal
+    ) -> None:
         self._parts, self._audit = parts, Audit(parts)
         self._sampled = correlations(modelled.shares, modelled.weights)
         self._correlations: list[np.ndarray] = []
@@ -114,6 +129,8 @@ class _Checks:
             reproduction.Grade(name, Histograms(len(nodes)), Distribution.of(column, modelled.weights))
             for name, column in zip(parts.names, (modelled.shares * parts.wholes).T)
         ]
+        logs = np.log(modelled.shares * parts.wholes)
+        self._variograms = run_job(partial(MatchedVariograms, samples, logs, nodes), journal)
         self._factors = [
             reproduction.Gaussian(name, run_job(partial(Variograms, nodes, variogram), journal), scores)
             for (name, variogram), scores in zip(modelled.models.items(), modelled.transform.scores.T)
@@ -127,14 +144,17 @@ class _Checks:
             journal.progress(1.0)
             grades = realization[:, : len(self._grades)] * self._parts.wholes
             self._audit.add(grades)
+            self._variograms.add(np.log(grades))
             self._correlations.append(correlations(grades))
             for grade, column in zip(self._grades, grades.T):
                 grade.histograms.add(column[grade.histograms.rows, None])
 
     def add_sections(self, report: Report, coordinates: np.ndarray, journal: Journal) -> None:
         simulated_parts.add_closure(report, self._audit, self._parts.total)
+        simulated_parts.add_roughness(report, self._parts.names, self._variograms, journal)
         simulated = np.array(self._correlations)
         simulated_parts.add_correlations(report, self._parts.names, self._sampled, simulated, journal)
         reproduction.add_histograms(report, self._grades, journal)
+        simulated_parts.add_variograms(report, self._parts.names, self._variograms)
         reproduction.add_variograms(report, self._factors, coordinates, journal)
         reproduction.add_normality(report, self._factors, coordinates, journal)

@@ -100,3 +100,29 @@ def test_refusals(tmp_path, settings, reason):
     with pytest.raises(QgsProcessingException, match=reason):
         simulate(OUTPUT=tmp_path / "a.tif", **settings)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("model", "warned"),
+    [
+        ("1 nugget", ["rougher"]),
+        ("0.2 nugget + 0.8 exponential(300)", []),
+        ("1 spherical(3000)", ["smoother"]),
+    ],
+)
+def test_the_report_warns_of_parts_with_the_wrong_roughness(tmp_path, model, warned):
+    log, (points, columns) = Log(), synthetic(300)
+    settings = {"FIELDS": ["A", "B"], "MODEL_TEXT": model, "CELL_SIZE": 16, "REALIZATIONS": 3}
+    outputs = {"OUTPUT": tmp_path / "a.tif", "REPORT": tmp_path / "a.html"}
+    run("ilrsimulation", log, INPUT=point_layer(points, None, **columns), **settings, **outputs)
+    assert [word for word in ("rougher", "smoother") if f"{word} than the ground" in log.text] == warned
+    assert f"of {read_raster(str(outputs['OUTPUT']))[0].size * 3:,} simulated points" in log.text
+    assert "Variograms of the parts" in outputs["REPORT"].read_text()
+
+
+def test_a_typed_partition_changes_the_realizations_but_not_the_samples():
+    targets = np.vstack([POINTS[:5], POINTS[:5] + 30])
+    typed, default = at(targets, PARTITION="A, B | C, D; A | B; C | D"), at(targets)
+    assert_allclose(typed[:5], default[:5])
+    assert_allclose(typed.sum(axis=2), 100, rtol=1e-6)
+    assert not np.allclose(typed[5:], default[5:], rtol=0.01)
