@@ -168,3 +168,21 @@ def _scaled_to(groups: Sequence[Sequence[ExperimentalVariogram]], model: Model) 
         each.pairs @ model.variogram(each.distance[:, None] * each.direction.vector) for each in variograms
     )
     return model.scaled(seen / modelled) if seen and modelled else model
+
+
+def add_skill(report: Report, cutoffs: np.ndarray, exceeded: np.ndarray, chances: np.ndarray) -> None:
+    """A verdict on the probabilities themselves. Both tables are (samples, cutoffs), from cross-validation."""
+    known = ~np.isnan(chances).any(axis=1)
+    skills = [
+        tr("{skill:.0%} at {cutoff:.4g}").format(
+            skill=max(1 - np.mean((truth - chance) ** 2) / truth.var(), 0), cutoff=cutoff
+        )
+        for cutoff, truth, chance in zip(cutoffs, exceeded[known].T, chances[known].T)
+        if len(np.unique(truth)) > 1
+    ]
+    if skills:
+        message = tr(
+            "In telling whether a sample that was left out exceeds a cutoff, the probabilities cut the squared "
+            "error of a blind guess by {skills}."
+        )
+        report.verdict(message.format(skills=", ".join(skills)))

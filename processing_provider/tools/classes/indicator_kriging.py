@@ -18,7 +18,14 @@ from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.intervals import ENDS, IntervalComparison, advise_on_intervals
 from ...outputs import sections
 from ...outputs.estimates import Product, Results, declare_points, write_estimates
-from ...outputs.indicators import add_accuracy, add_repairs, add_variograms, note_repairs, repair_check
+from ...outputs.indicators import (
+    add_accuracy,
+    add_repairs,
+    add_skill,
+    add_variograms,
+    note_repairs,
+    repair_check,
+)
 from ...outputs.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import (
@@ -111,9 +118,10 @@ class IndicatorKrigingTool(Tool):
                 (None, None) if groups is None else _validate(run, survey, estimator, groups)
             )
         note_repairs(repairs, validated, journal)
-        if comparison and run.wants("REPORT"):
+        if validated and comparison and run.wants("REPORT"):
             report = Report(run, tr("Indicator kriging of {field}").format(field=survey.name))
             with journal.stage(0.92, 1.0):
+                add_skill(report, cutoffs, 1 - table, validated["exceedance"])
                 sections.add_maps(report, previews, survey, where)
                 sections.add_validation(report, survey, comparison)
                 add_accuracy(report, comparison)
@@ -186,7 +194,9 @@ def _products(run: Run, field: str, cutoffs: np.ndarray, probabilities: Sequence
 def _validate(
     run: Run, survey: Survey, estimator: IndicatorKriging, groups: np.ndarray
 ) -> tuple[Results, IntervalComparison]:
-    estimator = replace(estimator, wanted=["variance", "quantiles"], probabilities=ENDS.tolist())
+    estimator = replace(
+        estimator, wanted=["variance", "quantiles", "exceedance"], probabilities=ENDS.tolist()
+    )
     results = cross_validate(estimator, Tile(survey.coordinates), groups, run.journal)
     comparison = IntervalComparison(
         survey.values, *(results[k] for k in ("estimate", "variance", "quantiles"))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -121,3 +122,16 @@ def test_narrow_intervals_draw_a_warning(log):
 def test_refusals(settings, message):
     with pytest.raises(QgsProcessingException, match=message):
         tool.at(**settings)
+
+
+def test_the_report_judges_the_probabilities_themselves(tmp_path):
+    points = 1000 + 10.0 * np.indices((10, 10)).reshape(2, -1).T
+    settings = {
+        "FIELD": "v",
+        "CUTOFFS": "1045",
+        "MODEL_TEXT": "1 spherical(60)",
+        "REPORT": tmp_path / "r.html",
+    }
+    run("indicatorkriging", INPUT=point_layer(points, v=points[:, 0]), **settings)
+    (skill,) = re.findall(r"blind guess by (\d+)% at 1045", (tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert 85 < int(skill) < 100  # only the two columns beside the step are in doubt
