@@ -22,6 +22,7 @@ from .styles import Ramp, SavedStyle, save_raster_style
 
 NO_DATA = float(np.finfo(np.float32).min)
 LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's levels; stored in users' files
+TITLE_KEY = "JAZIDA_TITLE_OF_{output}"  # Processing names a temporary file after its output
 LEVEL_MARK = ", z = "
 MAX_BANDS = 65_535  # of a TIFF
 PREVIEW_SIDE = 700
@@ -103,7 +104,7 @@ class RasterWriter:
                 gdal_type,
                 [*_OPTIONS, predictor, f"NUM_THREADS={thread_count()}"],
             )
-        self._dataset.SetMetadata(dict(metadata or {}))
+        self._dataset.SetMetadata({TITLE_KEY.format(output=output): title, **(metadata or {})})
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
         if grid.levels:
             self._dataset.SetMetadataItem(LEVELS_KEY, " ".join(map(str, astuple(grid.levels))))

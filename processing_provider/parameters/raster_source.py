@@ -13,7 +13,7 @@ from ...algorithms.data.targets import TILE_SIDE, Levels, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
-from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA
+from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
 from ..translation import tr
 from .frame import Frame, crs_or_none
 from .grid import grid_of
@@ -33,6 +33,8 @@ class RasterSource:
                 tr("The raster {name} is not a file. Export it as a GeoTIFF.").format(name=self.name)
             )
         self.dataset = gdal.Open(layer.source())
+        # Between the steps of a model, every raster would be called OUTPUT.
+        self.name = self.dataset.GetMetadata().get(TITLE_KEY.format(output=self.name), self.name)
         self.grid = grid_of(layer, self._levels())
         self._bands = [self.dataset.GetRasterBand(n + 1) for n in range(self.dataset.RasterCount)]
         # The layer's own settings count too: users often mark a code as NoData only in QGIS.
