@@ -35,8 +35,10 @@ class JazidaPlugin:
     def unload(self) -> None:
         if self.menu is not None:
             self.menu.remove()
-            self._open_model.deregister()
             self.menu = None
+        if self._open_model is not None:
+            self._open_model.deregister()
+            self._open_model = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("jazida")
             self._provider = None

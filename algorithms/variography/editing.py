@@ -13,7 +13,7 @@ from .least_squares import Parameter
 from .model import Model, Structure
 
 AXES = ("major", "minor", "vertical")
-ASIDE = 0.05  # an axis within 3° of square to a direction has no say in its range
+LEAST_SAY = 0.01  # the share of a direction's range that an axis must decide, to be stretched with it
 
 
 def value_of(model: Model, parameter: Parameter) -> float | None:
@@ -122,8 +122,8 @@ def rounded(number: float) -> float:
 
 
 def _axes_along(ellipsoid: Ellipsoid, direction: Direction) -> tuple[str, ...]:
-    cosines = np.abs(principal_axes(*ellipsoid.angles) @ direction.vector)
-    return tuple(name for name, cosine in zip(AXES, cosines) if cosine > ASIDE)
+    says = (principal_axes(*ellipsoid.angles) @ direction.vector / ellipsoid.ranges) ** 2
+    return tuple(name for name, say in zip(AXES, says) if say > LEAST_SAY * says.sum())
 
 
 def _on_axis(ellipsoid: Ellipsoid, direction: Direction) -> bool:

@@ -23,7 +23,7 @@ def test_a_saved_model_opens_again(theme, studio, tmp_path):
     assert studio.messages.toPlainText().startswith("Opened")
     studio.source.transform.setCurrentIndex(Transform.LOG)
     click_and_choose(settled(studio, MODEL).file_buttons.open, tmp_path / "teor é.json")
-    assert "field 'grade' but is used on 'ln_grade'" in studio.messages.toPlainText()
+    assert "field 'grade' but is used on 'log10 grade'" in studio.messages.toPlainText()
 
 
 def test_a_broken_file_leaves_the_model_alone(studio, tmp_path):
@@ -46,8 +46,9 @@ def test_files_and_handed_settings_suit_the_tools(studio, layer, transform, tmp_
         run(tool.name(), log, **given, MODEL=path, CELL_SIZE=250, OUTPUT=tmp_path / "map.tif")
         assert "The model was fitted" not in log.text
     if transform is Transform.LOG:
+        given = handover.parameters_for(tools[0], bench.variable, bench.model)
         logs = read_layer(given["INPUT"])[given["FIELD"]]
-        assert logs.to_numpy() == pytest.approx(np.log(read_layer(layer)["grade"].to_numpy()))
+        assert logs.to_numpy() == pytest.approx(np.log10(read_layer(layer)["grade"].to_numpy()))
 
 
 def test_the_kriging_dialog_opens_filled_in(studio, layer, monkeypatch):
@@ -101,3 +102,11 @@ def test_editing_the_layer_reads_it_again_and_keeps_the_model(studio, layer):
     assert studio.bench.model == parse_model(MODEL)
     layer.rollBack()
     assert len(settled(studio).bench.variable.values) == 120
+
+
+def test_each_variable_keeps_its_model_and_locks(studio):
+    click(studio.table.cells[NUGGET].lock)
+    studio.source.transform.setCurrentIndex(Transform.SCORES)
+    assert "call for 1" in settled(studio, "3 spherical(100)").messages.toPlainText()
+    studio.source.transform.setCurrentIndex(Transform.NONE)
+    assert (settled(studio).bench.model, studio.bench.locked) == (parse_model(MODEL), {NUGGET})

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtGui import QColor, QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication
@@ -58,6 +58,21 @@ def test_the_plot_is_painted_in_colours_that_stand_out(theme, studio):
         assert expected in [image.pixelColor(int(at.x()), int(at.y()) + step) for step in (-1, 0, 1)]
         darker, lighter = sorted(map(luminance, (expected, ground)))
         assert (lighter + 0.05) / (darker + 0.05) > 3  # WCAG's contrast for graphics
+
+
+@pytest.mark.parametrize("name", ["Night Mapping", "Blend of Gray"])
+def test_the_plots_read_well_in_the_themes_of_qgis(layer, name):
+    before = QApplication.palette()
+    QgsApplication.setUITheme(name)
+    try:
+        studio = opened(layer)
+        ground, ink = studio.cloud.grab().toImage().pixelColor(1, 1), studio.cloud.ink()
+    finally:
+        QgsApplication.setUITheme("default")
+        QApplication.setPalette(before)
+    darker, lighter = sorted(map(luminance, (ink, ground)))
+    assert ground.alpha() == 255
+    assert (lighter + 0.05) / (darker + 0.05) > 4.5  # WCAG's contrast for text
 
 
 def luminance(colour):

@@ -61,6 +61,8 @@ class LagsForm(ParameterForm):
     def __init__(self) -> None:
         definitions = {definition.name(): definition for definition in lags.declare()}
         definitions["DIRECTIONS"].setMaximum(MOST_DIRECTIONS)
+        for name in "AZIMUTH", "DIP", "ANGLE_TOLERANCE":
+            definitions[name].setMetadata({"widget_wrapper": {"decimals": 2}})
         super().__init__(list(definitions.values()))
         self.set_value("DIRECTIONS", 2)
         self.set_value("ANGLE_TOLERANCE", CONE)

@@ -13,7 +13,7 @@ from .variable import Transform, Variable
 
 TOOLS = {
     Transform.NONE: ("ordinarykriging", "simplekriging"),
-    Transform.LOG: ("ordinarykriging", "simplekriging"),
+    Transform.LOG: ("ordinarykriging", "factorialkriging"),
     Transform.SCORES: ("gaussiansimulation", "disjunctivekriging"),
     Transform.INDICATOR: ("indicatorkriging",),
 }
@@ -27,10 +27,12 @@ def tools_for(variable: Variable) -> list[Any]:
 
 
 def parameters_for(tool: Any, variable: Variable, model: Model) -> dict[str, Any]:
-    if variable.transform is Transform.LOG:
+    in_logs = variable.transform is Transform.LOG
+    if in_logs and not tool.parameterDefinition("LOGARITHM"):
         settings = _on_logarithms(variable)
     else:
-        settings = {**variable.settings, "INPUT": QgsProject.instance().mapLayer(variable.layer_id)}
+        layer = QgsProject.instance().mapLayer(variable.layer_id)
+        settings = {**variable.settings, "INPUT": layer, "LOGARITHM": in_logs}
     if variable.cutoff is not None:
         settings["CUTOFFS"] = repr(variable.cutoff)
     settings["MODEL_TEXT"] = format_model(model)
@@ -50,7 +52,7 @@ def open_dialog(tool: Any, variable: Variable, model: Model) -> Any:
 
 
 def _on_logarithms(variable: Variable) -> dict[str, Any]:
-    """No tool takes logarithms by itself, so they join the project as a temporary layer."""
+    """For a tool that cannot take logarithms by itself, they join the project as a temporary layer."""
     columns: list[tuple[str, str, type, Any]] = [("FIELD", variable.name, float, variable.values)]
     if variable.is_3d:
         columns.append(("Z_FIELD", "z", float, variable.coordinates[:, 2]))

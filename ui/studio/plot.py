@@ -57,19 +57,27 @@ class Plot(QWidget):
         across, up = (pixel.x() - frame.left()) / frame.width(), (frame.bottom() - pixel.y()) / frame.height()
         return left + across * (right - left), bottom + up * (top - bottom)
 
+    @property
+    def ground(self) -> QColor:
+        """The window's, because QGIS's own themes make plain widgets transparent."""
+        base = self.window().palette().color(QPalette.ColorRole.Base)
+        if 70 < base.lightness() < 200:  # no colour stands out against a middle grey
+            return QColor("#eeeeee" if self.ink().lightness() < 128 else "#222222")
+        return base
+
     def colour(self, pair: tuple[str, str], opacity: float = 1.0) -> QColor:
-        colour = QColor(pair[self.palette().color(QPalette.ColorRole.Base).lightness() < 128])
+        colour = QColor(pair[self.ground.lightness() < 128])
         colour.setAlphaF(opacity)
         return colour
 
     def ink(self, opacity: float = 1.0) -> QColor:
-        colour = QColor(self.palette().color(QPalette.ColorRole.Text))
+        colour = QColor(self.window().palette().color(QPalette.ColorRole.Text))
         colour.setAlphaF(opacity)
         return colour
 
     def paintEvent(self, event: Any) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().color(QPalette.ColorRole.Base))
+            painter.fillRect(self.rect(), self.ground)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.save()
             font = painter.font()

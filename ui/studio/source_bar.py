@@ -47,7 +47,9 @@ class SourceBar(QWidget):
         self.layers.setFilters(POINT_LAYERS_ONLY)
         if layer is not None and any(self.layers.layer(k) is layer for k in range(self.layers.count())):
             self.layers.setLayer(layer)
-        self.transform.addItems([tr("Values"), tr("Logarithms"), tr("Normal scores"), tr("Indicator")])
+        self.transform.addItems(
+            [tr("Values"), tr("Logarithms (base 10)"), tr("Normal scores"), tr("Indicator")]
+        )
         self.cutoff.setPlaceholderText(tr("cutoff: median"))
         self.cutoff.setToolTip(tr("The indicator is 1 at or below this value, and 0 above it."))
         self.z_field.setToolTip(tr("Makes the study 3D. Use the same units as for X and Y."))

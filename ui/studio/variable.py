@@ -77,12 +77,12 @@ def read_variable(
     survey = samples.read(run, labels=[hole_field, settings.get("WEIGHT_FIELD")])
     name, values, origin = survey.name, survey.values, model.origin_of(survey)
     if transform is Transform.LOG:
-        # No tool takes logarithms by itself: to them this is another field, as it stands.
-        name, values = f"ln_{name}", logarithms(name, values)
+        # To the tools, logarithms are another field, which factorial kriging names like this.
+        name, values = f"log10 {name}", logarithms(name, values)
         origin = replace(origin, field=name)
     elif transform is Transform.SCORES:
         values = NormalScores.of(survey.coordinates, values, weights.read(run, survey)).scores
-        name, origin = tr("normal scores of {field}").format(field=name), replace(origin, transform=SCORES)
+        name, origin = tr("{field} scores").format(field=name), replace(origin, transform=SCORES)
     elif transform is Transform.INDICATOR:
         cutoff = float(np.median(values)) if cutoff is None else cutoff
         measure = measures.indicator(cutoff)

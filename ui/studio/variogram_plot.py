@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsUnitTypes
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QPainter, QPalette, QPen
+from qgis.PyQt.QtGui import QPainter, QPen
 
 from ...algorithms.variography import editing
 from ...algorithms.variography.directions import Direction
@@ -55,17 +55,14 @@ class VariogramPlot(Plot):
 
     @property
     def direction(self) -> Direction:
-        """That of the model's curve."""
+        """That of the model's curve. Holes are taken to be vertical."""
         return DOWNWARDS if self._is_downhole or not self.variogram else self.variogram.direction
 
     def title(self) -> str:
         if self.variogram is None:
             return tr("Variogram")
-        name = (
-            tr("Downhole, with the vertical model")
-            if self._is_downhole
-            else self.direction.label.capitalize()
-        )
+        name = tr("Vertical") if abs(self.direction.dip) > 89 else self.direction.label.capitalize()
+        name = tr("Downhole") if self._is_downhole else name
         return name if self.limits else tr("{direction}: no pairs").format(direction=name)
 
     def handles(self) -> dict[int | None, QPointF]:
@@ -111,19 +108,22 @@ class VariogramPlot(Plot):
         painter.setPen(self.ink(0.75))
         width, line = 0.6 * frame.width() / len(variogram.pairs), painter.fontMetrics().height()
         heights, taken = BARS * frame.height() * variogram.pairs / variogram.pairs.max(), frame.left()
-        baseline = frame.bottom() - heights.max()
+        baseline, handles = frame.bottom() - heights.max(), self.handles().values()
         for distance, pairs, height in zip(variogram.distance, variogram.pairs, heights):
             x, top = self.point(distance, 0).x(), frame.bottom() - height
             painter.fillRect(QRectF(x - width / 2, top, width, height), self.colour(DATA, 0.25))
             text = f"{pairs:.0f}" if pairs < 10_000 else f"{pairs / 1000:.0f}k"
             room = painter.fontMetrics().horizontalAdvance(text)
-            left = max(x - room / 2, frame.left() + HANDLE)
-            if taken < left < frame.right() - room:
-                painter.drawText(QRectF(left, baseline - line, room + 1, line), Align.AlignCenter, text)
+            left = max(x - room / 2, frame.left() + HANDLE + 1)
+            box = QRectF(left, baseline - line, room + 1, line)
+            # A count half hidden by a handle would read as another number.
+            is_hidden = any(map(box.adjusted(-HANDLE, -HANDLE, HANDLE, HANDLE).contains, handles))
+            if taken < left < frame.right() - room and not is_hidden:
+                painter.drawText(box, Align.AlignCenter, text)
                 taken = left + room + 6
 
     def _draw_handles(self, painter: QPainter) -> None:
-        painter.setBrush(self.palette().color(QPalette.ColorRole.Base))
+        painter.setBrush(self.ground)
         for index, centre in self.handles().items():
             box = QRectF(centre.x() - HANDLE, centre.y() - HANDLE, 2 * HANDLE, 2 * HANDLE)
             painter.setPen(QPen(self.colour(MODEL), 2))

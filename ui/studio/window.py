@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QBoxLayout, QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QMainWindow,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...processing_provider.translation import tr
 from .buttons import FileButtons, ModelButtons
@@ -21,11 +29,11 @@ from .workbench import Workbench
 SIZE = QSize(1280, 760)
 
 
-class Studio(QWidget):
+class Studio(QMainWindow):
     closed = pyqtSignal()
 
     def __init__(self, layer: Any = None, parent: QWidget | None = None) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
+        super().__init__(parent)
         self.setWindowTitle(tr("Variogram studio"))
         self.bench = bench = Workbench(self)
         self.source, self.lags, self.rules = SourceBar(layer), LagsForm(), RulesForm()
@@ -66,7 +74,8 @@ class Studio(QWidget):
         middle = _split(Qt.Orientation.Horizontal, _stack(QVBoxLayout, self.tabs, self.figures), plots)
         middle.setStretchFactor(1, 1)
         middle.setSizes([450, 800])
-        layout = QVBoxLayout(self)
+        self.setCentralWidget(QWidget())
+        layout = QVBoxLayout(self.centralWidget())
         for part in self.source, middle, self.messages, self.file_buttons:
             layout.addWidget(part, int(part is middle))
         self.resize(SIZE.boundedTo(self.screen().availableSize() - QSize(40, 80)))

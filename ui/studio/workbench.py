@@ -42,7 +42,7 @@ class Workbench(QObject):
         self.trial: Trial | None = None
         self.history: list[tuple[Model, frozenset[Parameter]]] = []
         self.remark = ""  # about the user's last action
-        self._kept: tuple[object, Model | None] = None, None
+        self._kept: dict[object, tuple[Model, frozenset[Parameter]]] = {}  # for each variable seen
         self.lanes: list[Lane] = []
         self.reading = self._lane(tr("Reading the samples"), self._take_variable)
         self.pairing = self._lane(tr("Computing the variograms"), self._take_study, 120)
@@ -56,8 +56,8 @@ class Workbench(QObject):
 
     def read(self, work: Work | None) -> None:
         """Forget the variable at once, so that nothing of it is shown or saved under another's name."""
-        if self.variable:
-            self._kept = (self.variable.layer_id, self.variable.origin), self.model
+        if self.variable and self.model:
+            self._kept[self.variable.layer_id, self.variable.origin] = self.model, self.locked
         self.variable = self.study = self.map = self.model = self.trial = None
         self.remark = ""
         for lane in self.lanes:
@@ -182,12 +182,11 @@ class Workbench(QObject):
         self.status_changed.emit()
 
     def _take_variable(self, variable: Variable) -> None:
-        self.variable = variable
-        subject, model = self._kept
-        if model and subject == (variable.layer_id, variable.origin):
+        self.variable, self.history = variable, []
+        model, self.locked = self._kept.get((variable.layer_id, variable.origin), (None, frozenset()))
+        if model:
             self.set_model(model)
         else:
-            self.history, self.locked = [], frozenset()
             self.look_along.emit(0.0, 0.0)
             self.fit_automatically()
         self.pairing.start(partial(_study, variable, self.plan))
