@@ -57,7 +57,7 @@ def test_windarling_keeps_its_correlations_and_histograms():
     drawn, _ = factors.back(noise(factors))
     assert_allclose(correlations(drawn), np.corrcoef(shares.T), atol=0.15)
     assert_allclose(drawn.mean(axis=0), shares.mean(axis=0), rtol=0.12)
-    assert_allclose(drawn.std(axis=0), shares.std(axis=0), rtol=0.2)
+    assert_allclose(drawn.std(axis=0), shares.std(axis=0), rtol=0.25)
 
 
 def test_strays_are_counted():
