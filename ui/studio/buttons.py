@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, QWidget
 
 from ...processing_provider.parameters.kinds import MODEL_FILES
@@ -92,7 +93,9 @@ class FileButtons(_Row):
             self.dialog = handover.open_dialog(handover.tools_for(variable)[number], variable, model)
 
     def _help(self) -> None:
-        Manual(self, "docs/studio.md").show()
+        manual = Manual(self, "docs/studio.md")
+        manual.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        manual.show()
 
     def _open(self) -> None:
         self._choose(tr("Open a model"), QFileDialog.AcceptMode.AcceptOpen, open_model)
