@@ -12,6 +12,6 @@ def logarithms(name: str, values: np.ndarray) -> np.ndarray:
     if count := int((values <= 0).sum()):
         raise InputError(
             f"{count:,} of {len(values):,} values of {name} are 0 or less, and have no logarithm. "
-            "Use normal scores, or say in the sample rules what those values mean."
+            "If they are codes, set NEGATIVES or MISSING_VALUE; otherwise work without logarithms."
         )
     return np.log10(values)

@@ -47,5 +47,5 @@ def unit_ellipsoid(anisotropy: np.ndarray, dimensions: int) -> Ellipsoid:
     along, diagonal = anisotropy[PLAN]
     major = np.exp(np.hypot(along, diagonal))
     azimuth = round(np.degrees(np.arctan2(-diagonal, along)) / 2) % 180
-    vertical = np.exp(-anisotropy[VERTICAL].item()) if dimensions == 3 else 1 / major
+    vertical = np.exp(-anisotropy[VERTICAL].item()) if dimensions == 3 else major
     return Ellipsoid(major, 1 / major, vertical, float(azimuth))

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ....algorithms.data.logarithms import logarithms
 from ....algorithms.data.targets import Estimator, Tile
 from ....algorithms.errors import InputError
 from ....algorithms.kriging.cokriging import Variables
@@ -158,15 +159,11 @@ def _read_fields(run: Run) -> list[str]:
 
 
 def _logarithms(survey: Survey) -> Survey:
-    values, names = survey.samples.values, survey.samples.names
-    for name, count in zip(names, (values <= 0).sum(axis=0)):
-        if count:
-            message = tr(
-                "{count:,} values of {field} are 0 or negative, and have no logarithm. If they are codes, set "
-                "NEGATIVES or MISSING_VALUE; otherwise untick LOGARITHM."
-            )
-            raise InputError(message.format(count=count, field=name))
-    logged = replace(survey.samples, values=np.log10(values), names=tuple(f"log10 {name}" for name in names))
+    names = survey.samples.names
+    values = np.column_stack(
+        [logarithms(name, column) for name, column in zip(names, survey.samples.values.T)]
+    )
+    logged = replace(survey.samples, values=values, names=tuple(f"log10 {name}" for name in names))
     return replace(survey, samples=logged)
 
 
