@@ -14,9 +14,9 @@ from ..algorithms.variography.automatic import automatic_model
 from ..algorithms.variography.model import Model
 from ..algorithms.variography.model_text import format_model, parse_model
 from .estimation import Estimation
-from .outputs import sections
 from .outputs.estimates import Check, Product
-from .outputs.report import Report
+from .outputs.reports import sections
+from .outputs.reports.report import Report
 from .parameters import kinds, model, samples, support
 from .parameters.samples import Survey
 from .run import Run

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..algorithms.data.targets import Estimator
 from ..algorithms.validation.advice import advise_on_values
-from .outputs import sections
 from .outputs.estimates import Check, Product, write_estimates
-from .outputs.report import Report
+from .outputs.reports import sections
+from .outputs.reports.report import Report
 from .parameters import results, search, targets, validation
 from .parameters.covariates import Covariates
 from .parameters.samples import Survey

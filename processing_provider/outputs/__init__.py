@@ -1,1 +1,1 @@
-"""Rasters, point layers, styles and reports."""
+"""Rasters, layers and their styles, and how they reach their destinations."""

@@ -12,17 +12,17 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.contingency import ClassComparison
 from ....algorithms.validation.cross_validation import cross_validate
-from ...outputs import sections
 from ...outputs.classes import class_metadata
 from ...outputs.estimates import Product, declare_points, write_estimates
-from ...outputs.indicators import (
+from ...outputs.reports import sections
+from ...outputs.reports.indicators import (
     add_class_validation,
     add_repairs,
     add_variograms,
     note_repairs,
     repair_check,
 )
-from ...outputs.report import Report
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import (
     categories,

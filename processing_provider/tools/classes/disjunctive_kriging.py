@@ -17,11 +17,11 @@ from ....algorithms.kriging.hermite import HermiteKriging
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
-from ...outputs import sections
-from ...outputs.anamorphosis import add_anamorphosis, add_probabilities
 from ...outputs.estimates import Check, Product, declare_points, write_estimates
-from ...outputs.indicators import LARGE_REPAIR, note_repairs, repair_check
-from ...outputs.report import Report
+from ...outputs.reports import sections
+from ...outputs.reports.anamorphosis import add_anamorphosis, add_probabilities
+from ...outputs.reports.indicators import LARGE_REPAIR, note_repairs, repair_check
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import cutoffs, kinds, model, samples, search, targets, validation, weights
 from ...parameters.gaussian_variable import MANY_TIES, read_model

@@ -9,11 +9,11 @@ from ....algorithms.classification.quotas import checked_proportions, largest_re
 from ....algorithms.classification.transport import optimal_classes
 from ....algorithms.errors import InputError
 from ... import compat
-from ...outputs import plots
 from ...outputs.classes import PROPORTIONS_KEY, Classes
 from ...outputs.layers import write_table
 from ...outputs.rasters import Preview, RasterWriter
-from ...outputs.report import Report
+from ...outputs.reports import plots
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import kinds
 from ...parameters.raster_source import RasterSource

@@ -16,9 +16,9 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.intervals import ENDS, IntervalComparison, advise_on_intervals
-from ...outputs import sections
 from ...outputs.estimates import Product, Results, declare_points, write_estimates
-from ...outputs.indicators import (
+from ...outputs.reports import sections
+from ...outputs.reports.indicators import (
     add_accuracy,
     add_repairs,
     add_skill,
@@ -26,7 +26,7 @@ from ...outputs.indicators import (
     note_repairs,
     repair_check,
 )
-from ...outputs.report import Report
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import (
     cutoffs as limits,

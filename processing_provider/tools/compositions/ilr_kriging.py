@@ -16,9 +16,9 @@ from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import advise_on_count, advise_on_unvalidated
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, cross_validate
 from ....algorithms.validation.statistics import Comparison
-from ...outputs import compositions, sections
 from ...outputs.estimates import Check, Product, Results, declare_points, write_estimates
-from ...outputs.report import Report
+from ...outputs.reports import compositions, sections
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import balances, composition, kinds, model, search, support, targets, validation, weights
 from ...parameters.samples import Survey

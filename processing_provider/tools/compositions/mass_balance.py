@@ -9,10 +9,10 @@ import numpy as np
 
 from ....algorithms.compositions.mass_balance import CLOSES_WITHIN, ClosureAudit, MassBalance
 from ....algorithms.errors import InputError
-from ...outputs import plots
 from ...outputs.estimates import Check, Product, write_estimates
 from ...outputs.rasters import Preview
-from ...outputs.report import Report
+from ...outputs.reports import plots
+from ...outputs.reports.report import Report
 from ...parameters import fractions, kinds
 from ...parameters.fractions import Fractions
 from ...parameters.frame import Frame

@@ -17,9 +17,9 @@ from ....algorithms.data.drillholes.compositing import (
 from ....algorithms.data.numbers import quoted
 from ....algorithms.errors import InputError
 from ... import compat
-from ...outputs.composites import fault_columns, write_report
 from ...outputs.field_names import free_names
 from ...outputs.layers import LayerWriter, point_features, write_table
+from ...outputs.reports.composites import fault_columns, write_report
 from ...outputs.styles import Ramp
 from ...parameters import drillholes, interval_fields, kinds, samples
 from ...run import Run

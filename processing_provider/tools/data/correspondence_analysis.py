@@ -7,9 +7,9 @@ import numpy as np
 from ....algorithms.classification.attributes import DEFAULT_CLASSES
 from ....algorithms.classification.correspondence import DEFAULT_AXES, Correspondence, analyse
 from ....algorithms.errors import InputError
-from ...outputs.factor_planes import add_correspondence
 from ...outputs.layers import write_rows
-from ...outputs.report import Report
+from ...outputs.reports.factor_planes import add_correspondence
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import attributes, kinds, samples
 from ...run import Run

@@ -11,8 +11,8 @@ from ....algorithms.data.declustering import automatic_cell, declus_weights, dec
 from ....algorithms.data.influence import influence_weights
 from ....algorithms.errors import InputError
 from ... import compat
-from ...outputs.declustering import Scan, write_report
 from ...outputs.layers import write_rows
+from ...outputs.reports.declustering import Scan, write_report
 from ...outputs.styles import Ramp
 from ...parameters import kinds, samples
 from ...parameters.grid import read_mask

@@ -18,8 +18,8 @@ from ....algorithms.data.tables.importing import SampleTable, import_table
 from ....algorithms.data.tables.settings import Settings
 from ....algorithms.errors import InputError
 from ... import compat
-from ...outputs.imported import write_report
 from ...outputs.layers import LayerWriter, point_features
+from ...outputs.reports.imported import write_report
 from ...parameters import kinds
 from ...parameters.frame import WGS84, Frame, describe
 from ...run import Run

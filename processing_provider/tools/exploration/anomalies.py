@@ -15,10 +15,10 @@ from ....algorithms.exploration.anomalies import (
     find_anomalies,
 )
 from ....algorithms.exploration.scale import Scale, Scaled
-from ...outputs import anomalies as sections
 from ...outputs.estimates import Product, declare_points, write_estimates
 from ...outputs.layers import write_rows
-from ...outputs.report import Report
+from ...outputs.reports import anomalies as sections
+from ...outputs.reports.report import Report
 from ...outputs.styles import Highlights
 from ...parameters import elements, kinds, targets
 from ...parameters.elements import Element

@@ -10,9 +10,9 @@ import pandas as pd
 from ....algorithms.data.declustering import declustering_weights
 from ....algorithms.exploration.description import moments, quartiles, varies, weighted_mean
 from ... import compat
-from ...outputs import exploration
 from ...outputs.layers import write_table
-from ...outputs.report import Report
+from ...outputs.reports import exploration
+from ...outputs.reports.report import Report
 from ...parameters import elements, kinds, weights
 from ...parameters.elements import Element
 from ...parameters.samples import Survey

@@ -24,10 +24,10 @@ from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.automatic import automatic_model
 from ....algorithms.variography.coregionalization import Coregionalization
 from ....algorithms.variography.lags import sample_spacing
-from ...outputs import components, sections
-from ...outputs.coregionalization import add_coregionalization
 from ...outputs.estimates import Results, declare_points, write_estimates
-from ...outputs.report import Report
+from ...outputs.reports import components, sections
+from ...outputs.reports.coregionalization import add_coregionalization
+from ...outputs.reports.report import Report
 from ...parameters import coregionalization, kinds, model, samples, search, targets, validation
 from ...parameters.covariates import Covariates
 from ...parameters.samples import Survey

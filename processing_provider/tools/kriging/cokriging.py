@@ -16,9 +16,9 @@ from ....algorithms.variography.automatic.modelling import LEAST_SAMPLES
 from ....algorithms.variography.automatic_coregionalization import own_model
 from ....algorithms.variography.coregionalization import Coregionalization
 from ...estimation import Estimation
-from ...outputs.coregionalization import add_coregionalization
 from ...outputs.estimates import Check
-from ...outputs.report import Report
+from ...outputs.reports.coregionalization import add_coregionalization
+from ...outputs.reports.report import Report
 from ...parameters import (
     coregionalization,
     drift,

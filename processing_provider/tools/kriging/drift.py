@@ -8,9 +8,9 @@ from ....algorithms.kriging.drift_guard import DROPPED, UNSTEADY
 from ....algorithms.kriging.regression import Regression
 from ....algorithms.kriging.universal import DriftKriging
 from ...estimation import Estimation
-from ...outputs import plots, sections
 from ...outputs.estimates import Check
-from ...outputs.report import Report
+from ...outputs.reports import plots, sections
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import drift, kinds, model, results, samples, search, targets, validation
 from ...run import Run

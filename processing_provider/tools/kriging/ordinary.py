@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....algorithms.kriging.ordinary import OrdinaryKriging
 from ... import accumulation
 from ...estimation import Estimation
-from ...outputs import sections
+from ...outputs.reports import sections
 from ...parameters import kinds, model, results, samples, search, targets, validation
 from ...run import Run
 from ...tool import Tool

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ....algorithms.kriging.simple import SimpleKriging
 from ...estimation import Estimation
-from ...outputs import sections
+from ...outputs.reports import sections
 from ...parameters import kinds, model, results, samples, search, targets, validation, weights
 from ...run import Run
 from ...tool import Tool

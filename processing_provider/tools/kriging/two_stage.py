@@ -11,11 +11,11 @@ from ....algorithms.validation.advice import advise_on_model, advise_on_values, 
 from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, holdout_groups
 from ....algorithms.validation.statistics import Comparison
-from ...outputs import sections
-from ...outputs.contest import add_contest, outcome
 from ...outputs.estimates import Product, write_estimates
-from ...outputs.factor_planes import add_correspondence
-from ...outputs.report import Report
+from ...outputs.reports import sections
+from ...outputs.reports.contest import add_contest, outcome
+from ...outputs.reports.factor_planes import add_correspondence
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import kinds, model, results, samples, search, stages, targets, validation
 from ...parameters.samples import Survey

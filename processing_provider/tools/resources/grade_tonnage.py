@@ -15,8 +15,8 @@ from ....algorithms.validation.grade_tonnage import (
 from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.realizations import Realizations
-from ...outputs.report import Report
-from ...outputs.tonnage_curves import add_curves, add_risk_curves
+from ...outputs.reports.report import Report
+from ...outputs.reports.tonnage_curves import add_curves, add_risk_curves
 from ...parameters import block_model, kinds, tonnage
 from ...parameters.block_model import BlockModel, PointBlocks, RasterBlocks
 from ...parameters.stack import find_variable

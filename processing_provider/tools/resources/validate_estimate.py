@@ -7,9 +7,9 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ....algorithms.validation.findings import closure_faults, find_faults, find_other_ground
 from ... import compat
-from ...outputs.audits import add_audits, summary_table, swath_table
 from ...outputs.layers import write_table
-from ...outputs.report import Report
+from ...outputs.reports.audits import add_audits, summary_table, swath_table
+from ...outputs.reports.report import Report
 from ...parameters import audited, kinds, samples
 from ...run import Run
 from ...tool import Tool

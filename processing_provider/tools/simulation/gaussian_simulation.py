@@ -14,9 +14,9 @@ from ....algorithms.parallel import run_job
 from ....algorithms.simulation.gaussian import GaussianField
 from ....algorithms.simulation.reproduction import Histograms, Variograms
 from ... import compat, simulation
-from ...outputs import reproduction, sections
 from ...outputs.rasters import Preview
-from ...outputs.report import Report
+from ...outputs.reports import reproduction, sections
+from ...outputs.reports.report import Report
 from ...parameters import drift, gaussian_variable, kinds, model, no_samples, realizations, samples, targets
 from ...parameters.gaussian_variable import GaussianVariable
 from ...run import Run

@@ -16,8 +16,8 @@ from ....algorithms.simulation.matched_variograms import MatchedVariograms
 from ....algorithms.simulation.reproduction import Histograms, Variograms
 from ....algorithms.validation.advice import advise_on_count
 from ... import simulation
-from ...outputs import reproduction, sections, simulated_parts
-from ...outputs.report import Report
+from ...outputs.reports import reproduction, sections, simulated_parts
+from ...outputs.reports.report import Report
 from ...parameters import composition, factors, kinds, model, realizations, support, targets, weights
 from ...parameters.factors import Factors
 from ...run import Run

@@ -15,10 +15,10 @@ from ....algorithms.simulation.reproduction import Variograms
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.variography.model import Model
 from ... import simulation
-from ...outputs import reproduction, sections
 from ...outputs.classes import Classes
-from ...outputs.report import Report
-from ...outputs.simulated_classes import add_proportions
+from ...outputs.reports import reproduction, sections
+from ...outputs.reports.report import Report
+from ...outputs.reports.simulated_classes import add_proportions
 from ...parameters import categories, indicators, kinds, model, realizations, targets, weights
 from ...parameters.indicators import Indicators
 from ...run import Run

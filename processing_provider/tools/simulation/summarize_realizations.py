@@ -12,8 +12,8 @@ from ....algorithms.errors import InputError
 from ....algorithms.simulation.summaries import commonest, deviation, exceedance, frequencies, quantiles
 from ...outputs.classes import Classes
 from ...outputs.realizations import Realizations
+from ...outputs.reports.summaries import Statistic, Summary, write_report, write_summaries
 from ...outputs.styles import Ramp
-from ...outputs.summaries import Statistic, Summary, write_report, write_summaries
 from ...parameters import kinds, stack
 from ...parameters.raster_source import RasterSource
 from ...run import Run

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ....algorithms.errors import InputError
-from ...outputs.coregionalization import add_coregionalization
-from ...outputs.report import Report
+from ...outputs.reports.coregionalization import add_coregionalization
+from ...outputs.reports.report import Report
 from ...parameters import coregionalization, drift, kinds, model, samples, secondaries
 from ...run import Run
 from ...tool import Tool

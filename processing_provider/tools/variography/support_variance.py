@@ -13,8 +13,8 @@ from ....algorithms.variography.model_text import format_model, parse_model
 from ....algorithms.variography.support import Size, format_size, read_sizes, support_variances
 from ... import compat
 from ...outputs.layers import write_table
-from ...outputs.plots import COLOURS, label, panels
-from ...outputs.report import Report
+from ...outputs.reports.plots import COLOURS, label, panels
+from ...outputs.reports.report import Report
 from ...parameters import kinds, model, samples
 from ...parameters.samples import Survey
 from ...run import Run

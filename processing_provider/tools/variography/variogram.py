@@ -5,9 +5,9 @@ from __future__ import annotations
 from ....algorithms.validation.advice import advise_on_model
 from ....algorithms.variography.study import has_height, make_study
 from ... import compat
-from ...outputs import sections, variograms
 from ...outputs.layers import write_table
-from ...outputs.report import Report
+from ...outputs.reports import sections, variograms
+from ...outputs.reports.report import Report
 from ...parameters import fit, kinds, lags, measure, model, samples
 from ...run import Run
 from ...tool import Tool

@@ -10,9 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ....algorithms.data.targets import Grid
 from ....algorithms.variography.study import has_height, vertical_bandwidth
 from ....algorithms.variography.variogram_map import VariogramMap, map_lags, variogram_map
-from ...outputs import plots, sections
 from ...outputs.rasters import Preview, RasterWriter
-from ...outputs.report import Report
+from ...outputs.reports import plots, sections
+from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import kinds, lags, measure, samples
 from ...run import Run

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...algorithms.data.drillholes.compositing import Average, Composites
-from ...algorithms.data.drillholes.faults import Fault
-from ..run import Run
-from ..translation import tr
+from ....algorithms.data.drillholes.compositing import Average, Composites
+from ....algorithms.data.drillholes.faults import Fault
+from ...run import Run
+from ...translation import tr
+from ..styles import Ramp
 from . import plots
 from .report import Report
-from .styles import Ramp
 
 MOST_FAULTS = 200
 MOST_HISTOGRAMS = 6

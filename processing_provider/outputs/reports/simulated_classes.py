@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.journal import Journal
-from ..translation import tr
+from ....algorithms.journal import Journal
+from ...translation import tr
 from . import plots
 from .report import Report
 

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.journal import Journal
-from ...algorithms.validation.advice import verdict
-from ...algorithms.validation.statistics import STATISTICS, Comparison
-from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_axes import variograms_along_axes
-from ...algorithms.variography.model_text import format_model
-from ..parameters.samples import Survey
-from ..parameters.targets import Targets
-from ..translation import tr
+from ....algorithms.journal import Journal
+from ....algorithms.validation.advice import verdict
+from ....algorithms.validation.statistics import STATISTICS, Comparison
+from ....algorithms.variography.model import Model
+from ....algorithms.variography.model_axes import variograms_along_axes
+from ....algorithms.variography.model_text import format_model
+from ...parameters.samples import Survey
+from ...parameters.targets import Targets
+from ...translation import tr
+from ..rasters import Preview
+from ..styles import Ramp
 from . import plots
-from .rasters import Preview
 from .report import Report
-from .styles import Ramp
 
 
 def add_maps(report: Report, previews: Sequence[Preview], survey: Survey | None, targets: Targets) -> None:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.validation.contest import Contest
-from ...algorithms.validation.statistics import STATISTICS
-from ..translation import tr
+from ....algorithms.validation.contest import Contest
+from ....algorithms.validation.statistics import STATISTICS
+from ...translation import tr
 from . import plots
 from .report import Report
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..parameters.samples import Survey
-from ..run import Run
-from ..translation import tr
+from ...parameters.samples import Survey
+from ...run import Run
+from ...translation import tr
+from ..styles import Ramp
 from . import plots
 from .report import Report
-from .styles import Ramp
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.classification.repairs import Repairs
-from ...algorithms.data.anamorphosis import Anamorphosis, hermite
-from ..translation import tr
+from ....algorithms.classification.repairs import Repairs
+from ....algorithms.data.anamorphosis import Anamorphosis, hermite
+from ...translation import tr
 from . import plots
 from .report import Report
 

@@ -7,21 +7,21 @@ from textwrap import shorten
 
 import numpy as np
 
-from ...algorithms.classification.repairs import Repairs
-from ...algorithms.journal import Journal, Silent
-from ...algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, class_verdict
-from ...algorithms.validation.intervals import PERCENTS, IntervalComparison
-from ...algorithms.variography.experimental import ExperimentalVariogram
-from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_axes import variograms_along_axes
-from ...algorithms.variography.model_text import format_model
-from ..parameters.categories import Categories
-from ..parameters.indicators import Indicators
-from ..translation import tr
+from ....algorithms.classification.repairs import Repairs
+from ....algorithms.journal import Journal, Silent
+from ....algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, class_verdict
+from ....algorithms.validation.intervals import PERCENTS, IntervalComparison
+from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.model import Model
+from ....algorithms.variography.model_axes import variograms_along_axes
+from ....algorithms.variography.model_text import format_model
+from ...parameters.categories import Categories
+from ...parameters.indicators import Indicators
+from ...translation import tr
+from ..estimates import Check, Results
+from ..styles import Ramp
 from . import plots
-from .estimates import Check, Results
 from .report import Report
-from .styles import Ramp
 
 LARGE_REPAIR = 0.25
 PLOTS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling

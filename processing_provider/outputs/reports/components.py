@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...algorithms.kriging.factorial import Factor, reaches
-from ...algorithms.variography.coregionalization import Coregionalization
-from ..translation import tr
+from ....algorithms.kriging.factorial import Factor, reaches
+from ....algorithms.variography.coregionalization import Coregionalization
+from ...translation import tr
+from ..estimates import Product
+from ..styles import Ramp
 from . import plots
-from .estimates import Product
 from .report import Report
-from .styles import Ramp
 
 MOST_SHOWN = 4
 

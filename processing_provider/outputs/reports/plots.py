@@ -10,13 +10,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ...algorithms.validation.statistics import Comparison
-from ...algorithms.variography.experimental import ExperimentalVariogram
-from ...algorithms.variography.model import Model
-from ..translation import tr
-from .classes import Classes
-from .rasters import Preview
-from .styles import Ramp
+from ....algorithms.validation.statistics import Comparison
+from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.model import Model
+from ...translation import tr
+from ..classes import Classes
+from ..rasters import Preview
+from ..styles import Ramp
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

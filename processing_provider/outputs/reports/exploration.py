@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from ...algorithms.exploration import description
-from ...algorithms.exploration.cloud import Cloud
-from ...algorithms.journal import Journal
-from ...algorithms.variography.experimental import automatic_lags
-from ..parameters.elements import Element
-from ..translation import tr
+from ....algorithms.exploration import description
+from ....algorithms.exploration.cloud import Cloud
+from ....algorithms.journal import Journal
+from ....algorithms.variography.experimental import automatic_lags
+from ...parameters.elements import Element
+from ...translation import tr
+from ..styles import Ramp
 from . import plots
 from .report import Report
-from .styles import Ramp
 
 MOST_MAPS = 6
 PER_FIGURE = 12  # fields; drawing more at once would keep Cancel waiting

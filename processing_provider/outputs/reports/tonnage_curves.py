@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...algorithms.validation.grade_tonnage import PERCENTILES
-from ..translation import tr
+from ....algorithms.validation.grade_tonnage import PERCENTILES
+from ...translation import tr
 from .plots import COLOURS, label, panels
 from .report import Report
 

@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ...algorithms.compositions.audit import Audit
-from ...algorithms.journal import Journal
-from ...algorithms.simulation.matched_variograms import MatchedVariograms
-from ..translation import tr
+from ....algorithms.compositions.audit import Audit
+from ....algorithms.journal import Journal
+from ....algorithms.simulation.matched_variograms import MatchedVariograms
+from ...translation import tr
 from . import plots
 from .report import Report
 from .reproduction import draw_ensemble, finish_panel

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from ...algorithms.classification.correspondence import Correspondence
-from ..translation import tr
+from ....algorithms.classification.correspondence import Correspondence
+from ...translation import tr
 from . import plots
 from .report import Report
 

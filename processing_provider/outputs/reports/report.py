@@ -10,9 +10,9 @@ from html import escape
 
 from matplotlib.figure import Figure
 
-from ..labels import with_labels
-from ..run import Run
-from ..translation import tr
+from ...labels import with_labels
+from ...run import Run
+from ...translation import tr
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62em; margin: 2em auto;

@@ -8,21 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algorithms.data.targets import Window
-from ...algorithms.errors import InputError
-from ...algorithms.journal import Journal
-from ...algorithms.parallel import run_jobs
-from ...algorithms.simulation.summaries import quantiles
-from ...algorithms.validation.grade_tonnage import PERCENTILES
-from ..parameters.raster_source import WINDOW_VALUES, RasterSource
-from ..parameters.stack import warn_of_gaps
-from ..run import Run
-from ..translation import tr
-from .classes import Classes
+from ....algorithms.data.targets import Window
+from ....algorithms.errors import InputError
+from ....algorithms.journal import Journal
+from ....algorithms.parallel import run_jobs
+from ....algorithms.simulation.summaries import quantiles
+from ....algorithms.validation.grade_tonnage import PERCENTILES
+from ...parameters.raster_source import WINDOW_VALUES, RasterSource
+from ...parameters.stack import warn_of_gaps
+from ...run import Run
+from ...translation import tr
+from ..classes import Classes
+from ..rasters import Preview, RasterWriter
+from ..styles import Ramp
 from .plots import raster_panels
-from .rasters import Preview, RasterWriter
 from .report import Report
-from .styles import Ramp
 
 Statistic = Callable[[np.ndarray], np.ndarray]
 

@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...algorithms.exploration.anomalies import Anomalies
-from ...algorithms.exploration.cloud import Cloud
-from ...algorithms.exploration.scale import Scale
-from ...algorithms.variography.model_axes import variograms_along_axes
-from ...algorithms.variography.model_text import format_model
-from ..parameters.samples import Survey
-from ..parameters.targets import Targets
-from ..run import Run
-from ..translation import tr
+from ....algorithms.exploration.anomalies import Anomalies
+from ....algorithms.exploration.cloud import Cloud
+from ....algorithms.exploration.scale import Scale
+from ....algorithms.variography.model_axes import variograms_along_axes
+from ....algorithms.variography.model_text import format_model
+from ...parameters.samples import Survey
+from ...parameters.targets import Targets
+from ...run import Run
+from ...translation import tr
+from ..rasters import Preview
+from ..styles import Highlights
 from . import plots
 from .exploration import draw_cloud
-from .rasters import Preview
 from .report import Report
-from .styles import Highlights
 
 MOST_LISTED, LEAST_LISTED, NUMBERED = 50, 10, 10
 MOST_DETAILED = 6  # fields with a map, a cloud and a variogram

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...algorithms.compositions.audit import Audit
-from ...algorithms.compositions.closure import Composition
-from ...algorithms.journal import Journal
-from ...algorithms.validation.advice import LITTLE_EXPLAINED
-from ...algorithms.validation.statistics import Comparison
-from ..parameters.balances import Balances
-from ..translation import tr
+from ....algorithms.compositions.audit import Audit
+from ....algorithms.compositions.closure import Composition
+from ....algorithms.journal import Journal
+from ....algorithms.validation.advice import LITTLE_EXPLAINED
+from ....algorithms.validation.statistics import Comparison
+from ...parameters.balances import Balances
+from ...translation import tr
 from . import plots
 from .indicators import draw_model_set
 from .report import Report

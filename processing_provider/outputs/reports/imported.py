@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.data.censoring import NOT_DETECTED, is_mark
-from ...algorithms.data.numbers import quoted
-from ...algorithms.data.tables.columns import Column
-from ...algorithms.data.tables.importing import SampleTable
-from ..run import Run
-from ..translation import tr
+from ....algorithms.data.censoring import NOT_DETECTED, is_mark
+from ....algorithms.data.numbers import quoted
+from ....algorithms.data.tables.columns import Column
+from ....algorithms.data.tables.importing import SampleTable
+from ...run import Run
+from ...translation import tr
 from .plots import MOST_POINTS, label, panels
 from .report import Report
 

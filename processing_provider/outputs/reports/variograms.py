@@ -6,15 +6,15 @@ import math
 
 import numpy as np
 
-from ...algorithms.journal import Journal
-from ...algorithms.variography.experimental import ExperimentalVariogram
-from ...algorithms.variography.least_squares import Fit
-from ...algorithms.variography.measures import Measure
-from ...algorithms.variography.model import Model, Structure
-from ...algorithms.variography.model_text import format_model
-from ...algorithms.variography.study import Study
-from ..parameters.samples import Survey
-from ..translation import tr
+from ....algorithms.journal import Journal
+from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.least_squares import Fit
+from ....algorithms.variography.measures import Measure
+from ....algorithms.variography.model import Model, Structure
+from ....algorithms.variography.model_text import format_model
+from ....algorithms.variography.study import Study
+from ...parameters.samples import Survey
+from ...translation import tr
 from . import plots, sections
 from .report import Report
 

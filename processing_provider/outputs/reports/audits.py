@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...algorithms.validation.audit import Closure
-from ...algorithms.validation.findings import AXES, bias, stray_swaths
-from ..parameters.audited import Audited
-from ..translation import tr
+from ....algorithms.validation.audit import Closure
+from ....algorithms.validation.findings import AXES, bias, stray_swaths
+from ...parameters.audited import Audited
+from ...translation import tr
 from .plots import COLOURS, label, literal, panels
 from .report import Report
 
