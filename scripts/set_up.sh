@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what is missing on Debian or Ubuntu, and does nothing when it is all there.
-# Usage: set_up.sh [qgis] [checks] [gstat]
+# Usage: set_up.sh [qgis] [checks] [gstat] [debootstrap]
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -13,7 +13,8 @@ for group in "$@"; do
                   python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
         checks) packages="$packages git python3-venv python3-pytest" wants_venv=true ;;
         gstat) packages="$packages r-cran-gstat r-cran-sp" ;;
-        *) echo "Unknown group '$group'. Use qgis, checks or gstat." >&2; exit 2 ;;
+        debootstrap) packages="$packages debootstrap debian-archive-keyring" ;;
+        *) echo "Unknown group '$group'. Use qgis, checks, gstat or debootstrap." >&2; exit 2 ;;
     esac
 done
 
