@@ -71,6 +71,22 @@ class Covariance:
             )
         return total
 
+    def touched(self, tile: Tile) -> np.ndarray | None:
+        """The rows that may be correlated with some target; None unless every range is finite."""
+        if not all(SHAPES[structure.shape].has_range for structure in self._structures):
+            return None
+        points = tile.points - self._origin
+        spread = np.zeros((1, points.shape[1])) if tile.block is None else tile.block
+        low, high = points.min(axis=0) - self._tolerance, points.max(axis=0) + self._tolerance
+        near = ((low <= self._axes.T) & (high >= self._axes.T)).all(axis=1)  # for the nugget
+        for ellipsoid in (structure.ellipsoid for structure in self._structures):
+            axes = zip(*map(ellipsoid.to_unit_sphere, (self._axes.T, points, spread)))
+            gaps = (
+                np.maximum(np.maximum(p.min() + s.min() - a, a - p.max() - s.max()), 0) for a, p, s in axes
+            )
+            near |= length(gaps) < 1
+        return np.flatnonzero(near)
+
     def within(self, block: np.ndarray | None) -> np.ndarray:
         """Covariances (quantities, quantities) of a target with itself. A block averages the nugget away."""
         points = np.zeros((1, len(self._origin))) if block is None else block

@@ -8,7 +8,8 @@ Arrays have the targets along their last axis.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -22,10 +23,12 @@ from .factors import GlobalFactor, LocalFactors, PatchFactors
 from .layout import Layout
 from .neighbourhood import NO_SAMPLE, Neighbourhood
 from .patches import compact_order, plan_batches
+from .reduced import Inverse, ReducedFactor
 from .row_search import RowSearch
 from .search import Search
 
 _GLOBAL_BATCH = 500_000  # rows times targets
+_REDUCED_BATCH, _MANY_ROWS = 256, 600
 # A drift term is redundant when the earlier terms leave less than this share of it.
 _COLLINEAR = 1e-8
 
@@ -35,7 +38,7 @@ class Solution:
 
     def __init__(
         self,
-        factor: LocalFactors | PatchFactors | GlobalFactor,
+        factor: LocalFactors | PatchFactors | GlobalFactor | ReducedFactor,
         right: np.ndarray,
         terms: np.ndarray,
         wanted: np.ndarray,
@@ -55,7 +58,9 @@ class Solution:
         self._simple_errors = prior[:, :, None] - np.einsum("rkm,skm->rsm", right, right)
         self.error_covariance = self._simple_errors + np.einsum("prm,psm->rsm", misses, misses) + self.blank
         variance = np.einsum("rrm->rm", self.error_covariance)
-        self.variance = np.where(variance < 1e-13 * np.abs(prior.diagonal())[:, None], 0.0, variance)
+        self.variance = np.where(
+            variance < (1e-11 if has_sill else 1e-13) * np.abs(prior.diagonal())[:, None], 0.0, variance
+        )
 
     @property
     def rows(self) -> np.ndarray:
@@ -81,7 +86,8 @@ class Solution:
 
     def estimate(self, values: np.ndarray) -> np.ndarray:
         """Weighted sums (quantities, variables, targets) of values (rows, variables)."""
-        if isinstance(self._factor, GlobalFactor):  # whitening the values once spares a solve for each target
+        # With one system for all, whitening the values once spares a solve for each target.
+        if isinstance(self._factor, (GlobalFactor, ReducedFactor)):
             return np.einsum("kv,rkm->rvm", self._factor.forward(values), self._whitened) + self.blank
         return np.einsum("kmv,rkm->rvm", values.take(self._factor.rows, axis=0), self.weights) + self.blank
 
@@ -98,9 +104,11 @@ class Kriging:
         self, layout: Layout, covariance: Covariance, drift: Drift, search: RowSearch | Neighbourhood
     ) -> None:
         self._layout, self._covariance, self._drift, self._search = layout, covariance, drift, search
-        self._global = None
+        self._global, self._inverse = None, None
         if isinstance(search, RowSearch) and search.is_global:
             self._global = GlobalFactor(len(layout), covariance.between), search
+            if self._is_sparse():
+                self._inverse = Inverse.of(self._global[0], drift.at_rows(self._global[0].rows)[..., 0])
 
     @classmethod
     def build(
@@ -129,27 +137,47 @@ class Kriging:
     ) -> dict[str, np.ndarray]:
         """Solve the tile in batches, and join what `read` takes from each along its first axis."""
         prior = self._covariance.within(tile.block)
-        if self._global:
-            batches = tile.split(max(1, _GLOBAL_BATCH // len(self._layout)))
-            return _joined(
-                [read(self._solve_global(*self._global, batch, prior), batch) for batch in batches]
-            )
         order = compact_order(self._search.ranked(tile.points))
         tile = tile.take(order)
-        rows, between = self._search.find(tile), self._covariance.between
         batches, parts = [], []
-        for members, patches in plan_batches(rows):
+        for members, solve in self._batches(tile):
             batch = tile.take(members)
+            batches.append(order[members])
+            parts.append(read(solve(batch, prior), batch))
+        places = np.empty(len(tile), dtype=np.intp)
+        places[np.concatenate(batches)] = np.arange(len(tile))
+        return _joined(parts, places)
+
+    def _batches(
+        self, tile: Tile
+    ) -> Iterator[tuple[np.ndarray | slice, Callable[[Tile, np.ndarray], Solution]]]:
+        if self._global:
+            size = (
+                _REDUCED_BATCH
+                if self._inverse and not tile.holdout
+                else max(1, _GLOBAL_BATCH // len(self._layout))
+            )
+            for start in range(0, len(tile), size):
+                yield slice(start, start + size), partial(self._solve_global, *self._global)
+            return
+        rows, between = self._search.find(tile), self._covariance.between
+        for members, patches in plan_batches(rows):
             factor = (
                 PatchFactors(patches, between)
                 if patches
                 else LocalFactors.of(rows.take(members, axis=1), between)
             )
-            batches.append(order[members])
-            parts.append(read(self._solve_local(factor, batch, prior), batch))
-        places = np.empty(len(tile), dtype=np.intp)
-        places[np.concatenate(batches)] = np.arange(len(tile))
-        return _joined(parts, places)
+            yield members, partial(self._solve_local, factor)
+
+    def _is_sparse(self) -> bool:
+        """Whether a target is typically in touch with few enough of many rows to repay inverting their matrix."""
+        probes = self._layout.coordinates[:: 1 + len(self._layout.coordinates) // 9]
+        touched = [self._covariance.touched(Tile(probe[None])) for probe in probes]
+        rows = len(self._layout)
+        return (
+            rows >= _MANY_ROWS
+            and np.median([rows if near is None else len(near) for near in touched]) < rows / 5
+        )
 
     def _solve_local(self, factor: LocalFactors | PatchFactors, tile: Tile, prior: np.ndarray) -> Solution:
         right, terms = self._covariance.towards(factor.rows, tile), self._drift.at_rows(factor.rows)
@@ -162,20 +190,19 @@ class Kriging:
     def _solve_global(
         self, factor: GlobalFactor, search: RowSearch, tile: Tile, prior: np.ndarray
     ) -> Solution:
+        rest = self._drift.at_targets(tile), prior, search.global_counts(tile), self._covariance.has_sill
+        touched = self._covariance.touched(tile) if self._inverse and not tile.holdout else None
+        if self._inverse and touched is not None and (reduced := self._inverse.reduced(touched)):
+            right = reduced.of_touched(self._covariance.towards(touched[:, None], tile))
+            return Solution(reduced, right, reduced.terms, *rest)
         right = factor.forward(self._covariance.towards(factor.rows, tile))
         terms = factor.forward(self._drift.at_rows(factor.rows))
         if tile.holdout:
-            holdout = self._layout.withheld(tile.holdout)
-            right, terms = _withhold(factor, holdout, right, terms)
-        counts = search.global_counts(tile)
-        return Solution(
-            factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
-        )
+            right, terms = _withhold(factor, self._layout.withheld(tile.holdout), right, terms)
+        return Solution(factor, right, terms, *rest)
 
 
-def _joined(
-    parts: list[dict[str, np.ndarray]], order: np.ndarray | slice = slice(None)
-) -> dict[str, np.ndarray]:
+def _joined(parts: list[dict[str, np.ndarray]], order: np.ndarray) -> dict[str, np.ndarray]:
     return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
 
 

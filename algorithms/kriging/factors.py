@@ -111,6 +111,7 @@ class GlobalFactor:
         for start in range(0, count, 64):  # in strips, to keep the temporary arrays small
             strip = slice(start, start + 64)
             matrix[start:, strip] = between(self.rows[start:], self.rows[strip].T)
+        deviations = np.sqrt(matrix.diagonal())
         try:
             self._lower = linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
         except linalg.LinAlgError as error:
@@ -118,6 +119,13 @@ class GlobalFactor:
                 "The kriging system cannot be solved: under this model some samples repeat one another "
                 "exactly. Add a small nugget to the model."
             ) from error
+        self.least_pivot = float((self._lower.diagonal() / deviations).min())
+
+    def inverse(self) -> np.ndarray:
+        triangle = linalg.lapack.dpotri(self._lower, lower=1)[0]
+        whole = triangle + triangle.T
+        np.fill_diagonal(whole, triangle.diagonal())
+        return whole.T  # the same, with its rows contiguous
 
     def forward(self, right: np.ndarray) -> np.ndarray:
         return self._solve(right, transpose=False)

@@ -77,6 +77,9 @@ class _Power(Covariance):
         support = _support(self._correlation, tile.block) or math.inf
         return (self._correlation.towards(rows, tile) / support) ** self._order
 
+    def touched(self, tile: Tile) -> np.ndarray | None:
+        return self._correlation.touched(tile)
+
     def within(self, block: np.ndarray | None) -> np.ndarray:
         return np.ones((1, 1))
 

@@ -82,13 +82,14 @@ class Shape:
     function: Callable[..., np.ndarray]
     parameter: ShapeParameter | None = None
     has_sill: bool = True
+    has_range: bool = False  # whether it reaches its sill exactly, rather than only approaching it
 
 
 SHAPES = {
-    "spherical": Shape(spherical),
+    "spherical": Shape(spherical, has_range=True),
     "exponential": Shape(exponential),
     "gaussian": Shape(gaussian),
     "matern": Shape(matern, ShapeParameter("smoothness", 1.5, 0.05, 20.0)),
-    "cubic": Shape(cubic),
+    "cubic": Shape(cubic, has_range=True),
     "power": Shape(power, ShapeParameter("exponent", 1.0, 0.01, 1.99), has_sill=False),
 }
