@@ -79,11 +79,12 @@ class Destinations:
         """The path at which to write an output. Files written beside it travel with it."""
         if name not in self._places:
             raise InputError(tr("{name} must be a file. Give it a path.").format(name=name))
-        final = self._places[name].path
-        # Not mkdtemp: on Windows its files would stay unreadable to colleagues after they are moved.
-        folder = final.with_name(f".jazida-{uuid.uuid4().hex[:12]}")
-        folder.mkdir()
-        self._staged[name] = folder / final.name
+        if name not in self._staged:
+            final = self._places[name].path
+            # Not mkdtemp: on Windows its files would stay unreadable to colleagues after they are moved.
+            folder = final.with_name(f".jazida-{uuid.uuid4().hex[:12]}")
+            folder.mkdir()
+            self._staged[name] = folder / final.name
         return self._staged[name]
 
     def deliver(self, name: str, delivery: Callable[[], str]) -> None:
