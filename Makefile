@@ -14,6 +14,7 @@ check:
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
 	sh scripts/check_types.sh
+	sh scripts/check_zip.sh
 
 demo:
 	sh scripts/set_up.sh qgis

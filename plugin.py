@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from .processing_provider import scheduler
 from .processing_provider.provider import JazidaProvider
 
 
@@ -26,6 +27,7 @@ class JazidaPlugin:
         from .ui.menu import Menu
 
         self.initProcessing()
+        scheduler.add_setting(self._provider)
         self.menu = Menu(self._iface)
         self._open_model = OpenModelAction()
         self._open_model.register()
@@ -34,6 +36,7 @@ class JazidaPlugin:
 
     def unload(self) -> None:
         if self.menu is not None:
+            scheduler.remove_setting()
             self.menu.remove()
             self.menu = None
         if self._open_model is not None:

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from .errors import Cancelled
+
+if TYPE_CHECKING:
+    from .parallel import Workers
 
 
 class Journal:
@@ -14,6 +18,7 @@ class Journal:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.workers: Workers | None = None  # where `send_jobs` goes, in place of this computer's threads
         self._start, self._width = 0.0, 1.0
 
     def note(self, text: str) -> None:
@@ -40,6 +45,15 @@ class Journal:
         finally:
             self._start, self._width = outer
 
+    @contextmanager
+    def using(self, workers: Workers | None) -> Iterator[None]:
+        """Send the enclosed work's jobs to these workers; with None, keep them on this computer."""
+        outer, self.workers = self.workers, workers
+        try:
+            yield
+        finally:
+            self.workers = outer
+
     def _record(self, messages: list[str], text: str, warning: bool) -> None:
         if text not in messages:
             messages.append(text)
@@ -60,7 +74,7 @@ class Silent(Journal):
 
     def __init__(self, outer: Journal) -> None:
         super().__init__()
-        self._outer = outer
+        self._outer, self.workers = outer, outer.workers
 
     def _show_progress(self, fraction: float) -> None:
         self._outer.progress(fraction)

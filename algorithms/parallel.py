@@ -1,13 +1,18 @@
-"""Runs independent jobs on threads. Processes are not used: they open new QGIS windows on Windows."""
+"""Runs independent jobs on threads, or on the run's workers.
+
+No process is ever started here: that would open new QGIS windows on Windows.
+"""
 
 from __future__ import annotations
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +20,7 @@ from .journal import Journal
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+Submit = Callable[[Any], Future]
 
 # Beyond this, threads mostly wait for the interpreter lock while each holds its own working memory.
 MAX_THREADS = 8
@@ -24,6 +30,18 @@ POLL_SECONDS = 0.1
 def thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MAX_THREADS)
+
+
+class Workers:
+    """Somewhere else to run jobs: any executor, which stays its owner's to shut down."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    @contextmanager
+    def doing(self, work: Callable[[Any], Any], journal: Journal) -> Iterator[tuple[Submit, int]]:
+        """A function that starts `work` on a job, and how many jobs can run at once."""
+        yield partial(self._executor.submit, work), os.cpu_count() or 1
 
 
 def run_jobs(
@@ -38,28 +56,55 @@ def run_jobs(
     np.empty(30_000_000, dtype=np.uint8)
     threads = thread_count()
     executor = ThreadPoolExecutor(threads, thread_name_prefix="jazida")
-    waiting = iter(jobs)
-    running: deque[tuple[Job, Future[Result]]] = deque()
-    done = 0
     try:
-        while True:
-            running.extend(
-                (job, executor.submit(work, job)) for job in islice(waiting, 3 * threads - len(running))
-            )
-            if not running:
-                return
-            job, future = running.popleft()
-            finished = False
-            while not finished:
-                finished = bool(wait([future], POLL_SECONDS).done)
-                journal.progress(min(done / max(count, 1), 1.0))
-            yield job, future.result()
-            done += 1
+        yield from _in_order(partial(executor.submit, work), threads, jobs, count, journal)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
+
+
+def send_jobs(
+    work: Callable[[Any], Result],
+    jobs: Iterable[Job],
+    count: int,
+    journal: Journal,
+    part: Callable[[Job], Any] = lambda job: job,
+) -> Iterator[tuple[Job, Result]]:
+    """As `run_jobs`, but on the journal's workers if it has any. `work` is given each job's `part`.
+
+    Both must be picklable, and made only of the core: workers have no QGIS.
+    """
+    if journal.workers is None:
+        yield from run_jobs(lambda job: work(part(job)), jobs, count, journal)
+        return
+    with journal.workers.doing(work, journal) as (submit, width):
+        yield from _in_order(lambda job: submit(part(job)), width, jobs, count, journal)
 
 
 def run_job(work: Callable[[], Result], journal: Journal) -> Result:
     """One long, pure call that cannot report progress, made so that it can still be cancelled."""
     ((_, result),) = run_jobs(lambda job: job(), [work], 1, journal)
     return result
+
+
+def _in_order(
+    submit: Submit, width: int, jobs: Iterable[Job], count: int, journal: Journal
+) -> Iterator[tuple[Job, Any]]:
+    waiting = iter(jobs)
+    running: deque[tuple[Job, Future]] = deque()
+    done = 0
+    try:
+        while True:
+            running.extend((job, submit(job)) for job in islice(waiting, 3 * width - len(running)))
+            if not running:
+                return
+            job, future = running[0]
+            finished = False
+            while not finished:
+                finished = bool(wait([future], POLL_SECONDS).done)
+                journal.progress(min(done / max(count, 1), 1.0))
+            running.popleft()
+            yield job, future.result()
+            done += 1
+    finally:
+        for _, future in running:
+            future.cancel()

@@ -119,7 +119,7 @@ class Simulation:
         names = self.realizations
         shown = range(min(SHOWN, self._columns))
         product = Product("values", "OUTPUT", title, names.fields, ramp, names.names, names.metadata, shown)  # type: ignore[arg-type]
-        with journal.stage(0.75, 0.92):
+        with journal.stage(0.75, 0.92), journal.using(None):  # the spool is here
             return write_estimates(
                 self._run, _numbered(self.targets, len(self.nodes.members)), reader, [product]
             )

@@ -20,6 +20,7 @@ from ..algorithms.errors import Cancelled, InputError
 from .labels import with_labels
 from .parameters.kinds import Declaration
 from .run import Run
+from .scheduler import chosen_workers
 from .translation import tr
 
 
@@ -71,7 +72,8 @@ class Tool(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         try:
-            with Run(self, parameters, context, feedback) as run:
+            with Run(self, parameters, context, feedback) as run, chosen_workers() as workers:
+                run.journal.workers = workers
                 self.execute(run)
             return run.results
         except Cancelled:

@@ -10,7 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PLUGIN = "jazida"
 CONTENTS = [
-    "*.py",
+    "__init__.py",
+    "plugin.py",
     "metadata.txt",
     "LICENSE",
     "README.md",

@@ -11,7 +11,8 @@ for group in "$@"; do
         # Without OpenBLAS, numpy falls back on the reference BLAS, which is many times slower.
         qgis) packages="$packages qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-pandas
                   python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
-        checks) packages="$packages git python3-venv python3-pytest" wants_venv=true ;;
+        checks) packages="$packages git python3-venv python3-pytest python3-distributed
+                  python3-setuptools python3-wheel" wants_venv=true ;;
         gstat) packages="$packages r-cran-gstat r-cran-sp" ;;
         debootstrap) packages="$packages debootstrap debian-archive-keyring" ;;
         *) echo "Unknown group '$group'. Use qgis, checks, gstat or debootstrap." >&2; exit 2 ;;

@@ -9,7 +9,8 @@ import pytest
 
 from support import ROOT
 
-LAYERS = ["__init__", "plugin", "ui", "processing_provider", "algorithms"]  # each imports only those after it
+# Each imports only those after it, and the API only the core.
+LAYERS = ["__init__", "plugin", "ui", "processing_provider", "api", "algorithms"]
 SCIENTIFIC = {"numpy", "scipy", "pandas", "shapely", "pyproj", "matplotlib"}
 PLATFORM = {"qgis", "osgeo", "processing"}
 # Processes open new QGIS windows on Windows, pyplot takes over Qt, and the plugin repository rejects pickle.
@@ -34,12 +35,14 @@ def imports(path, tree):
 
 def faults(path, source):
     layer = Path(path).parts[0].removesuffix(".py")
-    libraries = SCIENTIFIC if layer == "algorithms" else (SCIENTIFIC | PLATFORM) - {"pyproj"}
+    libraries = SCIENTIFIC if layer in ("api", "algorithms") else (SCIENTIFIC | PLATFORM) - {"pyproj"}
+    if path == "algorithms/cluster.py":
+        libraries = libraries | {"distributed"}
     tree = ast.parse(source, feature_version=(3, 9))
     for name, is_relative in imports(path, tree):
         top, *inner = name.split(".")
         if is_relative:
-            if inner[0] not in LAYERS[LAYERS.index(layer) :]:
+            if inner[0] not in LAYERS[LAYERS.index(layer) :] or inner[0] == "api":
                 yield f"{name} is against the direction of imports"
         elif top not in libraries | sys.stdlib_module_names or name.startswith(FORBIDDEN):
             yield f"{name} may not be imported in {layer}"
@@ -64,6 +67,9 @@ def test_the_source_keeps_the_rules():
         ("algorithms/a.py", "def late():\n    from qgis.core import QgsField"),
         ("algorithms/a.py", "from osgeo import gdal"),
         ("algorithms/a.py", "import numba"),
+        ("algorithms/a.py", "import distributed"),
+        ("api.py", "from .processing_provider import run"),
+        ("ui/a.py", "from .. import api"),  # it uses pyproj
         ("algorithms/data/a.py", "from ...processing_provider import provider"),
         ("algorithms/__init__.py", "from .. import plugin"),
         ("processing_provider/a.py", "from ..ui.menu import Menu"),

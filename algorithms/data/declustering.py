@@ -72,11 +72,11 @@ def usual_spacing(coordinates: np.ndarray, journal: Journal) -> float:
     if not extent.any():
         return 1.0
     size, corners = _outline(local, journal)
-    random = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     sides = np.minimum(size, extent - corners)
     volumes = np.maximum(sides / size, 1e-9).prod(axis=1)
-    chosen = random.choice(len(corners), PROBES, p=volumes / volumes.sum())
-    probes = corners[chosen] + random.random((PROBES, len(extent))) * sides[chosen]
+    chosen = rng.choice(len(corners), PROBES, p=volumes / volumes.sum())
+    probes = corners[chosen] + rng.random((PROBES, len(extent))) * sides[chosen]
     distances = cKDTree(local, balanced_tree=False).query(probes)[0]
     return float(np.quantile(distances, _SHARE) / _REACH) or size
 

@@ -57,6 +57,14 @@ class Tile:
 Estimator = Callable[[Tile], dict[str, np.ndarray]]
 
 
+def unless_empty(estimator: Estimator, tile: Tile) -> dict[str, np.ndarray]:
+    return estimator(tile) if len(tile) else {}
+
+
+def together(estimators: Sequence[Estimator], tile: Tile) -> dict[str, np.ndarray]:
+    return {name: array for estimator in estimators for name, array in estimator(tile).items()}
+
+
 def block_offsets(sizes: Sequence[float], counts: Sequence[int]) -> np.ndarray | None:
     """Sub-cell centres relative to the block's centre; None when that is a single point."""
     total = math.prod(counts)

@@ -155,3 +155,8 @@ class _ComponentDrift(Drift):
 
     def at_targets(self, tile: Tile) -> np.ndarray:
         return np.repeat(self._sums[:, :, None], len(tile), axis=2)
+
+
+def with_plain_background(kriging: FactorialKriging, tile: Tile) -> dict[str, np.ndarray]:
+    results = kriging(tile)
+    return {**results, "background": 10 ** results["background"]}

@@ -14,7 +14,7 @@ from ..kriging.drift import Means
 from ..kriging.drift_guard import MOST_ADDED_VARIANCE
 from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
-from ..parallel import run_job, run_jobs, thread_count
+from ..parallel import run_job, run_jobs, send_jobs, thread_count
 from ..variography.model import Model
 from .sequence import Plan, samples_under
 from .sequential import fill_with_noise, gaussian_state
@@ -22,6 +22,7 @@ from .settings import Method, Purpose, Settings
 from .turning_bands import TurningBands, spacing_of
 
 _FEWEST_PER_THREAD, _ROWS_AT_ONCE = 8, 65_536
+_LARGEST_PLAN_SENT = 256_000_000  # bytes; a plan travels through memory, whole
 _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
 
 
@@ -81,22 +82,17 @@ class GaussianField:
 
     def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
         """Each thread takes some of the realizations along the whole path."""
-
-        def work(columns: slice) -> np.ndarray:
-            return gaussian_state(plan, self._values, self._noises(numbers[columns]), Journal())
-
+        run = send_jobs if plan.stored_bytes <= _LARGEST_PLAN_SENT else run_jobs
+        work = partial(_walk, plan, self._values, self._settings, self._variable, numbers)
         width = max(-(-len(numbers) // thread_count()), _FEWEST_PER_THREAD)
         jobs = [slice(first, first + width) for first in range(0, len(numbers), width)]
         fields = np.empty((len(self._nodes), len(numbers)), dtype=np.float32)
-        for columns, state in run_jobs(work, jobs, len(jobs), journal):
+        for columns, state in run(work, jobs, len(jobs), journal):
             for start in range(0, len(fields), _ROWS_AT_ONCE):
                 journal.progress(columns.start / len(numbers))
                 rows = slice(start, start + _ROWS_AT_ONCE)
                 fields[rows, columns] = state.take(plan.places[rows], axis=0)
         return fields
-
-    def _noises(self, numbers: range) -> list[np.random.Generator]:
-        return [self._settings.rng(Purpose.NOISE, number, self._variable) for number in numbers]
 
     def _turning_bands(self, numbers: range, journal: Journal) -> np.ndarray:
         """An unconditional field, plus the kriged amount by which it misses the samples."""
@@ -105,13 +101,13 @@ class GaussianField:
         count = len(self._samples)
         state = np.zeros((count + len(self._nodes), len(numbers)), dtype=np.float32)
         if self._model.nugget:
-            fill_with_noise(state, self._noises(numbers), journal)
+            fill_with_noise(state, _noises(self._settings, self._variable, numbers), journal)
             state *= np.float32(np.sqrt(self._model.nugget))
         at_samples, fields = state[:count], state[count:]
         with journal.stage(0.0, 0.05):
-            _add(at_samples, lambda tile: bands.at(tile.points), Tile(self._samples), journal)
+            _add(at_samples, partial(_at, bands), Tile(self._samples), journal)
         with journal.stage(0.05, 0.7 if count else 1.0):
-            _add(fields, lambda tile: bands.at(tile.points), Tile(self._nodes), journal)
+            _add(fields, partial(_at, bands), Tile(self._nodes), journal)
         if count:
             nodes = Tile(
                 self._nodes, covariates=None if self._covariates is None else self._covariates[count:]
@@ -152,7 +148,21 @@ class _Correction:
         }
 
 
+def _noises(settings: Settings, variable: int, numbers: range) -> list[np.random.Generator]:
+    return [settings.rng(Purpose.NOISE, number, variable) for number in numbers]
+
+
+def _walk(
+    plan: Plan, values: np.ndarray, settings: Settings, variable: int, numbers: range, columns: slice
+) -> np.ndarray:
+    return gaussian_state(plan, values, _noises(settings, variable, numbers[columns]), Journal())
+
+
+def _at(bands: TurningBands, tile: Tile) -> np.ndarray:
+    return bands.at(tile.points)
+
+
 def _add(total: np.ndarray, work: Callable[[Tile], np.ndarray], places: Tile, journal: Journal) -> None:
     tiles = places.split(TILE_SIZE)
-    for number, (_, values) in enumerate(run_jobs(work, tiles, len(tiles), journal)):
+    for number, (_, values) in enumerate(send_jobs(work, tiles, len(tiles), journal)):
         total[number * TILE_SIZE : (number + 1) * TILE_SIZE] += values

@@ -25,7 +25,7 @@ from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
 from ..kriging.neighbourhood import NO_SAMPLE, Neighbourhood
 from ..kriging.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
-from ..parallel import run_job, run_jobs
+from ..parallel import run_job, send_jobs
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .path import multigrid_path
@@ -91,6 +91,10 @@ class Plan:
                     start, [_weights(known, start, model, search, means, journal) for model in models]
                 )
             start = stop
+
+    @property
+    def stored_bytes(self) -> int:
+        return self._spool.size
 
     def steps(self, journal: Journal) -> Iterator[Step]:
         done = self.sample_count
@@ -168,7 +172,7 @@ def _weights(
     size = min(TILE_SIZE, max(512, -(-len(order) // 4)))
     tiles = known.withholding(Holdout(numbers, numbers)).take(start + order).split(size)
     solve = partial(kriging.map, read=partial(_read, model.sill))
-    parts = [part for _, part in run_jobs(solve, tiles, len(tiles), journal)]
+    parts = [part for _, part in send_jobs(solve, tiles, len(tiles), journal)]
     width = max(part["rows"].shape[1] for part in parts)
     joined = {
         "rows": np.full((len(order), width), NO_SAMPLE, dtype=np.int32),

@@ -24,19 +24,27 @@ class Spool:
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115  (closed with the spool)
-        self._size, self._lock = 0, threading.Lock()
+        self.size, self._lock = 0, threading.Lock()
 
     def __del__(self) -> None:
         self._file.close()
 
+    def __getstate__(self) -> dict[str, np.ndarray]:
+        """A file and a lock cannot travel to a worker, but the content can."""
+        return {"content": self.get(Ticket(0, (self.size,), np.dtype(np.uint8)))}
+
+    def __setstate__(self, state: dict[str, np.ndarray]) -> None:
+        Spool.__init__(self)
+        self.put(state["content"])
+
     def put(self, array: np.ndarray) -> Ticket:
         with self._lock:
-            ticket = Ticket(self._size, array.shape, array.dtype)
-            if self._size + array.nbytes > IN_MEMORY_BYTES:
+            ticket = Ticket(self.size, array.shape, array.dtype)
+            if self.size + array.nbytes > IN_MEMORY_BYTES:
                 self._file.rollover()  # before the write, which would otherwise pass through memory
-            self._file.seek(self._size)
+            self._file.seek(self.size)
             self._file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
-            self._size += array.nbytes
+            self.size += array.nbytes
         return ticket
 
     def get(self, ticket: Ticket, rows: slice = slice(None)) -> np.ndarray:

@@ -45,8 +45,8 @@ class TurningBands:
             )
         slices = [_slices(structure, lines, spacing) for structure in model.structures]
         self._realizations = [
-            [_draw(structure, edges, random) for structure, edges in zip(model.structures, slices)]
-            for random in map(np.random.default_rng, seeds)
+            [_draw(structure, edges, rng) for structure, edges in zip(model.structures, slices)]
+            for rng in map(np.random.default_rng, seeds)
         ]
 
     def at(self, points: np.ndarray) -> np.ndarray:
@@ -91,20 +91,20 @@ def _slices(structure: Structure, lines: int, spacing: float) -> np.ndarray:
     return np.geomspace(finest, 1.0 + finest, count + 1) - finest
 
 
-def _draw(structure: Structure, edges: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _draw(structure: Structure, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """(batches, 5, lines): each line's cycles per unit of x, y and z, its phase, and its amplitude."""
     slices, count = np.diff(edges), len(edges) - 1
     frequency = frequency_exceeded(
-        edges[:-1] + slices * random.random(count), structure.shape, structure.parameter
+        edges[:-1] + slices * rng.random(count), structure.shape, structure.parameter
     )
     # A random start makes each direction uniform over half a sphere; a line has no use for the other half.
-    turn, rise = (random.random((2, 1)) + EVEN_STEPS * np.arange(count)) % 1.0
+    turn, rise = (rng.random((2, 1)) + EVEN_STEPS * np.arange(count)) % 1.0
     up = 2.0 * rise - 1.0
     flat = np.sqrt(1.0 - up * up)
     directions = np.array([flat * np.cos(np.pi * turn), flat * np.sin(np.pi * turn), up])
     axes = principal_axes(*structure.ellipsoid.angles) / np.array(structure.ellipsoid.ranges)[:, None]
     cycles = np.einsum("ax,al->xl", axes, directions * frequency / (2.0 * np.pi))
-    lines = np.vstack([cycles, random.random(count), np.sqrt(2.0 * structure.sill * slices)])
+    lines = np.vstack([cycles, rng.random(count), np.sqrt(2.0 * structure.sill * slices)])
     return np.ascontiguousarray(lines.reshape(5, -1, BATCH).swapaxes(0, 1))
 
 

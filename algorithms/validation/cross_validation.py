@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..data.targets import TILE_SIZE, Estimator, Holdout, Tile
 from ..errors import InputError
 from ..journal import Journal, Silent
-from ..parallel import run_jobs
+from ..parallel import send_jobs
 
 FOLD_SEED = 20_260_101
 REFIT_FOLDS = 5
@@ -51,7 +51,7 @@ def cross_validate(
     nearby = cKDTree(sites.points, balanced_tree=False).indices
     order = nearby[np.argsort(pd.factorize(groups[nearby])[0], kind="stable")]
     tiles = sites.withholding(Holdout(groups, groups)).take(order).split(TILE_SIZE // 4)
-    parts = [result for _, result in run_jobs(estimator, tiles, len(tiles), journal)]
+    parts = [result for _, result in send_jobs(estimator, tiles, len(tiles), journal)]
     back = np.argsort(order)
     return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}
 
@@ -77,6 +77,6 @@ def cross_validate_refitting(
                 ) from error
             tiles = sites.take(held).split(TILE_SIZE // 4)
             with journal.stage(0.9, 1.0):
-                parts += [result for _, result in run_jobs(estimator, tiles, len(tiles), journal)]
+                parts += [result for _, result in send_jobs(estimator, tiles, len(tiles), journal)]
     back = np.argsort(np.argsort(groups, kind="stable"))
     return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}

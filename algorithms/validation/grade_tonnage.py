@@ -63,13 +63,13 @@ def percentile_curves(table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 def grade_range(batches: Iterable[np.ndarray]) -> tuple[float, float]:
     """The lowest grade, and about the 99.5th percentile: a few rich blocks must not stretch the cutoffs."""
-    random, share, kept, lowest = np.random.default_rng(0), 1.0, np.empty(0), math.inf
+    rng, share, kept, lowest = np.random.default_rng(0), 1.0, np.empty(0), math.inf
     for batch in batches:
         lowest = np.fmin.reduce(batch, axis=None, initial=lowest)
-        grades = batch.flat[random.choice(batch.size, random.binomial(batch.size, share), replace=False)]
+        grades = batch.flat[rng.choice(batch.size, rng.binomial(batch.size, share), replace=False)]
         kept = np.append(kept, grades[np.isfinite(grades)])
         while len(kept) > MOST_KEPT:
-            kept, share = kept[random.random(len(kept)) < 0.5], share / 2
+            kept, share = kept[rng.random(len(kept)) < 0.5], share / 2
     high = float(np.quantile(kept, 0.995))
     return float(lowest), high if high > lowest else float(kept.max())
 

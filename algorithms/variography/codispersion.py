@@ -32,9 +32,9 @@ class Pairs:
         centred = coordinates - coordinates.min(axis=0)
         placed = np.column_stack(ellipsoid.to_unit_sphere(centred))
         # A random order that ignores the rows', with a trace of noise to settle ties on a grid.
-        random = np.random.default_rng(0)
-        order = np.lexsort(coordinates.T)[random.permutation(len(coordinates))]
-        placed[order] += 1e-8 * np.ptp(placed) * random.random(placed.shape)
+        rng = np.random.default_rng(0)
+        order = np.lexsort(coordinates.T)[rng.permutation(len(coordinates))]
+        placed[order] += 1e-8 * np.ptp(placed) * rng.random(placed.shape)
         tails, pool = order[a[order]][:MOST_TAILS], order[b[order]]
         found: list = []
         while not found or len(pool) > NEIGHBOURS:

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ...algorithms.data.targets import Estimator, Tile
+from ...algorithms.data.targets import Estimator, Tile, unless_empty
 from ...algorithms.errors import InputError
-from ...algorithms.parallel import run_jobs
+from ...algorithms.parallel import send_jobs
 from .. import compat
 from ..parameters import kinds
-from ..parameters.targets import GridPiece, GridTargets, PointTargets, Targets
+from ..parameters.targets import GridTargets, PointTargets, Targets
 from ..run import Run
 from ..translation import tr
 from .layers import LayerWriter, point_features, write_rows
@@ -164,8 +164,8 @@ def _write_grid(
                     _colouring(products),
                 )
             )
-        work = partial(_estimate_piece, estimator)
-        for piece, results in run_jobs(work, targets.pieces(), grid.window_count, run.journal):
+        work, pieces = partial(unless_empty, estimator), targets.pieces()
+        for piece, results in send_jobs(work, pieces, grid.window_count, run.journal, lambda job: job.tile):
             if not results:
                 continue
             tally.add(piece.tile, results)
@@ -182,17 +182,13 @@ def _write_points(
     run: Run, targets: PointTargets, estimator: Estimator, products: Sequence[Product], tally: _Tally
 ) -> None:
     parts = []
-    for tile, results in run_jobs(estimator, targets.tiles, len(targets.tiles), run.journal):
+    for tile, results in send_jobs(estimator, targets.tiles, len(targets.tiles), run.journal):
         tally.add(tile, results)
         parts.append(_columns(results, products))
     columns = {field: np.full(len(targets.rows), np.nan) for field in parts[0]}
     for field, column in columns.items():
         column[targets.order] = np.concatenate([part[field] for part in parts])
     write_rows(run, "OUTPUT_POINTS", products[0].title, targets.rows, columns, colouring=_colouring(products))
-
-
-def _estimate_piece(estimator: Estimator, piece: GridPiece) -> Results:
-    return estimator(piece.tile) if len(piece.tile) else {}
 
 
 def _is_blank(values: np.ndarray) -> np.ndarray:

@@ -71,8 +71,8 @@ def _shuffled(
     coordinates: np.ndarray, size: float, values: np.ndarray, drift: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Points (2 or 3, samples) in a unit box and their residuals, in a random order that ignores the rows'."""
-    random = np.random.default_rng(0)
-    order = np.lexsort(coordinates.T)[random.permutation(len(values))]
+    rng = np.random.default_rng(0)
+    order = np.lexsort(coordinates.T)[rng.permutation(len(values))]
     points = np.ascontiguousarray((coordinates[order] - coordinates.min(axis=0)).T / size)
     residuals = values - np.mean(values, dtype=float)
     spread = np.abs(residuals).mean()
@@ -82,8 +82,8 @@ def _shuffled(
         residuals -= columns @ np.linalg.lstsq(columns, residuals, rcond=1e-10)[0]
     # A trace of noise settles ties between a grid's neighbours the same way in any units, and leaves
     # something to fit where values are flat.
-    points = points + random.uniform(-1e-8, 1e-8, points.shape)
-    return points, residuals[order] + 1e-8 * spread * random.standard_normal(len(values))
+    points = points + rng.uniform(-1e-8, 1e-8, points.shape)
+    return points, residuals[order] + 1e-8 * spread * rng.standard_normal(len(values))
 
 
 def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str], journal: Journal) -> Mixture:

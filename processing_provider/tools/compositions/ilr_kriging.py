@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,7 @@ from ....algorithms.compositions.audit import Audit
 from ....algorithms.compositions.closure import Composition
 from ....algorithms.compositions.kriging import BackTransform, CompositionKriging, Method
 from ....algorithms.compositions.plain import PlainKriging, plain_models
-from ....algorithms.data.targets import Estimator, Tile
+from ....algorithms.data.targets import Estimator, Tile, together
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import advise_on_count, advise_on_unvalidated
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, cross_validate
@@ -106,7 +105,7 @@ class IlrKrigingTool(Tool):
         with journal.stage(0.3, 0.8):
             checks = [Check(partial(_audit, audits), _FAR_BEYOND)]
             products = _products(parts, run.text("SUPPORT_FIELD"))
-            previews = write_estimates(run, where, partial(_together, estimators), products, checks)
+            previews = write_estimates(run, where, partial(together, estimators), products, checks)
         if groups is None:
             return
         with journal.stage(0.8, 0.88):
@@ -133,10 +132,6 @@ _FAR_BEYOND = tr(
     "{count:,} of {total:,} cells or points have a part at more than twice its highest sample. Do not trust them; "
     "check the model."
 )
-
-
-def _together(estimators: Sequence[Estimator], tile: Tile) -> Results:
-    return {name: array for estimator in estimators for name, array in estimator(tile).items()}
 
 
 def _audit(audits: dict[str, Audit], results: Results) -> np.ndarray:

@@ -81,7 +81,7 @@ class MassBalanceTool(Tool):
                 message.format(unassayed=", ".join(inputs.unassayed), assayed=" + ".join(inputs.assayed))
             )
         targets = Targets(_Cells(run, inputs), None)
-        with run.journal.stage(0.3, 0.95):
+        with run.journal.stage(0.3, 0.95), run.journal.using(None):  # too little work to send
             previews = write_estimates(run, targets, inputs.balance, _products(inputs), [NOTHING_ASSAYED])
         if run.wants("REPORT"):
             _report(run, inputs, summary, previews)

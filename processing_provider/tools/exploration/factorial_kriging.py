@@ -17,6 +17,7 @@ from ....algorithms.kriging.factorial import (
     principal_factors,
     reaches,
     split_at,
+    with_plain_background,
 )
 from ....algorithms.validation.advice import advise_on_count, advise_on_model
 from ....algorithms.validation.cross_validation import cross_validate
@@ -24,7 +25,7 @@ from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.automatic import automatic_model
 from ....algorithms.variography.coregionalization import Coregionalization
 from ....algorithms.variography.lags import sample_spacing
-from ...outputs.estimates import Results, declare_points, write_estimates
+from ...outputs.estimates import declare_points, write_estimates
 from ...outputs.reports import components, sections
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
@@ -121,7 +122,7 @@ class FactorialKrigingTool(Tool):
         if run.wants("FACTORS") and not mapped:
             journal.warn(tr("FACTORS was not made: it takes several FIELDS, and a model with a structure."))
         kriging = FactorialKriging(survey.coordinates, values, fitted, nearby, local, mapped)
-        estimator: Estimator = partial(_with_plain_background, kriging) if in_logs else kriging
+        estimator: Estimator = partial(with_plain_background, kriging) if in_logs else kriging
         with journal.stage(0.15, 0.85):
             previews = write_estimates(
                 run, where, estimator, components.products(fields, names, fitted, mapped)
@@ -165,11 +166,6 @@ def _logarithms(survey: Survey) -> Survey:
     )
     logged = replace(survey.samples, values=values, names=tuple(f"log10 {name}" for name in names))
     return replace(survey, samples=logged)
-
-
-def _with_plain_background(kriging: FactorialKriging, tile: Tile) -> Results:
-    results = kriging(tile)
-    return {**results, "background": 10 ** results["background"]}
 
 
 def _read_single_model(run: Run, survey: Survey) -> Coregionalization:

@@ -1,0 +1,16 @@
+"""For running the core away from the checkout and from QGIS."""
+
+import shutil
+
+from . import ROOT
+
+
+def copy_source(folder):
+    return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
+
+
+def without_qgis(folder):
+    """The folder, made to hide QGIS, Qt and GDAL from a Python that has it on its PYTHONPATH."""
+    for name in "qgis", "osgeo", "PyQt5", "PyQt6":
+        (folder / f"{name}.py").write_text(f"raise ModuleNotFoundError('No module named {name}')")
+    return folder
