@@ -24,10 +24,13 @@ package:
 	sh scripts/set_up.sh
 	$(PYTHON) scripts/package.py build
 
-# Every benchmark runs, even after one has missed its target.
+# The races against other programs. For every benchmark: make bench BENCHMARKS='*'
+BENCHMARKS := kriging variogram simulation sectors_and_cokriging bauxite
+
+# Each one runs, even after another has missed its target.
 bench:
-	sh scripts/set_up.sh qgis checks gstat
-	@status=0; for script in tests/benchmarks/*.py; do \
+	sh scripts/set_up.sh qgis checks peers
+	@status=0; for script in $(BENCHMARKS:%=tests/benchmarks/%.py); do \
 		echo "== $$script"; PYTHONPATH=tests $(VENV)/python "$$script" || status=1; \
 	done; exit $$status
 

@@ -1,11 +1,12 @@
 #!/bin/sh
 # Installs what is missing on Debian or Ubuntu, and does nothing when it is all there.
-# Usage: set_up.sh [qgis] [checks] [gstat] [debootstrap]
+# Usage: set_up.sh [qgis] [checks] [peers] [debootstrap]
 set -eu
 cd "$(dirname "$0")/.."
 
 packages="make python3"
 wants_venv=false
+wants_peers=false
 for group in "$@"; do
     case $group in
         # Without OpenBLAS, numpy falls back on the reference BLAS, which is many times slower.
@@ -13,7 +14,7 @@ for group in "$@"; do
                   python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
         checks) packages="$packages git python3-venv python3-pytest python3-distributed
                   python3-setuptools python3-wheel" wants_venv=true ;;
-        gstat) packages="$packages r-cran-gstat r-cran-sp" ;;
+        peers) packages="$packages r-cran-gstat r-cran-sp saga gdal-bin python3-venv" wants_peers=true ;;
         debootstrap) packages="$packages debootstrap debian-archive-keyring" ;;
         *) echo "Unknown group '$group'. Use qgis, checks, gstat or debootstrap." >&2; exit 2 ;;
     esac
@@ -42,4 +43,10 @@ if $wants_venv && ! cmp -s scripts/requirements.txt .venv/requirements.txt; then
     [ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
     .venv/bin/python -m pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
     cp scripts/requirements.txt .venv/requirements.txt
+fi
+
+# The Python peers bring their own numpy, so they live apart from QGIS's.
+if $wants_peers && ! build/peers/bin/python -I -c "import gstlearn, pykrige" >/dev/null 2>&1; then
+    /usr/bin/python3 -m venv build/peers
+    build/peers/bin/python -m pip install --quiet --disable-pip-version-check pykrige==1.7.3 gstlearn==1.11.1 pandas
 fi

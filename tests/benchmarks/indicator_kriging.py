@@ -1,24 +1,16 @@
-"""Whole Processing runs of nine cutoffs under one model, beside ordinary kriging on local_kriging.py's job."""
+"""Whole Processing runs of nine cutoffs under one model, beside ordinary kriging on the same job."""
 
 import sys
 import tempfile
 from pathlib import Path
 
-from support.benchmark import WALKER_EXTENT, WALKER_MODEL, time_tool, walker_samples
+from support.benchmark import time_tool, walker_job
 
 TARGET_RATIO = 2
 
 
 def main(folder):
-    job = {
-        "INPUT": walker_samples(10_000, folder),
-        "FIELD": "V",
-        "MODEL_TEXT": WALKER_MODEL,
-        "MAX_NEIGHBOURS": 24,
-        "EXTENT": WALKER_EXTENT,
-        "CELL_SIZE": 0.5,
-        "OUTPUT": folder / "estimate.tif",
-    }
+    job = walker_job(10_000, 0.5, 24, folder)
     ordinary = time_tool("ordinarykriging", {**job, "VARIANCE": folder / "variance.tif"})
     indicator = time_tool("indicatorkriging", {**job, "CUTOFF_COUNT": 9, "EXCEEDANCE": folder / "above.tif"})
     ratio = indicator.seconds / ordinary.seconds

@@ -7,9 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from support.benchmark import WALKER_EXTENT, time_r, time_tool, walker_samples
+from support.benchmark import WALKER_EXTENT, compare, time_r, time_tool, walker_samples
 
-TARGET_RATIO, TARGET_MEGABYTES = 5, 2000
+TARGET_RATIO, TARGET_MEGABYTES = 7, 2000
 
 
 def settings(folder):
@@ -35,11 +35,9 @@ def speed(folder):
         folder,
         repeats=1,
     )
-    ours = time_tool("gaussiansimulation", parameters)
     print("2,000 samples, 260 x 300 cells, 24 neighbours, 100 sequential realizations")
-    print(f"gstat  {gstat:6.2f} s")
-    print(f"Jazida {ours.seconds:6.2f} s  {gstat / ours.seconds:4.1f} times as fast  {ours.megabytes:.0f} MB")
-    return gstat / ours.seconds >= TARGET_RATIO
+    print(f"{'gstat':16} {gstat:6.2f} s")
+    return compare("gaussiansimulation", parameters, gstat) >= TARGET_RATIO
 
 
 def memory(folder):

@@ -25,16 +25,20 @@ class Timing:
     megabytes: float
 
 
-def run_r(script, folder):
+def run_r(script, folder, timeout=None):
     """Run R code in a folder, with gstat and sp loaded, and return what it prints."""
     command = ["Rscript", "-e", f"suppressMessages({{library(gstat); library(sp)}}); {script}"]
-    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True, timeout=timeout
+    ).stdout
 
 
-def time_r(set_up, call, afterwards, folder, repeats=REPEATS):
+def time_r(set_up, call, afterwards, folder, repeats=REPEATS, timeout=None):
     """The best seconds of one R call alone. Its value is `result` in the code that runs afterwards."""
     timed = f'min(sapply(1:{repeats}, function(i) system.time(result <<- {call})[["elapsed"]]))'
-    return float(run_r(f"{set_up}; seconds <- {timed}; {afterwards}; cat('', seconds)", folder).split()[-1])
+    return float(
+        run_r(f"{set_up}; seconds <- {timed}; {afterwards}; cat('', seconds)", folder, timeout).split()[-1]
+    )
 
 
 def walker_exhaustive(folder):
@@ -49,6 +53,19 @@ def walker_samples(count, folder):
     samples = nodes.iloc[rng.choice(len(nodes), count, replace=count > len(nodes))].copy()
     samples[["X", "Y"]] += rng.uniform(-0.5, 0.5, (count, 2))
     return save_points(samples, Path(folder) / "samples.csv")
+
+
+def walker_job(count, cell, neighbours, folder):
+    """The settings of a map of Walker Lake under the usual model."""
+    return {
+        "INPUT": walker_samples(count, folder),
+        "FIELD": "V",
+        "MODEL_TEXT": WALKER_MODEL,
+        "MAX_NEIGHBOURS": neighbours,
+        "EXTENT": WALKER_EXTENT,
+        "CELL_SIZE": cell,
+        "OUTPUT": folder / "estimate.tif",
+    }
 
 
 def save_points(table, path):
@@ -73,6 +90,18 @@ def time_tool(tool, parameters, cores=None, repeats=REPEATS):
         ).stdout
         runs.append(Timing(*map(float, printed.split()[-2:])))
     return Timing(min(run.seconds for run in runs), max(run.megabytes for run in runs))
+
+
+def compare(tool, parameters, peer_seconds):
+    """Print a tool's times on all cores and on one beside a peer's, and return the first ratio."""
+    timings = {
+        "Jazida": time_tool(tool, parameters),
+        "Jazida, one core": time_tool(tool, parameters, 1, repeats=2),
+    }
+    for name, timing in timings.items():
+        ratio = peer_seconds / timing.seconds
+        print(f"{name:16} {timing.seconds:6.2f} s  {ratio:4.1f} times as fast  {timing.megabytes:.0f} MB")
+    return peer_seconds / timings["Jazida"].seconds
 
 
 if __name__ == "__main__":
