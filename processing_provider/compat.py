@@ -87,6 +87,15 @@ def forget_old_transforms() -> None:
         QgsCoordinateTransform.invalidateCache()
 
 
+def standard_dialog() -> Any:
+    """The kind of widget that a tool's own dialog has. 3.44 moved it out of qgis.gui, which tools do not load."""
+    if hasattr(Qgis, "ProcessingMode"):
+        return Qgis.ProcessingMode.Standard
+    from qgis.gui import QgsProcessingGui
+
+    return QgsProcessingGui.WidgetType.Standard
+
+
 def mouse_position(event: Any) -> Any:
     """Within the widget, as a QPointF. Qt6 renamed it."""
     return event.position() if hasattr(event, "position") else event.localPos()

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsProcessingContext
-from qgis.gui import QgsGui, QgsProcessingGui
+from qgis.gui import QgsGui
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 
 from ...algorithms.journal import Journal
 from ...algorithms.variography.study import Plan
+from ...processing_provider.compat import standard_dialog
 from ...processing_provider.parameters import kinds, lags, samples, weights
 from .reading import StudioRun
 
@@ -32,7 +33,7 @@ class ParameterForm(QScrollArea):
         layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         for definition in definitions:
             registry = QgsGui.processingGuiRegistry()
-            wrapper = registry.createParameterWidgetWrapper(definition, QgsProcessingGui.WidgetType.Standard)
+            wrapper = registry.createParameterWidgetWrapper(definition, standard_dialog())
             widget = wrapper.createWrappedWidget(self._context)
             if definition.type() == "boolean":
                 layout.addRow(widget)
