@@ -39,7 +39,7 @@ bench:
 		echo "== $$script"; PYTHONPATH=tests $(VENV)/python "$$script" || status=1; \
 	done; exit $$status
 
-# Rewrites docs/reference.md, and adds what is new to the frozen interface.
+# Rewrites resources/toolbox.json and docs/reference.md, and adds what is new to the frozen interface.
 reference:
 	sh scripts/set_up.sh qgis
 	$(PYTHON) scripts/write_reference.py

@@ -25,6 +25,7 @@ class OpenModelAction(ContextAction):
     def execute(self) -> None:
         from processing.modeler.ModelerDialog import ModelerDialog  # slow to import, and seldom needed
 
-        dialog = ModelerDialog.create(self.itemData.provider().algorithm(self.itemData.name()).model())
+        tool = self.itemData.provider().algorithm(self.itemData.name()).createInstance()
+        dialog = ModelerDialog.create(tool.model())
         dialog.show()
         dialog.activate()

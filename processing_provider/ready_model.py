@@ -6,7 +6,7 @@ and in QGIS 3.22 it would freeze the window while it ran.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from qgis.core import (
@@ -21,21 +21,23 @@ from .run import Run
 from .tool import Tool
 from .translation import tr
 
+MODELS = Path(__file__).parents[1] / "resources" / "models"
+
 
 class ReadyModel(Tool):
-    """The file's name is the id. `tools` has the steps' tools by id, which QGIS cannot find while we load."""
+    """The file's name is the id."""
 
-    def __init__(self, path: Path, tools: Mapping[str, type[Tool]]) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
-        self._path, self._tools = path, tools
+        self.NAME = name
         model = self.model()
-        self.NAME, self.TITLE, self.TAGS = path.stem, tr(model.name()), tr(model.helpContent()["TAGS"])
+        self.TITLE, self.TAGS = tr(model.name()), tr(model.helpContent()["TAGS"])
         self.HELP = [tr(paragraph) for paragraph in model.helpContent()["ALG_DESC"].split("\n\n")]
 
     def model(self) -> QgsProcessingModelAlgorithm:
         """A fresh copy, which is tied to no file."""
         model = QgsProcessingModelAlgorithm()
-        model.fromFile(str(self._path))
+        model.fromFile(str(MODELS / f"{self.NAME}.model3"))
         return model
 
     def groupId(self) -> str:
@@ -45,7 +47,7 @@ class ReadyModel(Tool):
         return tr("9. Ready-made models")
 
     def createInstance(self) -> ReadyModel:
-        return ReadyModel(self._path, self._tools)
+        return ReadyModel(self.NAME)
 
     def declare(self) -> list[Declaration]:
         model = self.model()
@@ -53,8 +55,7 @@ class ReadyModel(Tool):
             model.parameterDefinition(each.parameterName()).clone() for each in model.orderedParameters()
         ]
         for name, step, output in _outputs(model):
-            tool = self._tools[step.algorithmId()]()
-            destination = next(each for each in tool.declare() if each.name() == output.childOutputName())
+            destination = step.algorithm().parameterDefinition(output.childOutputName()).clone()
             destination.setName(name)
             destination.setDescription(output.description())
             destination.setCreateByDefault(True)

@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the toolbox, and adds what is new to the frozen interface."""
+"""Writes the toolbox's index and docs/reference.md from the tools, and adds what is new to the frozen interface."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import argparse
 import html
 import sys
 from itertools import groupby
+
+import write_index
 
 import interface
 from interface import ROOT, Entry
@@ -109,6 +111,7 @@ def main() -> None:
     from support.qgis_app import start
 
     start()
+    write_index.write()
     REFERENCE.write_text(reference(), encoding="utf-8")
     current = interface.current()
     if broken := list(interface.breaches(frozen, current)):

@@ -93,7 +93,7 @@ def test_the_help_panel_shows_each_paragraph_whole(provider):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model_is_valid_and_tidy(provider, name):
-    model = provider.algorithm(name).model()
+    model = provider.algorithm(name).createInstance().model()
     assert model.validate() == (True, [])
     steps = model.childAlgorithms().values()
     outputs = [output for step in steps for output in step.modelOutputs().values()]

@@ -1,0 +1,55 @@
+"""Fills the toolbox from an index, since importing the tools, with SciPy and pandas, would slow QGIS's start.
+
+QGIS only reads from a registered algorithm. To open or run one it asks for a new instance, and gets the real tool.
+`make reference` writes the index.
+"""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+
+from .listing import Listing
+from .parameters.kinds import Declaration
+from .translation import tr
+
+INDEX = Path(__file__).parents[1] / "resources" / "toolbox.json"
+
+
+class StandIn(Listing):
+    """`declarations` holds the parameters and outputs of all the tools, which share most of them."""
+
+    def __init__(self, entry: dict[str, Any], declarations: dict[str, dict[str, Any]]) -> None:
+        super().__init__()
+        self._entry, self._declarations = entry, declarations
+        self.NAME, self.TITLE, self.TAGS = entry["name"], tr(entry["title"]), tr(entry["tags"])
+        self.HELP = [tr(paragraph) for paragraph in entry["help"]]
+
+    def groupId(self) -> str:
+        return self._entry["group_id"]
+
+    def group(self) -> str:
+        return tr(self._entry["group"])
+
+    def declare(self) -> list[Declaration]:
+        return [_rebuild(self._declarations[key]) for key in self._entry["declares"].split()]
+
+    def createInstance(self) -> Listing:
+        module, name, *arguments = self._entry["made_by"].split()
+        # QGIS watches __import__ to know what to unload on an upgrade; importlib would slip past it.
+        return getattr(__import__(f"{__package__}.{module}", fromlist=[name]), name)(*arguments)
+
+
+def stand_ins() -> list[StandIn]:
+    index = json.loads(INDEX.read_text("utf-8"))
+    return [StandIn(entry, index["declarations"]) for entry in index["tools"]]
+
+
+def _rebuild(saved: dict[str, Any]) -> Declaration:
+    if "output_class" in saved:
+        return getattr(core, saved["output_class"])(saved["name"], tr(saved["description"]))
+    translated = {key: tr(saved[key]) for key in ("description", "help")}
+    return core.QgsProcessingParameters.parameterFromVariantMap({**saved, **translated})
