@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -47,24 +49,17 @@ class PointRows:
         indexes += companions.values()
         key = source.fields().lookupField("fid")
         indexes += [key] if key >= 0 else []
-        ranks, ids, points, cells = [], [], [], []
-        for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
-            values = [plain_value(feature.attribute(index)) for index in indexes]
-            for point in _parts(feature.geometry()) or [None]:
-                ranks.append(_rank(feature))
-                ids.append(feature.id())
-                points.append(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
-                cells.append(values)
+        ids, points, columns = self._read(indexes, journal)
         # A selection comes in no particular order.
-        order = np.argsort(ranks, kind="stable")
-        self.feature_ids = np.array(ids, dtype=np.int64)[order]
-        self.points = np.array(points, dtype=float).reshape(-1, 3)[order]
-        self.cells = {field: [cells[row][i] for row in order] for i, field in enumerate(fields)}
-        for i, field in enumerate(companions, len(fields)):
-            marks = [cells[row][i] for row in order]
+        order = np.argsort(_rank(ids), kind="stable")
+        self.feature_ids, self.points = ids[order], points[order]
+        rows = order.tolist()
+        columns = [[column[row] for row in rows] for column in columns]
+        self.cells = dict(zip(fields, columns))
+        for field, marks in zip(companions, columns[len(fields) :]):
             self.cells[field] = join_censoring(self.cells[field], marks, field, journal)
         # A GeoPackage takes a field called fid for its key: it refuses repeats, and sorts the rows by it.
-        keys = [cells[row][-1] for row in order] if key >= 0 else [None]
+        keys = columns[-1] if key >= 0 else [None]
         self.keyed = all(type(each) is int for each in keys) and bool((np.diff([-1, *keys]) > 0).all())
 
     def __len__(self) -> int:
@@ -72,11 +67,23 @@ class PointRows:
 
     def features(self, journal: Journal) -> Iterator[QgsFeature]:
         """A feature for each row, with all its attributes and a single point."""
-        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=_rank):
+        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=lambda each: _rank(each.id())):
             for point in _parts(feature.geometry()) or [None]:
                 row = QgsFeature(feature)
                 row.setGeometry(QgsGeometry() if point is None else QgsGeometry(point))
                 yield row
+
+    def _read(self, indexes: list[int], journal: Journal) -> tuple[np.ndarray, np.ndarray, list[list[Any]]]:
+        """Ids, points and columns. Nothing is kept by the row, since a million small lists fill the memory."""
+        ids, points = array("q"), array("d")
+        columns: list[list[Any]] = [[] for _ in indexes]
+        for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
+            for point in _parts(feature.geometry()) or [None]:
+                ids.append(feature.id())
+                points.extend(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
+                for index, column in zip(indexes, columns):
+                    column.append(plain_value(feature.attribute(index)))
+        return np.array(ids, dtype=np.int64), np.array(points, dtype=float).reshape(-1, 3), columns
 
     def _each(self, request: QgsFeatureRequest, journal: Journal) -> Iterator[QgsFeature]:
         for count, feature in enumerate(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS)):
@@ -98,9 +105,9 @@ def _companions(source: QgsProcessingFeatureSource, indexes: dict[str, int]) -> 
     return {field: index for field, index in found.items() if index is not None}
 
 
-def _rank(feature: QgsFeature) -> int:
+def _rank(ids: Any) -> Any:
     """Unsaved features have ids that count down from -1, and belong after the rest."""
-    return feature.id() if feature.id() >= 0 else 2**62 - feature.id()
+    return abs(ids) + (ids < 0) * 2**62
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsPoint]:
