@@ -22,6 +22,14 @@ from .point_rows import PointRows
 from .samples import read_rows
 from .surfaces import read_surface
 
+# The fields that undoing reads, and the settings that replace each.
+_STORED = {
+    "strat_z": ("Z_FIELD",),
+    "top": ("TOP_FIELD", "TOP_SURFACE"),
+    "base": ("BASE_FIELD", "BASE_SURFACE"),
+    "mean_thick": ("MEAN_THICKNESS",),
+}
+
 
 @dataclass(frozen=True)
 class LayerRows:
@@ -63,7 +71,10 @@ def read(run: Run, method: Method, inverse: bool) -> LayerRows:
     }
     z = numbers.get("z", rows.points[:, 2])
     if np.isnan(z).all():
-        raise InputError(tr("The points have no elevation. Set Z_FIELD, or use points with Z."))
+        message = tr(
+            "0 of {count:,} points have an elevation. Check the selection, and Z_FIELD or the points' Z."
+        )
+        raise InputError(message.format(count=len(z)))
     holes, in_domain = _holes(rows, fields.get("hole")), _in_domain(run, rows, fields.get("domain"))
     sides = {side: _surface(run, rows, side, numbers.get(side)) for side in ("top", "base")}
     needed = {Method.FROM_TOP: ["top"], Method.FROM_BASE: ["base"]}.get(method, ["top", "base"])
@@ -87,6 +98,8 @@ def _fields(run: Run, inverse: bool) -> dict[str, str]:
     names = [] if source is None else source.fields().names()
     own = ("top", "base", "mean_thick") if inverse else ("z_from", "z_to", "length")
     lower = {name.casefold(): name for name in names}
+    if inverse:
+        _refuse_namesakes(run, lower)
     found = {role: lower.get(role) for role in own}
     found.update(
         z=lower.get("strat_z" if inverse else "z"),
@@ -103,6 +116,16 @@ def _fields(run: Run, inverse: bool) -> dict[str, str]:
         tr("Heights were read from {source}.").format(source=found["z"] or tr("the points' own Z"))
     )
     return {role: field for role, field in found.items() if field}
+
+
+def _refuse_namesakes(run: Run, names: dict[str, str]) -> None:
+    """Where a name was taken, flattening wrote `top_2`, and `top` is something else."""
+    for name, settings in _STORED.items():
+        if name in names and f"{name}_2" in names and not any(map(run.given, settings)):
+            message = tr("The layer has both {first} and {second}. Set {setting} to say which to undo with.")
+            raise InputError(
+                message.format(first=names[name], second=names[f"{name}_2"], setting=settings[0])
+            )
 
 
 def _holes(rows: PointRows, field: str | None) -> np.ndarray:

@@ -70,3 +70,10 @@ def test_refusals(surfaces):
     ]:
         with pytest.raises(QgsProcessingException, match=message):
             transform(layer, **settings)
+
+
+def test_a_field_of_the_users_own_called_top_is_not_undone_with(surfaces):
+    flat = transform(point_layer([HERE, THERE], z=[11, 21.5], top=[50, 60]), **surfaces)
+    with pytest.raises(QgsProcessingException, match=r"both top and top_2\. Set TOP_FIELD"):
+        transform(flat, INVERSE=True)
+    np.testing.assert_allclose(read_layer(transform(flat, INVERSE=True, TOP_FIELD="top_2"))["_z"], [11, 21.5])
