@@ -10,7 +10,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -41,7 +40,7 @@ class Workers:
     @contextmanager
     def doing(self, work: Callable[[Any], Any], journal: Journal) -> Iterator[tuple[Submit, int]]:
         """A function that starts `work` on a job, and how many jobs can run at once."""
-        yield partial(self._executor.submit, work), os.cpu_count() or 1
+        yield (lambda job: self._executor.submit(work, job)), os.cpu_count() or 1
 
 
 def run_jobs(
@@ -57,7 +56,7 @@ def run_jobs(
     threads = thread_count()
     executor = ThreadPoolExecutor(threads, thread_name_prefix="jazida")
     try:
-        yield from _in_order(partial(executor.submit, work), threads, jobs, count, journal)
+        yield from _in_order(lambda job: executor.submit(work, job), threads, jobs, count, journal)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
 

@@ -6,6 +6,7 @@ import inspect
 import os
 import re
 import subprocess
+import sysconfig
 import venv
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -162,9 +163,9 @@ def pip(python, *arguments):
 def test_pip_gives_the_core_without_qgis(way, tmp_path):
     venv.create(tmp_path / "environment", system_site_packages=True, symlinks=True)
     python = tmp_path / "environment" / "bin" / "python"
-    # The scratch environment has no pip of its own, and borrows ours.
+    # The scratch environment borrows our pip and setuptools.
     site = next((tmp_path / "environment").glob("lib/*/site-packages"))
-    (site / "pip").symlink_to(pytest.importorskip("pip").__path__[0])
+    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     if way == "wheel":
         pip(python, "wheel", "--no-deps", "--wheel-dir", tmp_path, copy_source(tmp_path / "source"))
         [package] = tmp_path.glob("*.whl")
