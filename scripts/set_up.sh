@@ -16,7 +16,7 @@ for group in "$@"; do
                   python3-setuptools python3-wheel" wants_venv=true ;;
         peers) packages="$packages r-cran-gstat r-cran-sp saga gdal-bin python3-venv" wants_peers=true ;;
         debootstrap) packages="$packages debootstrap debian-archive-keyring" ;;
-        *) echo "Unknown group '$group'. Use qgis, checks, gstat or debootstrap." >&2; exit 2 ;;
+        *) echo "Unknown group '$group'. Use qgis, checks, peers or debootstrap." >&2; exit 2 ;;
     esac
 done
 

@@ -49,7 +49,7 @@ def saga(folder, cell, neighbours):
         "TARGET_USER_XMAX": 260.5 - cell / 2,
         "TARGET_USER_YMIN": 0.5 + cell / 2,
         "TARGET_USER_YMAX": 300.5 - cell / 2,
-        "VAR_MODEL": "a+b*ifelse(gt(x,45),1,1.5*x/45-0.5*(x/45)^3)",
+        "VAR_MODEL": "a+b*ifelse(x>45,1,1.5*x/45-0.5*x^3/45^3)",
         "VAR_NSKIP": 20,
         "TQUALITY": 1,
         "SEARCH_RANGE": 1,
@@ -83,9 +83,7 @@ PEERS = {
 
 
 def race(folder, count, cell, neighbours):
-    print(
-        f"\n{count:,} samples, {260 / cell:.0f} x {300 / cell:.0f} cells, {neighbours or 'all'} neighbours, with variance"
-    )
+    print(f"\n{count:,} samples, {260 / cell:.0f} x {300 / cell:.0f} cells, {neighbours or 'all'} neighbours")
     parameters, finished = (
         {**walker_job(count, cell, neighbours, folder), "VARIANCE": folder / "variance.tif"},
         {},
