@@ -123,7 +123,7 @@ class RasterWriter:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         with gdal_errors():
-            self._dataset = None  # closes the file
+            self._dataset = None  # closes the file; in GDAL 3.10, Close() crashes on a full disk
         if error is None:
             band, preview = next(zip(self._shown.values(), self.previews))
             # The level on show may be nearly empty, and the colours have to serve the other levels too.
