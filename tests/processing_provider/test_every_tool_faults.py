@@ -49,15 +49,7 @@ def test_no_tool_is_missing():
 @pytest.mark.parametrize("percent", [1, 100])
 def test_cancelling(name, percent, log, tmp_path):
     parameters = over_earlier_results(name, tmp_path)
-    before, later = contents(tmp_path), []
-
-    def show_progress(value):
-        if log.isCanceled():
-            later.append(value)
-        elif value >= percent:
-            log.cancel()
-
-    log.progressChanged.connect(show_progress)
+    before, later = contents(tmp_path), log.cancel_at(percent)
     assert (run(name, log, **parameters), later) == ({}, [])
     assert contents(tmp_path) == before
 

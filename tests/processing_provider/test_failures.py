@@ -30,15 +30,7 @@ def test_cancelling_at_each_stage(tool, log, tmp_path, percent):
     outputs = {name: tmp_path / file for name, file in FILES.items()}
     for path in outputs.values():
         path.write_text("an earlier result")
-    before, later = contents(tmp_path), []
-
-    def show_progress(value):
-        if log.isCanceled():
-            later.append(value)
-        elif value >= percent:
-            log.cancel()
-
-    log.progressChanged.connect(show_progress)
+    before, later = contents(tmp_path), log.cancel_at(percent)
     if percent == 0:
         log.cancel()
     # The grid is two tiles wide, so that there is a moment when it is half written.

@@ -60,6 +60,19 @@ class Log(QgsProcessingFeedback):
     def reportError(self, text, fatalError=False):
         self.warnings.append(text)
 
+    def cancel_at(self, percent):
+        """Press Cancel at this progress. The list returned gathers any progress shown after that."""
+        later = []
+
+        def show_progress(value):
+            if self.isCanceled():
+                later.append(value)
+            elif value >= percent:
+                self.cancel()
+
+        self.progressChanged.connect(show_progress)
+        return later
+
     @property
     def text(self):
         return "\n".join(self.notes + self.warnings)
