@@ -5,6 +5,7 @@ All act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `back
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -16,6 +17,9 @@ from .patches import PATCH, Patches, distinct
 
 Between = Callable[[np.ndarray, np.ndarray], np.ndarray]  # covariances of two broadcast arrays of rows
 Column = Callable[[int], np.ndarray]  # column j of every system, from the diagonal down
+
+# Large matrix products bring BLAS's own threads. Two of ours asking for those at once take twice as long as in turn.
+BLAS_TURN = threading.RLock()
 
 # A sample whose variance is explained this fully by the earlier ones adds only rounding error.
 _REDUNDANT = 1e-13
@@ -135,11 +139,12 @@ class GlobalFactor:
 
     def _solve(self, right: np.ndarray, transpose: bool) -> np.ndarray:
         x = np.empty_like(right)
-        for index in np.ndindex(right.shape[:-2]):
-            # Solving from the right on the transpose suits BLAS's column order, so nothing is rearranged.
-            x[index] = linalg.blas.dtrsm(
-                1.0, self._lower, right[index].T, side=1, lower=1, trans_a=not transpose
-            ).T
+        with BLAS_TURN:
+            for index in np.ndindex(right.shape[:-2]):
+                # Solving from the right on the transpose suits BLAS's column order, so nothing is rearranged.
+                x[index] = linalg.blas.dtrsm(
+                    1.0, self._lower, right[index].T, side=1, lower=1, trans_a=not transpose
+                ).T
         return x
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg
 
-from .factors import GlobalFactor
+from .factors import BLAS_TURN, GlobalFactor
 
 # Squaring a system's condition costs digits, so one that is at all delicate takes the plain route.
 _LEAST_PIVOT = 0.02
@@ -35,7 +35,8 @@ class Inverse:
         links = images[:, touched]
         gram = np.hstack([links, np.vstack([links[len(touched) :].T, self.among_terms])])
         try:
-            lower = np.linalg.cholesky(gram)
+            with BLAS_TURN:
+                lower = np.linalg.cholesky(gram)
         except np.linalg.LinAlgError:  # collinear drift terms
             return None
         steady = (lower.diagonal() > _LEAST_PIVOT * np.sqrt(gram.diagonal())).all()
@@ -55,10 +56,16 @@ class ReducedFactor:
 
     def of_touched(self, right: np.ndarray) -> np.ndarray:
         """Whitens right-hand sides (quantities, touched rows, targets)."""
-        return self._lower[: self._count].T @ right
+        with BLAS_TURN:
+            return self._lower[: self._count].T @ right
 
     def forward(self, values: np.ndarray) -> np.ndarray:
-        return linalg.solve_triangular(self._lower, self._images @ values, lower=True, check_finite=False)
+        with BLAS_TURN:
+            return linalg.solve_triangular(self._lower, self._images @ values, lower=True, check_finite=False)
 
     def backward(self, whitened: np.ndarray) -> np.ndarray:
-        return linalg.solve_triangular(self._lower, self._images, lower=True, check_finite=False).T @ whitened
+        with BLAS_TURN:
+            return (
+                linalg.solve_triangular(self._lower, self._images, lower=True, check_finite=False).T
+                @ whitened
+            )

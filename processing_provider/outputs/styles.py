@@ -7,7 +7,6 @@ from enum import Enum
 from pathlib import Path
 from typing import ClassVar
 
-import matplotlib
 import numpy as np
 from qgis.core import (
     Qgis,
@@ -41,6 +40,15 @@ STOPS = 11
 CLASSES = 7
 
 
+# Even steps along matplotlib's colour maps (by Smith and van der Walt, and by Brewer), which spare importing it.
+_STEPS = {
+    "viridis": "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725",
+    "YlOrBr": "ffffe5 fff9c5 feeba2 fed778 febb47 fe9829 f07818 d85a09 b84203 8e3104 662506",
+    "RdBu_r": "053061 2065ab 4393c3 90c4dd d1e5f0 f7f6f6 fddbc7 f3a481 d6604d b1182b 67001f",
+    "magma_r": "fcfdbf fecf92 fe9f6d f7705c de4968 b5367a 8c2981 641a80 3b0f70 140e36 000004",
+}
+
+
 class Ramp(Enum):
     """Named as in matplotlib, so that a report's maps look like the layers."""
 
@@ -63,8 +71,11 @@ class Ramp(Enum):
         return float(low), float(high if high > low else low + (abs(low) * 1e-3 or 1.0))
 
     def colours(self, count: int) -> list[QColor]:
-        colormap = matplotlib.cm.ScalarMappable(cmap=self.value).get_cmap()
-        return [QColor.fromRgbF(*colormap(position)) for position in np.linspace(0, 1, count)]
+        steps = np.array([list(bytes.fromhex(step)) for step in _STEPS[self.value].split()])
+        channels = [
+            np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(steps)), each) for each in steps.T
+        ]
+        return [QColor(*map(round, colour)) for colour in zip(*channels)]
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,7 @@ import json
 import os
 import subprocess
 import sys
-import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +22,7 @@ WALKER_EXTENT = "0.5,260.5,0.5,300.5"
 class Timing:
     seconds: float
     megabytes: float
+    loading: float  # seconds of imports, paid once by the first tool that a QGIS session opens
 
 
 def run_r(script, folder, timeout=None):
@@ -80,7 +80,7 @@ def time_tool(tool, parameters, cores=None, repeats=REPEATS):
     """The best of some whole `processing.run` calls, each in a new QGIS with no thread settings."""
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     environment["PYTHONPATH"] = str(ROOT / "tests")
-    command = [sys.executable, "-m", "support.benchmark", tool, json.dumps(parameters, default=str)]
+    command = [sys.executable, "-m", "support.timed_run", tool, json.dumps(parameters, default=str)]
     if cores:
         command = ["taskset", "-c", f"0-{cores - 1}", *command]
     runs = []
@@ -88,8 +88,9 @@ def time_tool(tool, parameters, cores=None, repeats=REPEATS):
         printed = subprocess.run(
             command, env=environment, check=True, stdout=subprocess.PIPE, text=True
         ).stdout
-        runs.append(Timing(*map(float, printed.split()[-2:])))
-    return Timing(min(run.seconds for run in runs), max(run.megabytes for run in runs))
+        runs.append(Timing(*map(float, printed.split()[-3:])))
+    seconds, megabytes, loading = zip(*map(astuple, runs))
+    return Timing(min(seconds), max(megabytes), min(loading))
 
 
 def compare(tool, parameters, peer_seconds):
@@ -101,15 +102,9 @@ def compare(tool, parameters, peer_seconds):
     for name, timing in timings.items():
         ratio = peer_seconds / timing.seconds
         print(f"{name:16} {timing.seconds:6.2f} s  {ratio:4.1f} times as fast  {timing.megabytes:.0f} MB")
-    return peer_seconds / timings["Jazida"].seconds
-
-
-if __name__ == "__main__":
-    from .qgis_app import run, start
-
-    start()
-    began = time.perf_counter()
-    run(sys.argv[1], **json.loads(sys.argv[2]))
-    seconds = time.perf_counter() - began
-    # Not getrusage: its peak starts from that of the process which launched this one.
-    print(seconds, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024)
+    ours = timings["Jazida"]
+    first = ours.seconds + ours.loading
+    print(
+        f"{'Jazida, first use':17}{first:6.2f} s  {peer_seconds / first:4.1f} times as fast, with its imports"
+    )
+    return peer_seconds / ours.seconds

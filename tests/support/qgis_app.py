@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -125,6 +124,8 @@ def moved(points, source, destination):
 
 def read_layer(layer):
     """A layer or a path as a table, with the first vertex of each feature in `_x`, `_y` and `_z`."""
+    import pandas as pd  # not at the top, where it would hide its cost from the timing of a first use
+
     layer = layer if isinstance(layer, QgsVectorLayer) else QgsVectorLayer(str(layer))
     rows = []
     for feature in layer.getFeatures():

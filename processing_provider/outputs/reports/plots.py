@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 
 from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.experimental import ExperimentalVariogram
@@ -17,6 +14,11 @@ from ...translation import tr
 from ..classes import Classes
 from ..rasters import Preview
 from ..styles import Ramp
+
+# matplotlib takes a third of a second to import, which a run without a report need not pay.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -29,6 +31,9 @@ def panels(
     count: int, columns: int = 2, height: float = 3.7, measured: bool = True
 ) -> tuple[Figure, list[Axes]]:
     """A figure as wide as the page, with `count` plots in rows of `columns`. `measured` fits the margins."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure(
@@ -150,6 +155,8 @@ def draw_histogram(axes: Axes, title: str, values: np.ndarray, name: str) -> Non
 
 
 def _colouring(ramp: Ramp | Classes, values: np.ndarray) -> dict[str, object]:
+    from matplotlib.colors import ListedColormap
+
     if isinstance(ramp, Classes):
         return {"cmap": ListedColormap(ramp.colours), "vmin": 0.5, "vmax": len(ramp.names) + 0.5}
     low, high = ramp.limits(values)

@@ -7,12 +7,14 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from ...labels import with_labels
 from ...run import Run
 from ...translation import tr
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62em; margin: 2em auto;
