@@ -10,7 +10,11 @@ from support.start_up import load_in_new_qgis
 def shown(algorithm):
     """All that QGIS reads from a registered algorithm."""
     texts = algorithm.displayName(), algorithm.groupId(), algorithm.group(), algorithm.shortHelpString()
-    parameters = [write_index.saved(each) for each in algorithm.parameterDefinitions()]
+    # Whether a blank text is empty or null depends on the version of QGIS.
+    parameters = [
+        {key: None if value == "" else value for key, value in write_index.saved(each).items()}
+        for each in algorithm.parameterDefinitions()
+    ]
     outputs = [(each.name(), each.type(), each.description()) for each in algorithm.outputDefinitions()]
     return texts, algorithm.tags(), int(algorithm.flags()), parameters, outputs
 

@@ -1,10 +1,12 @@
 """What a user meets in the toolbox: its groups, the help, the ready-made models and the batch dialog."""
 
 import html
+import inspect
 
 import pytest
 from numpy.testing import assert_array_equal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProject
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from jazida.processing_provider.compat import OPTIONAL
@@ -149,9 +151,9 @@ def test_a_model_styles_its_points(provider, log, tmp_path):
 
 
 def test_a_failing_step_stops_the_model_and_says_why(provider, log):
-    with pytest.raises(QgsProcessingException):
+    with pytest.raises(QgsProcessingException) as refusal:
         run("classmap", log, INPUT=rocks(), FIELD="stone")
-    assert "no field called 'stone'" in log.text
+    assert "no field called 'stone'" in f"{log.text} {refusal.value}"
 
 
 def test_a_late_step_may_not_replace_the_input_of_an_early_one(provider, tmp_path):
@@ -178,7 +180,14 @@ def run_batch(algorithm, rows):
             else:
                 panel.wrappers[number][column].setParameterValue(value, context)
     panel.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.show()  # a hidden one deletes itself when its task ends
     dialog.runAlgorithm()
+    # Newer versions run the rows as tasks, one after another.
+    for _ in range(3000):
+        QTest.qWait(20)
+        if dialog.runButton().isEnabled() and not QgsApplication.taskManager().count():
+            break
+    dialog.hide()
 
 
 def test_an_untouched_batch_cell_is_blank_or_the_default(provider):
@@ -187,7 +196,11 @@ def test_an_untouched_batch_cell_is_blank_or_the_default(provider):
     QgsProject.instance().addMapLayer(survey())  # which an optional cell must not pick by itself
     for algorithm in provider.algorithms():
         dialog = BatchAlgorithmDialog(algorithm.create())
-        cells, _ = dialog.mainWidget().parametersForRow(0, warnOnInvalid=False)
+        read = dialog.mainWidget().parametersForRow
+        context = (
+            {"context": QgsProcessingContext()} if "context" in inspect.signature(read).parameters else {}
+        )
+        cells, _ = read(0, warnOnInvalid=False, **context)
         blank = Run(algorithm, cells, QgsProcessingContext(), None)
         for each in algorithm.parameterDefinitions():
             where = algorithm.name(), each.name()
