@@ -69,8 +69,6 @@ def tally(
         apart = 2 * reach * np.unique(groups, return_inverse=True)[1]
         points = np.column_stack([np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), apart])
 
-    # Until glibc has freed one large block, it hands every batch's memory back to the system: half the time.
-    np.empty(2**21)
     bands = _bands(points, bins.reaches, pair_budget, journal)
     order = np.random.default_rng(0).permutation(len(points))
     sums = np.zeros(1)
