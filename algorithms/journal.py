@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from .errors import Cancelled
 
 if TYPE_CHECKING:
     from .parallel import Workers
+
+Item = TypeVar("Item")
 
 
 class Journal:
@@ -78,3 +80,11 @@ class Silent(Journal):
 
     def _show_progress(self, fraction: float) -> None:
         self._outer.progress(fraction)
+
+
+def paced(items: Iterable[Item], journal: Journal) -> Iterator[Item]:
+    """The items, with a chance to cancel every so often."""
+    for count, item in enumerate(items):
+        if count % 2000 == 0:
+            journal.progress(0.0)
+        yield item

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...journal import Journal
+from ...journal import Journal, paced
 from ..censoring import split_censoring
 from ..lab_cells import Flag, read_cells, read_text
 from ..numbers import COMMA, POINT, is_ambiguous, quoted
 from .settings import Settings
-from .sheet import Cell, as_text, paced
+from .sheet import Cell, as_text
 
 _NO_VALUE = re.compile(r"#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)
 # Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.

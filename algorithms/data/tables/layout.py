@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from itertools import count
 
 from ...errors import InputError
-from ...journal import Journal
+from ...journal import Journal, paced
 from ..drillholes.columns import plain_name
 from ..lab_cells import read_text
 from ..numbers import plain_characters, quoted, readings
 from .angles import read_angle
 from .names import Axes, find_axes
 from .settings import Settings
-from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size, paced
+from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size
 from .text_files import SEPARATORS, SPACES
 
 HEADER_WITHIN = 300  # rows that hold something

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...journal import Journal
+from ...journal import Journal, paced
 from ..numbers import plain_characters, quoted, readings
 from ..projection import look_like_degrees
 from .angles import read_angle
@@ -15,7 +15,7 @@ from .columns import ColumnReader
 from .layout import Body, listed_lines
 from .names import Axes, is_south_or_west, zone_names
 from .settings import Settings
-from .sheet import Cell, as_text, paced
+from .sheet import Cell, as_text
 
 SAME_DEGREES, SAME_LENGTH = 1e-3, 1.0  # two pairs of columns this close are one, rounded
 FAR = 10  # times the survey's own size

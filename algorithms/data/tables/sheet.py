@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar, Union
+from typing import Union
 
 from ...errors import InputError
-from ...journal import Journal
 
 Cell = Union[str, float, None]  # a float only where a spreadsheet stores a number
-Item = TypeVar("Item")
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 500_000
@@ -67,14 +65,6 @@ def check_size(count: int, most: int, things: str) -> None:
             f"The file has more than {most:,} {things}, the most that can be imported. Copy only the samples' "
             "rows and columns to a new file, or split it."
         )
-
-
-def paced(items: Iterable[Item], journal: Journal) -> Iterator[Item]:
-    """The items, with a chance to cancel every so often."""
-    for count, item in enumerate(items):
-        if count % 2000 == 0:
-            journal.progress(0.0)
-        yield item
 
 
 def as_text(cell: Cell) -> str:

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...errors import InputError
-from ...journal import Journal
+from ...journal import Journal, paced
 from ..numbers import readings
-from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Sheet, check_size, paced
+from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Sheet, check_size
 
 SPACES = " "
 SEPARATORS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "vertical bars", SPACES: "spaces"}
