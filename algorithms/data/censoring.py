@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from ..journal import Journal
+from ..journal import Journal, paced
 from .lab_cells import Flag, LabCells
 from .numbers import POINT, readings
 
@@ -15,6 +16,7 @@ SUFFIX = "_lim"
 NOT_DETECTED = "ND"
 SHAPEFILE_ROOM = 10  # bytes in a field's name
 
+_RENUMBERED = re.compile(r"(_\d+|\d\d)$")  # the ending of a cut name that was already taken
 _SIGNS = {Flag.BELOW: "<", Flag.ABOVE: ">"}
 _SHARES = {"<": 0.5, ">": 1.0}  # of the limit, in the numeric field
 
@@ -35,10 +37,10 @@ def join_censoring(
 ) -> list[object]:
     """The cells as the laboratory wrote them. A number that was edited since then outranks its mark."""
     joined, edited = list(cells), 0
-    for row, mark in enumerate(marks):
+    for row, mark in enumerate(paced(marks, journal)):
         if not isinstance(mark, str) or (stored := _stored(mark.strip())) is None:
             continue
-        if np.isclose(_number(cells[row]), stored, rtol=1e-6, atol=0, equal_nan=True):
+        if _is_intact(str(cells[row]), stored):
             joined[row] = mark
         else:
             edited += 1
@@ -61,10 +63,17 @@ def companion_of(index: int, names: Sequence[str]) -> int | None:
     if wanted in folded:
         return folded.index(wanted)
     following = "".join(folded[index + 1 : index + 2])
-    is_cut = SHAPEFILE_ROOM - 1 <= len(following.encode()) <= SHAPEFILE_ROOM < len(wanted.encode())
-    return index + 1 if is_cut and wanted.startswith(re.sub(r"_?\d+$", "", following)) else None
+    stems = following, _RENUMBERED.sub("", following)
+    return index + 1 if any(_is_cut_from(wanted, stem, following) for stem in stems) else None
 
 
+def _is_cut_from(wanted: str, stem: str, name: str) -> bool:
+    """Whether a name begins with as much of the wanted one as a Shapefile has room for."""
+    longer = wanted[: len(stem) + 1] + name[len(stem) :]
+    return wanted.startswith(stem) and len(name) <= SHAPEFILE_ROOM < len(longer.encode())
+
+
+@lru_cache(maxsize=1000)  # a field has few limits, and many rows with each
 def _stored(mark: str) -> float | None:
     """What the numeric field holds beside a mark, or None if the text is no mark."""
     if mark == NOT_DETECTED:
@@ -73,5 +82,7 @@ def _stored(mark: str) -> float | None:
     return limit * _SHARES[mark[0]] if limit is not None and mark[0] in _SHARES else None
 
 
-def _number(cell: object) -> float:
-    return readings(str(cell).strip()).get(POINT, np.nan)
+@lru_cache(maxsize=1000)
+def _is_intact(cell: str, stored: float) -> bool:
+    number = readings(cell.strip()).get(POINT, np.nan)
+    return bool(np.isclose(number, stored, rtol=1e-6, atol=0, equal_nan=True))
