@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 from scipy.spatial import Voronoi, cKDTree
-from shapely.geometry import MultiPoint, Polygon
+from shapely.geometry import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
 from ..errors import InputError
 from ..journal import Journal
-from ..parallel import run_jobs
+from ..parallel import run_job, run_jobs
 from .declustering import even_shifts, usual_spacing
 from .mask import Mask
 
@@ -30,7 +30,9 @@ def influence_weights(
     """
     spacing = usual_spacing(coordinates, journal)
     if boundary is None:
-        hull = MultiPoint(np.unique(coordinates[:, :2], axis=0).tolist()).convex_hull
+        hull = run_job(
+            lambda: LineString(coordinates[:, :2]).convex_hull, journal
+        )  # quicker than MultiPoint's
         boundary = Mask(hull.buffer(spacing / 2, join_style=_MITRED, mitre_limit=1.5).wkb)
         journal.note(f"The boundary lies {spacing / 2:.4g} outside the outermost samples (MASK).")
     if coordinates.shape[1] == 2:
@@ -50,7 +52,7 @@ def voronoi_areas(coordinates: np.ndarray, boundary: BaseGeometry, journal: Jour
     centre, size = coordinates.mean(axis=0), np.ptp(everything, axis=0).max()
     # Four far points close every sample's polygon, and claim nothing within the boundary.
     points = np.vstack([coordinates - centre, 4 * size * np.array(list(product((-1, 1), repeat=2)))])
-    [(_, diagram)] = run_jobs(Voronoi, [points], 1, journal)  # on a thread, so that it can be cancelled
+    diagram = run_job(lambda: Voronoi(points), journal)
     regions, inside = diagram.point_region[: len(coordinates)], prep(boundary)
     areas = np.empty(len(coordinates))
     for number, region in enumerate(regions):

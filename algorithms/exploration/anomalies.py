@@ -16,7 +16,7 @@ from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
 from ..kriging.ordinary import OrdinaryKriging
 from ..kriging.search import Search
-from ..parallel import run_jobs
+from ..parallel import run_job, run_jobs
 from ..variography.automatic import automatic_model
 from ..variography.model import Model
 from .scale import Scaled
@@ -44,7 +44,7 @@ class Anomalies:
 
 def find_anomalies(coordinates: np.ndarray, scaled: Scaled, journal: Journal) -> Anomalies:
     values, quiet = scaled.scattered, Silent(journal)
-    contrast = cloud_contrast(coordinates, values)
+    contrast = run_job(lambda: cloud_contrast(coordinates, values), quiet)
     contrast /= _deviation(contrast)
     with quiet.stage(0.0, 0.6):
         calm = np.abs(contrast) <= THRESHOLD

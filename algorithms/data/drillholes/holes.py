@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...errors import InputError
-from ...journal import Journal
+from ...journal import Journal, paced
 from ..numbers import quoted
 from .desurvey import HolePath, directions
 from .faults import Fault, Problem
@@ -53,7 +53,7 @@ def join_tables(
     """The holes in the collars' order. Collars may have an azimuth and a dip after their x, y and z."""
     faults: list[Fault] = []
     tables = {"COLLARS": collars, "SURVEYS": surveys or Table([], np.empty((0, 3))), "INTERVALS": intervals}
-    names, (collar_rows, survey_rows, interval_rows) = _group(tables, faults)
+    names, (collar_rows, survey_rows, interval_rows) = _group(tables, faults, journal)
     aims = (
         collars.numbers[:, 3:] if collars.numbers.shape[1] > 3 else np.full((len(collars.holes), 2), np.nan)
     )
@@ -76,8 +76,10 @@ def join_tables(
         own = _stations(name, stations[survey_rows[key]], faults)
         if not len(own):
             own = _stations(name, aims[collar_rows[key][:1]], [])
-            if surveys is not None if len(own) else expects_survey:
-                faults.append(Fault(name, Problem.COLLAR_SURVEY if len(own) else Problem.NO_SURVEY))
+            if len(own) and surveys is not None:
+                faults.append(Fault(name, Problem.COLLAR_SURVEY))
+            elif not len(own) and expects_survey:
+                faults.append(Fault(name, Problem.NO_SURVEY))
         if path := _path(name, collar, own if len(own) else np.array([[0.0, 0.0, 90.0]]), faults):
             holes.append(Hole(name, path, rows, depths))
     if not holes:
@@ -87,18 +89,18 @@ def join_tables(
             f"{quoted(filter(None, collars.holes))}, and INTERVALS has {quoted(filter(None, intervals.holes))}. "
             "Check the tables and the fields chosen in them."
         )
-    return holes, faults + _twins(holes)
+    return holes, faults + _twins(holes, journal)
 
 
-def _twins(holes: list[Hole]) -> list[Fault]:
+def _twins(holes: list[Hole], journal: Journal) -> list[Fault]:
     firsts: dict[tuple[float, ...], str] = {}
-    starts = (tuple(hole.path.at(np.array([0.0, 1.0])).round(2).ravel()) for hole in holes)
+    starts = (tuple(hole.path.at(np.array([0.0, 1.0])).round(2).ravel()) for hole in paced(holes, journal))
     pairs = ((hole.name, firsts.setdefault(start, hole.name)) for hole, start in zip(holes, starts))
     return [Fault(name, Problem.TWIN, first) for name, first in pairs if name != first]
 
 
 def _group(
-    tables: dict[str, Table], faults: list[Fault]
+    tables: dict[str, Table], faults: list[Fault], journal: Journal
 ) -> tuple[dict[str, str], list[dict[str, list[int]]]]:
     """Each hole's name as it is first spelt, and its rows in each table."""
     spellings: dict[str, dict[str, str]] = defaultdict(dict)
@@ -106,7 +108,7 @@ def _group(
     for title, table in tables.items():
         keys = {name: hole_key(name) for name in dict.fromkeys(table.holes)}
         rows: dict[str, list[int]] = defaultdict(list)
-        for row, name in enumerate(table.holes):
+        for row, name in enumerate(paced(table.holes, journal)):
             rows[keys[name]].append(row)
         for name, key in keys.items():
             if name and key:
