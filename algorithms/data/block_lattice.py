@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -38,7 +39,7 @@ class BlockLattice:
     def has_repeats(self) -> bool:
         """Whether blocks share a centre, as those of a 3D model do when it is read without elevations."""
         counts = [len(places) for places in self._places]
-        return self._has_repeats or (max(counts) <= MOST_PLACES and self.count > np.prod(counts))
+        return self._has_repeats or (max(counts) <= MOST_PLACES and self.count > math.prod(counts))
 
     def step(self, axis: int) -> float | None:
         """The blocks' size along an axis; None unless they are evenly spaced and of one size."""
