@@ -28,7 +28,7 @@ def declustering_weights(coordinates: np.ndarray, journal: Journal) -> np.ndarra
     return cell_weights(coordinates, cell, origins, journal)
 
 
-def declus_weights(coordinates: np.ndarray, cell: np.ndarray, offsets: int, journal: Journal) -> np.ndarray:
+def gslib_weights(coordinates: np.ndarray, cell: np.ndarray, offsets: int, journal: Journal) -> np.ndarray:
     """The weights of GSLIB's declus, whose origins step along the cell's diagonal."""
     step = np.minimum(cell / offsets, np.ptp(coordinates, axis=0) / 2)
     first = coordinates.min(axis=0) - np.minimum(0.01, cell / 100)  # its margin, shrunk for tiny cells

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms.data.assays import AssayRules, read_assays
-from ...algorithms.data.drillholes.columns import usual_column
+from ...algorithms.data.column_names import usual_column
 from ...algorithms.data.drillholes.holes import hole_key
 from ...algorithms.data.drillholes.stratigraphy import Method, hole_contacts
 from ...algorithms.data.numbers import quoted

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...algorithms.classification.shares import shares_of_labels
 from ...algorithms.data.assays import read_assays
-from ...algorithms.data.drillholes.columns import usual_column
+from ...algorithms.data.column_names import usual_column
 from ...algorithms.data.lab_cells import Flag, read_cells
 from ...algorithms.data.numbers import quoted
 from ...algorithms.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsWkbTypes
 
 from ...algorithms.data.assays import AssayRules, read_assays
-from ...algorithms.data.drillholes.columns import usual_column
+from ...algorithms.data.column_names import usual_column
 from ...algorithms.errors import InputError
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ..run import Run

@@ -10,10 +10,10 @@ from zipfile import BadZipFile, ZipFile
 
 from ...errors import InputError
 from ...journal import Journal
+from ..column_names import find_typed
 from ..numbers import quoted
+from .body import HEADER_WITHIN, header_row, no_header
 from .decoding import decode
-from .layout import HEADER_WITHIN, header_row, no_header
-from .names import find_typed
 from .ods import CONTENT, read_ods
 from .settings import Settings
 from .sheet import MOST_BYTES, Sheet, check_size

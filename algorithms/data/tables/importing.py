@@ -9,12 +9,12 @@ import numpy as np
 
 from ...journal import Journal
 from ..censoring import SUFFIX, is_mark
+from ..column_names import is_id
 from ..numbers import quoted
+from .body import find_body, free_name
 from .columns import Column, ColumnReader
 from .files import read_sheet
-from .layout import find_body, free_name
-from .methods import label_names, merge_methods
-from .names import is_id
+from .lab_methods import label_names, merge_methods
 from .places import read_places
 from .settings import Settings
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal, paced
+from ..column_names import Axes, is_south_or_west, zone_names
 from ..numbers import plain_characters, quoted, readings
 from ..projection import look_like_degrees
 from .angles import read_angle
+from .body import Body, listed_lines
 from .columns import ColumnReader
-from .layout import Body, listed_lines
-from .names import Axes, is_south_or_west, zone_names
 from .settings import Settings
 from .sheet import Cell, as_text
 

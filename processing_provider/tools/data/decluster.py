@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
-from ....algorithms.data.declustering import automatic_cell, declus_weights, declustering_weights
+from ....algorithms.data.declustering import automatic_cell, declustering_weights, gslib_weights
 from ....algorithms.data.influence import influence_weights
 from ....algorithms.errors import InputError
 from ... import compat
@@ -151,7 +151,7 @@ def _weigh(run: Run, survey: samples.Survey, method: Method, cell: np.ndarray) -
 
 
 def _declus(run: Run, survey: samples.Survey, cell: np.ndarray) -> np.ndarray:
-    return declus_weights(survey.coordinates, cell, run.integer("OFFSETS") or 1, run.journal)
+    return gslib_weights(survey.coordinates, cell, run.integer("OFFSETS") or 1, run.journal)
 
 
 def _warn_of_unused(run: Run, method: Method, dimension: int) -> None:

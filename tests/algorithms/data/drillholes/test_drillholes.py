@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.data.drillholes.columns import usual_column
 from jazida.algorithms.data.drillholes.compositing import lay_out_composites
 from jazida.algorithms.data.drillholes.desurvey import HolePath, directions
 from jazida.algorithms.data.drillholes.faults import Problem
@@ -100,17 +99,3 @@ def test_flattening_is_undone(method):
     heights = flattening.height(base + share * thickness)
     np.testing.assert_allclose(heights, [4 * share, (share - 1) * thickness, share * thickness][method])
     np.testing.assert_allclose(flattening.elevation(heights), base + share * thickness)
-
-
-@pytest.mark.parametrize(
-    ("role", "names", "found"),
-    [
-        ("to", ["Furo", "De", "Até (m)"], "Até (m)"),
-        ("hole", ["ID", "Hole_ID"], "Hole_ID"),
-        ("dip", ["Inclinación"], "Inclinación"),
-        ("from", ["\ufeffFROM_m"], "\ufeffFROM_m"),
-        ("z", ["Zn", "depth"], None),
-    ],
-)
-def test_usual_names(role, names, found):
-    assert usual_column(role, names) == found

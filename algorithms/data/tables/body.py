@@ -9,11 +9,10 @@ from itertools import count
 
 from ...errors import InputError
 from ...journal import Journal, paced
-from ..drillholes.columns import plain_name
+from ..column_names import Axes, find_axes, plain_name
 from ..lab_cells import read_text
 from ..numbers import plain_characters, quoted, readings
 from .angles import read_angle
-from .names import Axes, find_axes
 from .settings import Settings
 from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size
 from .text_files import SEPARATORS, SPACES

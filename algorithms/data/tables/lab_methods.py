@@ -11,10 +11,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal
+from .. import column_names as usual
 from ..numbers import quoted
-from . import names as usual
+from .body import free_name
 from .columns import Column
-from .layout import free_name
 from .settings import Settings
 
 
