@@ -12,11 +12,12 @@ from ..errors import InputError
 from ..variography.automatic_coregionalization import detrended
 from ..variography.coregionalization import Coregionalization
 from .covariance import Covariance
-from .drift import Drift, Means
+from .drift import Means
 from .drift_guard import DROPPED, DriftGuard
 from .engine import Kriging, Solution
 from .layout import Layout
 from .readings import interval
+from .regression import drift_terms, without_redundant
 from .search import Search
 
 NOT_COLLOCATED = "not_collocated"  # flags the targets in a gap of a collocated variable
@@ -42,8 +43,7 @@ class Variables:
     @property
     def drift(self) -> np.ndarray | None:
         """Every term of the trend and the external drift: (sites, terms)."""
-        terms = Drift(Layout.of(self.coordinates), degree=self.degree, covariates=self.external)
-        columns = terms.trend(Tile(self.coordinates, covariates=self.external)).T
+        columns = drift_terms(self.coordinates, self.degree, self.external)
         return columns if columns.size else None
 
 
@@ -78,9 +78,8 @@ class Cokriging:
         self._values = self._layout.pick((variables.values - self._levels) * self._scales)[:, None]
         self._collocated = list(range(count - variables.collocated, count))
         wanted = [0, *self._collocated]
-        self._kriging = Kriging.build(
-            self._layout, model, search, means, wanted, variables.degree, variables.external
-        )
+        external = without_redundant(variables.coordinates, variables.degree, variables.external)
+        self._kriging = Kriging.build(self._layout, model, search, means, wanted, variables.degree, external)
         self._covariance = Covariance(self._layout, model, wanted) if diagnostics else None
         self._model = model.take(wanted)
         self._first_drift_term = count if means is Means.SEPARATE else 1

@@ -10,7 +10,9 @@ from ..data.targets import Tile
 from .drift import Drift
 from .layout import Layout
 
-_COLLINEAR = 1e-8
+# A term is redundant if the earlier ones leave less than these shares of its size or of its spread. Rasters
+# keep seven digits, so probabilities sum to 1 no better than that, and the rest must not pass for a drift.
+_OF_SIZE, _OF_SPREAD = 1e-8, 1e-5
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,40 @@ class Regression:
     def of(
         cls, coordinates: np.ndarray, values: np.ndarray, degree: int, covariates: np.ndarray | None
     ) -> Regression:
-        drift = Drift(Layout.of(coordinates), degree=degree, covariates=covariates)
-        terms = drift.trend(Tile(coordinates, covariates=covariates)).T
+        terms = drift_terms(coordinates, degree, covariates)
+        useful, basis = _independent(terms)
         centred = terms - terms.mean(axis=0)
-        useful: list[int] = []
-        basis = np.empty((len(values), 0))
-        for number, column in enumerate(centred.T):
-            left = column - basis @ (basis.T @ column)
-            if np.linalg.norm(left) > _COLLINEAR * np.linalg.norm(terms[:, number]):
-                useful.append(number)
-                basis = np.column_stack([basis, left / np.linalg.norm(left)])
         deviations = values - values.mean()
         slopes = np.full(terms.shape[1], np.nan)
         slopes[useful] = np.linalg.solve(basis.T @ centred[:, useful], basis.T @ deviations)
         residuals = deviations - basis @ (basis.T @ deviations)
         return cls(terms, slopes, residuals, float(residuals.var() / values.var()))
+
+
+def drift_terms(coordinates: np.ndarray, degree: int, covariates: np.ndarray | None) -> np.ndarray:
+    """(samples, terms): the monomials, and then the covariates."""
+    drift = Drift(Layout.of(coordinates), degree=degree, covariates=covariates)
+    return drift.trend(Tile(coordinates, covariates=covariates)).T
+
+
+def without_redundant(
+    coordinates: np.ndarray, degree: int, covariates: np.ndarray | None
+) -> np.ndarray | None:
+    """The samples' covariates, with 0 for any that the earlier terms give. Kriging drops a constant term."""
+    if covariates is None:
+        return None
+    terms = drift_terms(coordinates, degree, covariates)
+    numbers = np.arange(terms.shape[1] - covariates.shape[1], terms.shape[1])
+    return covariates * np.isin(numbers, _independent(terms)[0])
+
+
+def _independent(terms: np.ndarray) -> tuple[list[int], np.ndarray]:
+    """The numbers of the terms that add to the earlier ones, and an orthonormal basis of those, centred."""
+    useful, basis = [], np.empty((len(terms), 0))
+    for number, column in enumerate((terms - terms.mean(axis=0)).T):
+        left = column - basis @ (basis.T @ column)
+        rounding = max(_OF_SIZE * np.linalg.norm(terms[:, number]), _OF_SPREAD * np.linalg.norm(column))
+        if np.linalg.norm(left) > rounding:
+            useful.append(number)
+            basis = np.column_stack([basis, left / np.linalg.norm(left)])
+    return useful, basis

@@ -1,4 +1,8 @@
-"""External-drift kriging and cokriging that stays steady where a neighbourhood says little about the drift."""
+"""The external-drift kriging and cokriging of two-stage estimation.
+
+Its drifts are classes, which are nearly constant in many neighbourhoods. So where `drift_guard` sets a drift
+aside as a last resort, this blends the local slope with the survey's, and leaves no seam in the map.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +13,7 @@ from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .engine import Kriging, Solution
 from .layout import Layout
+from .regression import without_redundant
 from .search import Search
 
 
@@ -28,6 +33,7 @@ class SteadyDriftKriging:
         model: Model | Coregionalization,
         search: Search,
     ) -> None:
+        drift = np.asarray(without_redundant(coordinates, 0, drift))
         self._centre = drift.mean(axis=0)
         self._slopes = np.linalg.lstsq(drift - self._centre, values - values.mean(axis=0), rcond=1e-8)[0]
         layout, wanted = Layout.of(coordinates, np.ones(values.shape, dtype=bool)), range(values.shape[1])

@@ -13,7 +13,7 @@ from .engine import Kriging, Solution
 from .layout import Layout
 from .ordinary import OrdinaryKriging
 from .readings import read_estimate
-from .regression import Regression
+from .regression import Regression, without_redundant
 from .search import Search
 
 
@@ -30,7 +30,8 @@ class DriftKriging(DriftGuard):
         covariates: np.ndarray | None = None,
         diagnostics: bool = False,
     ) -> None:
-        kriging = Kriging.build(Layout.of(coordinates), model, search, degree=degree, covariates=covariates)
+        needed = without_redundant(coordinates, degree, covariates)
+        kriging = Kriging.build(Layout.of(coordinates), model, search, degree=degree, covariates=needed)
         super().__init__(
             partial(kriging.map, read=partial(_read, values, diagnostics)),
             OrdinaryKriging(coordinates, values, model, search, diagnostics),

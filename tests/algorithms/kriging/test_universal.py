@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.data.targets import Tile
+from jazida.algorithms.kriging.cokriging import Cokriging, Variables
 from jazida.algorithms.kriging.drift_guard import UNSTEADY
 from jazida.algorithms.kriging.regression import Regression
 from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.kriging.steady_drift import SteadyDriftKriging
 from jazida.algorithms.kriging.universal import DriftKriging
+from jazida.algorithms.variography.coregionalization import Coregionalization
 from jazida.algorithms.variography.model_text import parse_model
 
 MODEL = parse_model("0.2 nugget + 0.8 spherical(80)")
@@ -39,3 +42,21 @@ def test_regression_recovers_slopes_and_marks_redundant_terms():
     fit = Regression.of(points, 7 + points @ [2, -1] + 5 * other, 1, covariates)
     np.testing.assert_allclose(fit.slopes, [2, -1, 5, np.nan, np.nan])
     np.testing.assert_allclose(fit.residuals, 0, atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["drift", "cokriging", "steady"])
+def test_the_rounding_of_probabilities_that_sum_to_one_is_no_drift(method):
+    random = np.random.default_rng(2)
+    points, stored = random.random((300, 2)) * 100, random.dirichlet([2, 2, 1], 300).astype(np.float32)
+    sites, values = points[:200], (stored @ [1, 4, 2])[:200, None] + random.normal(size=(200, 2))
+    both = Coregionalization.intrinsic(MODEL, np.array([[1, 0.5], [0.5, 1]]))
+    build = {
+        "drift": lambda drift: DriftKriging(sites, values[:, 0], MODEL, Search(16), covariates=drift),
+        "cokriging": lambda drift: Cokriging(Variables(sites, values, external=drift), both, Search(16)),
+        "steady": lambda drift: SteadyDriftKriging(sites, values, drift, both, Search(16)),
+    }[method]
+    every, less_one = (
+        build(drift[:200])(Tile(points[200:], covariates=drift[200:]))["estimate"]
+        for drift in (stored.astype(float), stored[:, :2].astype(float))
+    )
+    np.testing.assert_allclose(every, less_one, atol=1e-6)
