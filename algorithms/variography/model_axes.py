@@ -8,16 +8,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..journal import Journal
+from .directions import Direction, angles_of
 from .ellipsoid import principal_axes
-from .experimental import (
-    PAIR_BUDGET,
-    Direction,
-    ExperimentalVariogram,
-    automatic_lags,
-    experimental_variograms,
-)
+from .experimental import ExperimentalVariogram, experimental_variograms
+from .lags import automatic_lags
 from .measures import Measure, semivariogram
 from .model import Model
+from .tally import PAIR_BUDGET
 
 
 def variograms_along_axes(
@@ -48,19 +45,18 @@ def model_directions(model: Model, dimension: int) -> list[list[Direction]]:
     shown = next((e for e in candidates if e.major != e.minor), model.anisotropy)
     is_round = shown.major == shown.minor
     if dimension == 2:
-        return [[Direction()] if is_round else [_along(axis) for axis in principal_axes(shown.azimuth)[:2]]]
+        major, minor, up = principal_axes(shown.azimuth)
+        return [[Direction()] if is_round else [_along(major, up), _along(minor, up)]]
     major, minor, across = principal_axes(*shown.angles)
     # In layered ground, a cone alone would mix the short range across the layers into those along them.
     band = min(min(e.vertical for e in candidates) / 4, shown.minor)
     if is_round and not (shown.dip or shown.rake):
-        return [[Direction(vertical_bandwidth=band)], [_along(across)]]
-    return [[_along(major, band), _along(minor, band)], [_along(across)]]
+        return [[Direction(vertical_bandwidth=band)], [_along(across, major)]]
+    return [[_along(major, across, band), _along(minor, across, band)], [_along(across, major)]]
 
 
-def _along(axis: np.ndarray, band: float = math.inf) -> Direction:
-    east, north, up = axis if axis[0] >= 0 else -axis
-    azimuth, dip = (
-        math.degrees(math.atan2(east, north)),
-        math.degrees(math.atan2(up, math.hypot(east, north))),
-    )
-    return Direction(round(azimuth, 1), round(dip, 1), tolerance=22.5, vertical_bandwidth=band)
+def _along(axis: np.ndarray, across: np.ndarray, band: float = math.inf) -> Direction:
+    """A cone about an axis, whose pairs keep within the band in the direction `across`."""
+    along = axis if axis[0] >= 0 else -axis
+    azimuth, dip, rake = (round(angle, 1) for angle in angles_of(along, np.cross(across, along)))
+    return Direction(azimuth, dip, tolerance=22.5, vertical_bandwidth=band, rake=rake)
