@@ -37,12 +37,7 @@ class Completion:
     def __init__(self, parts: Composition, journal: Journal) -> None:
         self._missing, self._gaps = np.isnan(parts.shares), _gaps(parts)
         self._logs = np.log(parts.shares)
-        patterns, which = np.unique(self._missing, axis=0, return_inverse=True)
-        self._patterns = [
-            (np.flatnonzero(which.ravel() == number), np.flatnonzero(pattern))
-            for number, pattern in enumerate(patterns)
-            if pattern.any()
-        ]
+        self._patterns = _patterns(self._missing)
         count = len(parts.names)
         self._centring, self._doubt = np.eye(count) - 1 / count, np.zeros((count, count))
         self._conditional: list[np.ndarray] = []
@@ -88,6 +83,14 @@ class Completion:
     def _fitted_to_gaps(self, logs: np.ndarray) -> np.ndarray:
         held = np.where(self._missing, np.exp(logs), 0.0).sum(axis=1)
         return logs + self._missing * np.nan_to_num(np.log(self._gaps / np.where(held > 0, held, 1)))[:, None]
+
+
+def _patterns(missing: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each set of parts that some samples lack: those samples, and the parts."""
+    rows = np.flatnonzero(missing.any(axis=1))
+    rows = rows[np.lexsort(missing[rows].T[::-1])]
+    starts = 1 + np.flatnonzero(np.diff(missing[rows], axis=0).any(axis=1))
+    return [(alike, np.flatnonzero(missing[alike[0]])) for alike in np.split(rows, starts) if len(alike)]
 
 
 def _gaps(parts: Composition) -> np.ndarray:

@@ -136,9 +136,9 @@ def _moments(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.nd
 def _with_covariance(values: np.ndarray, weights: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The values, centred and changed as little as gives them this covariance."""
     mean, own = _moments(values, weights)
-    return (values - mean) @ np.linalg.pinv(matrix_root(own), 1e-6, hermitian=True) @ matrix_root(covariance)
+    return (values - mean) @ np.linalg.pinv(_root(own), 1e-6, hermitian=True) @ _root(covariance)
 
 
-def matrix_root(matrix: np.ndarray) -> np.ndarray:
+def _root(matrix: np.ndarray) -> np.ndarray:
     values, vectors = np.linalg.eigh(matrix)
     return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T

@@ -50,10 +50,12 @@ class PlainKriging:
             search = replace(
                 search, max_neighbours=max(NEIGHBOURS, search.min_neighbours), max_per_sector=None
             )
-        patterns, which = np.unique(np.isfinite(grades.T), axis=0, return_inverse=True)
-        for number, known in enumerate(patterns):
+        sampled_alike: dict[bytes, list[int]] = {}
+        for part, column in enumerate(grades.T):
+            sampled_alike.setdefault(np.isfinite(column).tobytes(), []).append(part)
+        for parts in sampled_alike.values():
+            known = np.isfinite(grades[:, parts[0]])
             if known.sum() >= max(2, search.min_neighbours):
-                parts = np.flatnonzero(which == number)
                 kriging = ScoreKriging(
                     coordinates[known],
                     grades[np.ix_(known, parts)],
