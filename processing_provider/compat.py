@@ -1,7 +1,8 @@
-"""Every difference between the QGIS versions that Jazida supports (3.22 to 4)."""
+"""Every difference between the QGIS versions that Jazida supports (3.22 to 4), and their Qt and GDAL."""
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qgis.core import (
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsProcessingProvider,
     QgsTask,
     QgsWkbTypes,
 )
@@ -62,6 +64,23 @@ if VERSION >= 33800:
     _FIELD_TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong, str: QMetaType.Type.QString}
 else:
     _FIELD_TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}
+
+
+class GeoTiffProvider(QgsProcessingProvider):
+    """Its dialogs offer no other raster format. QGIS 3 asks the first method, and QGIS 4 only the second."""
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return [extension for _, extension in self.supportedOutputRasterLayerFormatAndExtensions()]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        return [("GTiff", "tif"), ("GTiff", "tiff")]
+
+
+def without_gdal_exceptions() -> AbstractContextManager[Any]:
+    """QGIS 3.38 switched them on, but one that is raised while a dataset closes can only be printed."""
+    from osgeo import gdal
+
+    return gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else nullcontext()
 
 
 def set_stacking(details: Any, height: int) -> None:

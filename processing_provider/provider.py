@@ -5,16 +5,17 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
-from qgis.core import QgsMessageLog, QgsProcessingProvider
+from qgis.core import QgsMessageLog
 from qgis.PyQt.QtGui import QIcon
 
+from .compat import GeoTiffProvider
 from .dependencies import missing_packages_message
 from .stand_in import stand_ins
 
 ICON = Path(__file__).parents[1] / "resources" / "icon.svg"
 
 
-class JazidaProvider(QgsProcessingProvider):
+class JazidaProvider(GeoTiffProvider):
     def id(self) -> str:
         return "jazida"
 
@@ -29,9 +30,6 @@ class JazidaProvider(QgsProcessingProvider):
 
     def warningMessage(self) -> str:
         return missing_packages_message()
-
-    def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
 
     def loadAlgorithms(self) -> None:
         if message := self.warningMessage():

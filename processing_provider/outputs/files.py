@@ -11,6 +11,8 @@ from pathlib import Path
 
 from osgeo import gdal
 
+from ..compat import without_gdal_exceptions
+
 # Statistics, overviews, indexes and types of the file being replaced, which would be wrong for the new one.
 _STALE_ENDINGS = (".aux.xml", ".ovr", "-wal", "-shm")
 _STALE_SIBLINGS = {".shp": (".qix", ".sbn", ".sbx", ".prj", ".qpj"), ".csv": (".csvt",)}
@@ -23,13 +25,14 @@ def gdal_errors() -> Iterator[None]:
     failures: list[str] = []
     gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
     try:
-        yield
+        with without_gdal_exceptions():
+            yield
     except RuntimeError as error:
         failures.append(str(error))
     finally:
         gdal.PopErrorHandler()
-    if failures:
-        raise OSError(failures[0])
+        if failures:  # also in place of whatever the None of a failed call led to
+            raise OSError(failures[0])
 
 
 def check_room(folder: Path) -> None:

@@ -56,6 +56,7 @@ def test_cancelling(name, percent, log, tmp_path):
 
 @each_tool
 @pytest.mark.parametrize("room", [100, 50_000])
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 def test_a_full_disk(name, room, tmp_path):
     parameters = over_earlier_results(name, tmp_path)
     before = contents(tmp_path)
