@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from ..data.distribution import middle_probabilities
 from ..data.normal_scores import NormalScores
 from ..journal import Journal
 from .axes import autocorrelation_rotation
@@ -128,4 +129,4 @@ def _misfit(points: np.ndarray, weights: np.ndarray, direction: np.ndarray) -> t
 
 def _scores(weights: np.ndarray) -> np.ndarray:
     """The normal scores of samples in rising order."""
-    return ndtri((np.cumsum(weights) - weights / 2) / weights.sum())
+    return ndtri(middle_probabilities(weights))

@@ -43,4 +43,9 @@ class Distribution:
 
     def smooth_quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """Quantiles without steps: each value stands at the middle of its weight, and lines join them."""
-        return np.interp(probabilities, np.cumsum(self.weights) - self.weights / 2, self.values)
+        return np.interp(probabilities, middle_probabilities(self.weights), self.values)
+
+
+def middle_probabilities(weights: np.ndarray) -> np.ndarray:
+    """The cumulative probability at the middle of each weight, for samples in rising order."""
+    return (np.cumsum(weights) - weights / 2) / weights.sum()

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from scipy.special import ndtr, ndtri
 
 from ..errors import InputError
+from .distribution import middle_probabilities
 
 _TIE_NEIGHBOURS = 8
 _TABLE_REACH, _TABLE_STEPS = 8.0, 2**17
@@ -45,7 +46,7 @@ class NormalScores:
         order = _rising(coordinates, values)
         shares = np.ones(len(values)) if weights is None else weights[order]
         shares = np.maximum(shares, _LIGHTEST * shares.mean())
-        middles = (np.cumsum(shares) - shares / 2) / shares.sum()
+        middles = middle_probabilities(shares)
         scores = np.empty(len(values))
         scores[order] = ndtri(middles)
         return cls(scores, np.r_[0.0, middles, 1.0], np.r_[lowest, values[order], highest])

@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..journal import Journal
+from .moments import varies
 
 MIN_SAMPLES = 2
 
@@ -105,7 +106,7 @@ def refuse_constant(samples: Samples) -> None:
             raise InputError(
                 f"Too few samples: only {len(known)} have a value of {name}. Choose another field."
             )
-        if np.ptp(known) <= 1e-14 * np.abs(known).max():
+        if not varies(known):
             raise InputError(
                 f"{name} is constant: all {len(known):,} samples are {known[0]:g}, so there is nothing to "
                 "map. Choose another field."

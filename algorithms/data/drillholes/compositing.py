@@ -14,6 +14,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal
+from ..distribution import Distribution
 from .desurvey import spans
 from .holes import DEPTH_DECIMALS, Hole
 
@@ -80,10 +81,10 @@ class Composites:
 
 def usual_length(holes: Sequence[Hole], assayed: np.ndarray) -> float:
     """The interval length that most of the assayed core was sampled at, or below."""
-    lengths = np.sort(np.concatenate([np.diff(hole.depths[assayed[hole.rows]]).ravel() for hole in holes]))
+    lengths = np.concatenate([np.diff(hole.depths[assayed[hole.rows]]).ravel() for hole in holes])
     if not len(lengths):
         raise InputError("No usable interval has a value. Check FIELDS, and the holes' collars and depths.")
-    return float(f"{lengths[np.searchsorted(lengths.cumsum(), lengths.sum() / 2)]:.3g}")
+    return float(f"{Distribution.of(lengths, lengths).quantiles(np.array(0.5)):.3g}")
 
 
 def lay_out_composites(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
+from ....algorithms.data.distribution import Distribution
 from ...parameters.samples import Survey
 from ...run import Run
 from ...translation import tr
@@ -66,6 +67,5 @@ def _draw_scan(axes: Axes, scan: Scan, naive: float, mean: float, size: float | 
 
 
 def _summary(values: np.ndarray, weights: np.ndarray) -> list[float]:
-    order, mean = np.argsort(values), weights @ values
-    quartiles = np.interp([0.25, 0.5, 0.75], np.cumsum(weights[order]) - weights[order] / 2, values[order])
-    return [mean, np.sqrt(weights @ (values - mean) ** 2), *quartiles]
+    histogram = Distribution.of(values, weights)
+    return [histogram.mean, histogram.variance**0.5, *histogram.smooth_quantiles(np.array([0.25, 0.5, 0.75]))]

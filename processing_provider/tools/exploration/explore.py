@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ....algorithms.data.declustering import declustering_weights
-from ....algorithms.exploration.description import moments, quartiles, varies, weighted_mean
+from ....algorithms.data.moments import moments, varies
+from ....algorithms.exploration.description import quartiles, weighted_mean
 from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.reports import exploration
