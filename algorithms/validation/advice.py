@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..data.declustering import usual_spacing
+from ..data.moments import moments
 from ..journal import Journal
 from ..variography.model import Model
 
@@ -39,7 +40,7 @@ def advise_on_coverage(coordinates: np.ndarray, cells: np.ndarray, journal: Jour
     share = np.mean(cKDTree(plan, balanced_tree=False).query(cells)[0] > far)
     if share > UNSAMPLED_SHARE:
         journal.warn(
-            f"About {share:.0%} of the map lies more than {float(f'{far:.2g}'):,g} from any sample, twice their "
+            f"About {share:.0%} of the map lies more than {_roughly(far)} from any sample, twice their "
             "usual spacing. Values there are guesses, and so are means or tonnes that include them. Set MASK to "
             "map only the sampled ground."
         )
@@ -69,8 +70,7 @@ def advise_on_count(name: str, count: int, journal: Journal) -> None:
 
 def advise_on_values(name: str, values: np.ndarray, journal: Journal) -> None:
     advise_on_count(name, len(values), journal)
-    deviations = values - values.mean()
-    skewness = np.mean(deviations**3) / np.mean(deviations**2) ** 1.5
+    skewness = moments(values)["skewness"]
     if skewness > STRONG_SKEW:
         journal.warn(
             f"{name} is strongly skewed (skewness {skewness:.1f}; median {np.median(values):.4g}, highest "
@@ -129,7 +129,7 @@ def advise_on_validation(name: str, statistics: dict[str, float], count: int, jo
     spread = statistics["z_score_variance"] ** 0.5
     if spread > 1.4 or spread < 0.7:
         journal.warn(
-            f"The errors of {name} are about {spread:.2g} times as large as the kriging variance says, so the "
+            f"The errors of {name} are about {_roughly(spread)} times as large as the kriging variance says, so the "
             f"uncertainty map is too {'optimistic' if spread > 1 else 'cautious'}. Check the model's nugget and sill."
         )
     if abs(statistics["mean_error"]) > statistics["rmse"] * max(0.1, 3 / max(validated, 1) ** 0.5):
@@ -151,3 +151,8 @@ def verdict(name: str, statistics: dict[str, float]) -> str:
         f"the variance, with a mean absolute error of {statistics['mean_absolute_error']:.3g}; "
         f"{statistics['coverage_95']:.0%} of them fall within their 95% interval."
     )
+
+
+def _roughly(number: float) -> str:
+    """To two figures, and written out: 1,200 rather than 1.2e+03."""
+    return f"{float(f'{number:.2g}'):,.10g}"

@@ -94,7 +94,8 @@ def _local_error(audit: Audit, axis: int, tolerance: float, column: int) -> str 
         return None
     estimate, nearest = swaths.estimate[:, column], swaths.nearest[:, column]
     worst = np.where(stray, np.abs(estimate - nearest), 0).argmax()
-    start, end = (np.round(swaths.edges[worst : worst + 2], 2 - int(np.log10(np.ptp(swaths.edges))))).tolist()
+    ends = swaths.edges[worst : worst + 2]
+    start, end = np.round(ends, 1 - math.floor(math.log10(np.ptp(ends)))).tolist()
     return (
         f"It is locally too {'high' if estimate[worst] > nearest[worst] else 'low'} from {AXES[axis]} = "
         f"{start:.10g} to {end:.10g}: {estimate[worst]:.4g} against the nearest samples' {nearest[worst]:.4g} "
