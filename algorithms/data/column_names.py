@@ -1,4 +1,4 @@
-"""The usual English, Portuguese and Spanish names of the columns in sample and drillhole tables, the surest first."""
+"""The usual English, Portuguese and Spanish names of the columns in sample and drillhole tables."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+# The surest name of each role comes first.
 _ROLES = {
     "hole": "bhid holeid dhid hole holename holeno holenumber drillhole drillholeid borehole boreholeid "
     "furo idfuro furoid nomefuro sondagem sondaje idsondaje sondeo taladro barreno pozo poco collarid id",
@@ -20,6 +21,11 @@ _ROLES = {
     "to": "to depthto todepth mto sampto ate hasta fim fin profate proffinal a",
     "label": "fid ogcfid objectid id sample sampleid sampid sampleno amostra idamostra muestra idmuestra length "
     "interval comprimento largo longitud x y z",
+    "sample": "numlab labid labno labnumber sampleid sampid sampleno samplenumber samplename samplecode sample "
+    "idamostra codamostra numamostra amostra idmuestra codmuestra nummuestra muestra numcampo fieldid id codigo code",
+    "method": "method methodcode labmethod analyticalmethod analysismethod technique digestion metodo "
+    "metodoanalitico metododeanalise metododeanalisis tecnica leitura lectura abertura digestao",
+    "zone": "zone utmzone zona zonautm fuso fusoutm huso",
 }
 _UNIT = re.compile(r"[\s_(\[]+(m|ft|feet|metres|meters|metros|deg|degrees|graus|grados)[)\]]?$")
 
@@ -40,16 +46,11 @@ _TRIMMING = (
 _HEMISPHERE = r"(?:[nsewo]|sul|sur|south|oeste|west)?"
 _NEGATIVE = re.compile(r"[\W_](?:[swo]|sul|sur|south|oeste|west)\W*$", re.IGNORECASE)
 
-_IDS = (
-    "numlab labid labno labnumber sampleid sampid sampleno samplenumber samplename samplecode sample idamostra "
-    "codamostra numamostra amostra idmuestra codmuestra nummuestra muestra numcampo fieldid id codigo code"
+# CU_4ACID, FLUID, LIQUID and SOLID end in ID, but are measurements.
+_ID_WORD = re.compile(
+    r"(?:^|[\W_])(?:id|cod|code|codigo|código)(?:$|[\W_])|[a-z](?<!ac|lu|qu)(?<!sol)(?-i:ID|Id)$",
+    re.IGNORECASE,
 )
-_ID_WORD = re.compile(r"(?:^|[\W_])(?:id|cod|code|codigo|código)(?:$|[\W_])|[a-z](?-i:ID|Id)$", re.IGNORECASE)
-_METHODS = (
-    "method methodcode labmethod analyticalmethod analysismethod technique digestion metodo metodoanalitico "
-    "metododeanalise metododeanalisis tecnica leitura lectura abertura digestao"
-)
-_ZONES = "zone utmzone zona zonautm fuso fusoutm huso"
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,14 @@ class Axes:
     degrees: bool
 
 
+def usual_columns(role: str, names: Sequence[str]) -> list[str]:
+    """The columns that could play a role, the surest first, whatever their case, accents, punctuation and unit."""
+    plain = {name: plain_name(name) for name in names}
+    return [name for usual in _ROLES[role].split() for name in names if plain[name] == usual]
+
+
 def usual_column(role: str, names: Sequence[str]) -> str | None:
-    """The column that plays a role, whatever its case, accents, punctuation and unit."""
-    plain = {plain_name(name): name for name in reversed(names)}
-    return next((plain[usual] for usual in _ROLES[role].split() if usual in plain), None)
+    return next(iter(usual_columns(role, names)), None)
 
 
 def plain_name(name: str) -> str:
@@ -105,25 +110,4 @@ def is_south_or_west(name: str) -> bool:
 
 
 def is_id(name: str) -> bool:
-    return plain_name(name) in f"{_IDS} {_ROLES['hole']}".split() or bool(_ID_WORD.search(name))
-
-
-def sample_id(names: Sequence[str]) -> str | None:
-    return next(iter(_named(_IDS, names)), None)
-
-
-def method_names(names: Sequence[str]) -> list[str]:
-    return _named(_METHODS, names)
-
-
-def zone_names(names: Sequence[str]) -> list[str]:
-    return _named(_ZONES, names)
-
-
-def depth_names(names: Sequence[str]) -> list[str]:
-    return [name for role in ("z", "depth", "from") if (name := usual_column(role, names))]
-
-
-def _named(usual: str, names: Sequence[str]) -> list[str]:
-    plain = {name: plain_name(name) for name in names}
-    return [name for word in usual.split() for name in names if plain[name] == word]
+    return any(usual_columns(role, [name]) for role in ("sample", "hole")) or bool(_ID_WORD.search(name))

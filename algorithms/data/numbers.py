@@ -101,6 +101,11 @@ def read_number_list(text: str, name: str) -> list[float]:
     return [words[word][mark] for word in text.replace(";", " ").split()]
 
 
+def rounded(number: float, digits: int = 4) -> float:
+    """To so many significant figures, for people to read."""
+    return float(f"{number:.{digits}g}")
+
+
 def quoted(texts: Iterable[str]) -> str:
     """The first few distinct texts, for a message."""
     distinct = list(dict.fromkeys(texts))

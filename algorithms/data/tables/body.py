@@ -34,6 +34,11 @@ class Body:
     units: dict[str, str]
     pairs: list[Axes]
 
+    @property
+    def coordinate_names(self) -> set[str]:
+        names = list(self.columns)
+        return {names[index] for pair in self.pairs for index in (pair.x, pair.y)}
+
 
 def header_row(sheet: Sheet, typed: tuple[str, str] | None) -> int | None:
     """The fullest early row that names coordinates. A title may name them too, but says less."""

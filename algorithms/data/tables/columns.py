@@ -17,7 +17,7 @@ from ..numbers import COMMA, POINT, is_ambiguous, quoted
 from .settings import Settings
 from .sheet import Cell, as_text
 
-_NO_VALUE = re.compile(r"#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)
+_NO_VALUE = re.compile(r"(?!(?-i:Na)$)#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)  # Na may be a map unit
 # Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.
 _LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|[.*?]+", re.IGNORECASE)
 _CODE = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose its leading zeros or its last digits

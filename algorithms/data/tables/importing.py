@@ -40,11 +40,10 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
     sheet = read_sheet(path, settings, journal)
     body = find_body(sheet, settings, journal)
     names = list(body.columns)
-    sample, methods = label_names(names, settings)
-    axes = {names[index] for pair in body.pairs for index in (pair.x, pair.y)}
+    sample, methods = label_names(body, settings)
     # A layer that was imported before, and then saved as a table, already has its companions.
     companions = [name for name in names if name.endswith(SUFFIX) and name.removesuffix(SUFFIX) in names]
-    labels = {*filter(is_id, names), *filter(None, [sample]), *methods, *companions} - axes
+    labels = {*filter(is_id, names), *filter(None, [sample]), *methods, *companions} - body.coordinate_names
     reader = ColumnReader(body.columns, labels, sheet.separator, settings, journal)
     points, degrees = read_places(body, reader, settings, journal)
     kept = np.isfinite(points).all(axis=1)
@@ -58,15 +57,35 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
         else:
             column = reader.read(name, unit)
         columns[name] = replace(column, values=column.values[kept], marks=column.marks[kept])
+    columns = _with_old_marks(columns, companions)
     if reader.blanked:
         words = quoted(word for word, _ in reader.blanked.most_common())
         journal.note(f"Cells that state no value ({words}): {sum(reader.blanked.values()):,}, left empty.")
-    points, columns = merge_methods(points[kept], columns, settings, journal)
+    points, columns = merge_methods(
+        points[kept], columns, sample if settings.merge else None, methods, journal
+    )
     if empty := [name for name, column in columns.items() if not column.is_filled.any()]:
         journal.note(f"Columns left out because they are empty: {', '.join(empty)}.")
     columns = _clear_of_companions({name: columns[name] for name in columns if name not in empty}, journal)
     _tell_of_censoring(columns, journal)
     return SampleTable(points, degrees, columns)
+
+
+def _with_old_marks(columns: dict[str, Column], companions: list[str]) -> dict[str, Column]:
+    """A companion becomes its field's marks again, so that they stay with their numbers when rows merge."""
+    columns = dict(columns)
+    for companion in companions:
+        name, marks = companion.removesuffix(SUFFIX), columns[companion].values
+        field = columns.get(name)
+        if (
+            field
+            and field.is_numeric
+            and not field.is_marked.any()
+            and any(map(is_mark, filter(None, marks)))
+        ):
+            columns[name] = replace(field, marks=marks)
+            del columns[companion]
+    return columns
 
 
 def _clear_of_companions(columns: dict[str, Column], journal: Journal) -> dict[str, Column]:

@@ -11,39 +11,53 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal
-from .. import column_names as usual
-from ..numbers import quoted
-from .body import free_name
+from ..column_names import find_typed, usual_column, usual_columns
+from ..numbers import quoted, readings
+from .body import Body, free_name
 from .columns import Column
 from .settings import Settings
+from .sheet import as_text
+
+MOST_CODES = 12  # a column with more different numbers holds readings, as a 'Leitura' often does
 
 
-def label_names(names: list[str], settings: Settings) -> tuple[str | None, list[str]]:
+def label_names(body: Body, settings: Settings) -> tuple[str | None, list[str]]:
     """The column of the sample's id, and those that together name the method."""
+    coordinates = body.coordinate_names
+    names = [name for name in body.columns if name not in coordinates]
 
     def typed(name: str, setting: str) -> str:
-        index = usual.find_typed(names, name)
+        index = find_typed(names, name)
         if index is None:
-            raise InputError(f"There is no column '{name}'. Set {setting} to one of: {', '.join(names)}.")
+            raise InputError(
+                f"There is no column '{name}' apart from the coordinates. Set {setting} to one of: {', '.join(names)}."
+            )
         return names[index]
 
-    sample = typed(settings.id_field, "ID_FIELD") if settings.id_field else usual.sample_id(names)
-    return sample, [typed(name, "METHOD_FIELDS") for name in settings.method_fields] or usual.method_names(
-        names
-    )
+    def holds_readings(name: str) -> bool:
+        return sum(bool(readings(as_text(cell))) for cell in set(body.columns[name])) > MOST_CODES
+
+    sample = typed(settings.id_field, "ID_FIELD") if settings.id_field else usual_column("sample", names)
+    methods = [typed(name, "METHOD_FIELDS") for name in settings.method_fields]
+    return sample, methods or [name for name in usual_columns("method", names) if not holds_readings(name)]
 
 
 def merge_methods(
-    points: np.ndarray, columns: dict[str, Column], settings: Settings, journal: Journal
+    points: np.ndarray,
+    columns: dict[str, Column],
+    sample: str | None,
+    method_names: list[str],
+    journal: Journal,
 ) -> tuple[np.ndarray, dict[str, Column]]:
-    sample, method_names = label_names(list(columns), settings)
+    """Without a `sample` column, rows are only warned of."""
     parts = zip(*(columns[name].values for name in method_names))
     methods = np.array([", ".join(filter(None, part)) or "no stated method" for part in parts], dtype=object)
     methods = _one_spelling(methods)
-    if not (settings.merge and sample and method_names):
+    if not (sample and method_names):
         _warn_of_unmerged(points, columns, methods, journal)
         return points, columns
-    depths = [columns[name].values.astype(str) for name in usual.depth_names(list(columns))]
+    depth_names = filter(None, (usual_column(role, list(columns)) for role in ("z", "depth", "from")))
+    depths = [columns[name].values.astype(str) for name in depth_names]
     owners = _owners(_one_spelling(columns[sample].values), [*points.T, *depths], methods)
     firsts = np.unique(owners, return_index=True)[1]
     if len(firsts) == len(points):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal, paced
-from ..column_names import Axes, is_south_or_west, zone_names
+from ..column_names import Axes, is_south_or_west, usual_columns
 from ..numbers import plain_characters, quoted, readings
 from ..projection import look_like_degrees
 from .angles import read_angle
@@ -121,7 +121,7 @@ def _check_degrees(points: np.ndarray, stated: bool, geographic: bool | None, la
 def _warn_of_zones(body: Body, points: np.ndarray, journal: Journal) -> None:
     if not ((points[:, 0] > 1e5) & (points[:, 0] < 9e5)).all():
         return
-    for name in zone_names(list(body.columns)):
+    for name in usual_columns("zone", list(body.columns)):
         matches = (re.fullmatch(r"(\d\d?) ?[A-Za-z]?", as_text(cell)) for cell in set(body.columns[name]))
         if len(zones := sorted({match[1] for match in matches if match})) > 1:
             journal.warn(

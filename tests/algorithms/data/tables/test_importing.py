@@ -265,6 +265,25 @@ def test_methods_merge_without_mixing_and_replicates_stay(read):
     assert "not merged" in read.warnings
 
 
+@pytest.mark.parametrize("setting", [{"id_field": "x"}, {"method_fields": ("y",)}, {"id_field": "Tag"}])
+def test_ids_and_methods_must_be_columns_apart_from_the_coordinates(read, setting):
+    with pytest.raises(InputError, match=r"_FIELDS? to one of: Sample, Elevation, Method"):
+        read(METHODS, **setting)
+
+
+def test_measurements_are_not_taken_for_ids_methods_or_blanks(read):
+    rows = "".join(f"{n},{n},0,{n + 0.5},{100 + n},{('Na', 'NA')[n % 2]}\n" for n in range(20))
+    fields = read("STATIONID,x,y,CU_4ACID,Leitura,Unit\n" + rows)
+    assert [fields[name][1] for name in ("STATIONID", "CU_4ACID", "Leitura")] == ["1", 1.5, 101]
+    assert fields["Unit"][:2] == ["Na", None]
+    assert not read.warnings
+
+
+def test_a_table_saved_before_merging_keeps_each_mark_with_its_number(read):
+    merged, unmerged = read(METHODS), read(METHODS, merge=False)
+    assert read(delimited([list(unmerged), *zip(*unmerged.values())], ",")) == merged
+
+
 def test_excel_formats_keep_their_meaning(read, tmp_path):
     cells = ['<c s="1"><v>7</v></c>', 1.5, 2, '<c s="2"><v>1.125</v></c>', '<c r="F2" s="3"><v>44259</v></c>']
     rows = xlsx_row("Sample", "x", "y", "Cu", "Zn", "Date", "Rock", "Sum") + xlsx_row(
