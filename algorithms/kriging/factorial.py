@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..data.targets import Tile
 from ..variography.coregionalization import Coregionalization
-from ..variography.model import Model, Structure
+from ..variography.model import Model
 from ..variography.shapes import SHAPES
 from .covariance import Covariance
 from .drift import Drift
@@ -48,14 +48,9 @@ def split_at(model: Model, reach: float) -> Model:
     near, twice = whole.unit_variogram(np.array([0.001, 0.002]))
     power, shrink = math.log2(twice / near), reach / max(whole.ellipsoid.ranges[:2])
     share = _LOCAL_RISE * shrink**power
-
-    def part(sill: float, stretch: float) -> Structure:
-        major, minor, vertical = (float(f"{stretch * length:.4g}") for length in whole.ellipsoid.ranges)
-        ellipsoid = replace(whole.ellipsoid, major=major, minor=minor, vertical=vertical)
-        return replace(whole, sill=float(f"{sill * whole.sill:.4g}"), ellipsoid=ellipsoid)
-
     growth = ((1 - share) / (1 - _LOCAL_RISE)) ** (1 / power)
-    return Model(model.nugget, (part(share, shrink), part(1 - share, growth), *others))
+    parts = whole.resized(share * whole.sill, shrink), whole.resized((1 - share) * whole.sill, growth)
+    return Model(model.nugget, (*parts, *others))
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..data.numbers import rounded
 from ..data.targets import Tile
 from ..journal import Journal
 from ..variography.model import Model, Structure
@@ -30,7 +31,7 @@ def stabilized(model: Model, coordinates: np.ndarray, values: np.ndarray, journa
     slack = ALLOWED_OVERSHOOT * np.ptp(values)
     for share in NUGGET_SHARES:
         journal.progress(0.0)
-        trial = replace(model, nugget=float(f"{share * model.sill:.3g}"))
+        trial = replace(model, nugget=rounded(share * model.sill, 3))
         estimates = OrdinaryKriging(coordinates, values, trial, Search(32))(probes)["estimate"]
         if values.min() - slack <= estimates.min() and estimates.max() <= values.max() + slack:
             break

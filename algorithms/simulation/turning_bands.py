@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
 from ..variography.ellipsoid import principal_axes
 from ..variography.model import Model, Structure
 from .spectra import frequency_exceeded
@@ -26,7 +25,7 @@ PRODUCTS_PER_WAVE = 40  # cells of a lattice that cost about as much as one scat
 
 
 class TurningBands:
-    """A realization of a model's structures, without its nugget, for each seed.
+    """A realization of a model's structures, without its nugget, for each seed. The model must have a sill.
 
     Each structure has its own `lines`, rounded up to whole batches. Given the `spacing` of the nodes in plan,
     they are not wasted on detail that the nodes cannot show.
@@ -39,10 +38,6 @@ class TurningBands:
         lines: int = DEFAULT_LINES,
         spacing: float = 0.0,
     ) -> None:
-        if not model.has_sill:
-            raise InputError(
-                "A model without a sill has no variance to simulate. Use a shape with a sill instead of power."
-            )
         slices = [_slices(structure, lines, spacing) for structure in model.structures]
         self._realizations = [
             [_draw(structure, edges, rng) for structure, edges in zip(model.structures, slices)]

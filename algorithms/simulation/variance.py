@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from ..data.numbers import rounded
 from ..variography.model import Model, Structure
 
 _NEAR = np.array([0.01, 0.02])  # in ranges
@@ -21,7 +21,7 @@ def with_variance(model: Model, variance: float) -> Model:
     """
     room, structured = variance - model.nugget, model.sill - model.nugget
     if room <= _NEGLIGIBLE * variance or not structured:
-        return Model(_rounded(variance))
+        return Model(rounded(variance))
     growth, structures = max(room / structured, 1.0), []
     for structure in sorted(model.structures, key=lambda structure: math.prod(structure.ellipsoid.ranges)):
         sill = min(structure.sill * growth, room)
@@ -34,10 +34,4 @@ def with_variance(model: Model, variance: float) -> Model:
 def _with_sill(structure: Structure, sill: float) -> Structure:
     near, twice = structure.unit_variogram(_NEAR)
     stretch = (sill / structure.sill) ** (1 / math.log2(twice / near))
-    major, minor, vertical = (_rounded(stretch * length) for length in structure.ellipsoid.ranges)
-    ellipsoid = replace(structure.ellipsoid, major=major, minor=minor, vertical=vertical)
-    return replace(structure, sill=_rounded(sill), ellipsoid=ellipsoid)
-
-
-def _rounded(number: float) -> float:
-    return float(f"{number:.4g}")
+    return structure.resized(sill, stretch)

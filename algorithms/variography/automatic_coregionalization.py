@@ -12,6 +12,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ..data.numbers import rounded
 from ..errors import InputError
 from ..journal import Journal, Silent
 from .automatic import automatic_model
@@ -163,8 +164,8 @@ def _level(coordinates: np.ndarray, column: np.ndarray, shape: Model) -> float:
 
 def _tidied(model: Coregionalization) -> Coregionalization:
     """Loosened, and then rounded by less than that."""
-    rounded = np.vectorize(lambda sill: float(f"{sill:.5g}"))(model.loosened(LOOSENING).sills)
-    return Coregionalization(model.structures, np.triu(rounded) + np.triu(rounded, 1).transpose(0, 2, 1))
+    sills = np.vectorize(lambda sill: rounded(sill, 5))(model.loosened(LOOSENING).sills)
+    return Coregionalization(model.structures, np.triu(sills) + np.triu(sills, 1).transpose(0, 2, 1))
 
 
 def _numbered(values: np.ndarray) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..data.numbers import rounded
 from .directions import Direction
 from .ellipsoid import Ellipsoid, principal_axes
 from .least_squares import Parameter
@@ -41,7 +42,7 @@ def with_shape(model: Model, index: int, shape: str) -> Model:
 
 
 def flattened(model: Model) -> Model:
-    """For 2D: the same variogram, without vertical ranges that would only clutter its text."""
+    """For 2D: the same variogram, without the vertical ranges that an edit of the major one leaves behind."""
     for index, structure in enumerate(model.structures):
         if not (structure.ellipsoid.dip or structure.ellipsoid.rake):
             model = with_value(model, (index, "vertical"), structure.ellipsoid.major)
@@ -114,11 +115,6 @@ def stretched(
     if not changes:
         return model
     return _with(model, index, replace(model.structures[index], ellipsoid=replace(old, **changes)))
-
-
-def rounded(number: float) -> float:
-    """Four figures, for people to read."""
-    return float(f"{number:.4g}")
 
 
 def _axes_along(ellipsoid: Ellipsoid, direction: Direction) -> tuple[str, ...]:

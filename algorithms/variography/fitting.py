@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..data.numbers import rounded
 from ..errors import InputError
 from ..journal import Journal
 from .directions import angles_of
@@ -18,7 +19,7 @@ from .experimental import ExperimentalVariogram
 from .fit_points import ANGLES, RANGES, Points, resolved
 from .least_squares import Fit, Parameter, adjust
 from .model import Model, Structure
-from .structure_search import MAX_STRUCTURES, Search, merit
+from .structure_search import MAX_STRUCTURES, StructureSearch, merit
 
 # The Gaussian shape often fits best and then kriges badly, so it has to be asked for.
 USUAL_SHAPES = ("spherical", "exponential")
@@ -52,7 +53,7 @@ def fit_model(
     fits = []
     for k, geometry in enumerate(geometries):
         with journal.stage(k / len(geometries), (k + 1) / len(geometries)):
-            fits += Search(points, shapes, geometry, nugget, journal).fits(structures)
+            fits += StructureSearch(points, shapes, geometry, nugget, journal).fits(structures)
     best = min(fits, key=merit)
 
     kept = [
@@ -109,7 +110,7 @@ def _rounded(model: Model, given: Model | None = None) -> Model:
 
     def tidy(new: Any, old: Any, names: Sequence[str]) -> Any:
         changed = [n for n in names if getattr(new, n) not in (None, getattr(old, n, None))]
-        return replace(new, **{name: float(f"{getattr(new, name):.4g}") for name in changed})
+        return replace(new, **{name: rounded(getattr(new, name)) for name in changed})
 
     structures = []
     for new, old in zip_longest(model.structures, given.structures if given else ()):

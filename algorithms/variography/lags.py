@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..data.numbers import rounded
 from ..errors import InputError
 from .directions import SLACK, Direction
 
@@ -17,6 +18,7 @@ MAX_LAGS = 1000
 FEWEST_PARTS, USUAL_PARTS, MOST_PARTS = 6, 20, 100
 # Where the parts are narrow, the far ones are left out.
 MOST_AUTOMATIC_LAGS = 40
+WIDTH_DIGITS = 2
 # The spacing is the median over this many samples at most.
 SPACING_PROBES = 2000
 
@@ -108,7 +110,7 @@ def automatic_lags(
             "Check the coordinates, the dip and the hole field."
         )
     if count is not None:
-        return Lags(_rounded(reach / count), count, tolerance)
+        return Lags(rounded(reach / count, WIDTH_DIGITS), count, tolerance)
     if width is not None:
         return Lags(width, int(np.clip(round(reach / width), 1, MOST_PARTS)), tolerance)
     # A small survey has too few pairs to fill many lags, and a large one can resolve short ranges. But most
@@ -116,7 +118,7 @@ def automatic_lags(
     root = math.sqrt(len(coordinates))
     sideways = coordinates.shape[1] == 3 and groups is None and not _is_steep(direction)
     parts = np.clip(max(min(1.5 * root, USUAL_PARTS), 0 if sideways else root / 2), FEWEST_PARTS, MOST_PARTS)
-    width = _rounded(np.clip(sample_spacing(coordinates), reach / parts, reach / FEWEST_PARTS))
+    width = rounded(np.clip(sample_spacing(coordinates), reach / parts, reach / FEWEST_PARTS), WIDTH_DIGITS)
     return Lags(width, min(round(reach / width), MOST_AUTOMATIC_LAGS), tolerance)
 
 
@@ -143,8 +145,3 @@ def _extent(coordinates: np.ndarray, direction: Direction | None, groups: np.nda
     return next(
         (math.sqrt(np.mean(span[:2] ** 2) + np.sum(span[2:] ** 2)) for span in spans if span.any()), 0.0
     )
-
-
-def _rounded(length: float) -> float:
-    """To two significant figures."""
-    return float(f"{length:.2g}")

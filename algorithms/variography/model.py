@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..data.numbers import rounded
 from ..errors import InputError
 from .ellipsoid import Ellipsoid
 from .shapes import SHAPES
@@ -45,6 +46,12 @@ class Structure:
 
     def variogram(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return self.sill * self.unit_variogram(self.ellipsoid.distance(a, b))
+
+    def resized(self, sill: float, stretch: float) -> Structure:
+        """With another sill, and every range times a factor. Both are rounded for people to read."""
+        major, minor, vertical = (rounded(stretch * length) for length in self.ellipsoid.ranges)
+        ellipsoid = replace(self.ellipsoid, major=major, minor=minor, vertical=vertical)
+        return replace(self, sill=rounded(sill), ellipsoid=ellipsoid)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ def merit(fit: Fit) -> float:
 
 
 @dataclass(frozen=True)
-class Search:
+class StructureSearch:
     """`geometry` names the ranges and angles to fit. The nugget is held if it is given."""
 
     points: Points

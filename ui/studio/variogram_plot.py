@@ -10,6 +10,7 @@ from qgis.core import QgsUnitTypes
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPainter, QPen
 
+from ...algorithms.data.numbers import rounded
 from ...algorithms.variography import editing
 from ...algorithms.variography.directions import Direction
 from ...algorithms.variography.experimental import ExperimentalVariogram
@@ -164,7 +165,7 @@ class VariogramPlot(Plot):
         sill = (index, "nugget" if index is None else "sill")
         if sill not in locked and y != y0:
             height = max((editing.value_of(model, sill) or 0.0) + y - y0, 0.0)
-            model = editing.with_value(model, sill, editing.rounded(height))
+            model = editing.with_value(model, sill, rounded(height))
         if index is not None and x != x0 and self.limits:
             right = self.limits[2]
             shown = min(editing.range_along(model.structures[index].ellipsoid, self.direction.vector), right)

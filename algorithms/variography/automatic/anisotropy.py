@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..ellipsoid import Ellipsoid, principal_axes
+from ..directions import angles_of
+from ..ellipsoid import Ellipsoid
 
 PLAN, VERTICAL, TILT = [0, 1], [2], [3, 4]
 # The standard deviation of each number's prior.
@@ -37,12 +38,8 @@ def unit_ellipsoid(anisotropy: np.ndarray, dimensions: int) -> Ellipsoid:
     """The lags that are stretched to a length of 1, with angles rounded for reading."""
     if anisotropy[TILT].any():
         _, (vertical, minor, major), (_, second, first) = np.linalg.svd(stretch(anisotropy, 3))
-        east, north, up = first if first[0] >= 0 else -first
-        azimuth, dip = np.degrees([np.arctan2(east, north), np.arctan2(up, np.hypot(east, north))])
-        _, across, upward = principal_axes(azimuth, dip)
-        rake = (np.degrees(np.arctan2(second @ upward, second @ across)) + 90) % 180 - 90
         # Thin layers need fine angles.
-        angles = (round(float(angle), 2) for angle in (azimuth, dip, rake))
+        angles = (round(angle, 2) for angle in angles_of(first if first[0] >= 0 else -first, second))
         return Ellipsoid(1 / major, 1 / minor, 1 / vertical, *angles)
     along, diagonal = anisotropy[PLAN]
     major = np.exp(np.hypot(along, diagonal))

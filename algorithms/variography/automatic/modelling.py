@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 
+from ...data.numbers import rounded
 from ...errors import InputError
 from ...journal import Journal
 from ..ellipsoid import Ellipsoid, principal_axes
@@ -49,7 +50,7 @@ def automatic_model(
         journal.note(
             "Automatic model: a pure nugget, because near samples are not clearly more alike than far ones."
         )
-        return Model(_rounded(residuals.var(ddof=1 + terms)))
+        return Model(rounded(residuals.var(ddof=1 + terms)))
 
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
@@ -125,10 +126,10 @@ def _in_survey_units(model: Model, unit: Ellipsoid, size: float) -> Model:
     """An isotropic model of the stretched unit box, as a rounded model of the survey."""
     structures = []
     for structure in model.structures:
-        major, minor, vertical = (_rounded(size * structure.ellipsoid.major * r) for r in unit.ranges)
+        major, minor, vertical = (rounded(size * structure.ellipsoid.major * r) for r in unit.ranges)
         ellipsoid = Ellipsoid(major, minor, vertical, *unit.angles)
-        structures.append(replace(structure, sill=_rounded(structure.sill), ellipsoid=ellipsoid))
-    return Model(_rounded(model.nugget), tuple(structures))
+        structures.append(replace(structure, sill=rounded(structure.sill), ellipsoid=ellipsoid))
+    return Model(rounded(model.nugget), tuple(structures))
 
 
 def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid) -> str:
@@ -137,17 +138,13 @@ def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid) -> str:
     findings = []
     if anisotropy[PLAN].any():
         findings.append(
-            f"{_rounded(unit.major / unit.minor, 2):g} times as long at azimuth {unit.azimuth:.0f}° as across"
+            f"{rounded(unit.major / unit.minor, 2):g} times as long at azimuth {unit.azimuth:.0f}° as across"
         )
     if anisotropy[VERTICAL].any():
-        ratio = f"{_rounded(unit.major / unit.vertical, 2):g}"
+        ratio = f"{rounded(unit.major / unit.vertical, 2):g}"
         if anisotropy[TILT].any():
             slope = np.degrees(np.arccos(abs(principal_axes(*unit.angles)[2, 2])))
             findings.append(f"{ratio} times as long in a plane that dips {slope:.0f}° as through it")
         else:
             findings.append(f"{ratio} times as long horizontally as vertically")
     return f"The samples are predicted clearly better with ranges {', and '.join(findings)}."
-
-
-def _rounded(number: float, digits: int = 4) -> float:
-    return float(f"{number:.{digits}g}")
