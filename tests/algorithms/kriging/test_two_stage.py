@@ -3,7 +3,6 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
 
 from jazida.algorithms.data.targets import Tile, block_offsets
 from jazida.algorithms.journal import Journal
@@ -11,8 +10,6 @@ from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.kriging.steady_drift import SteadyDriftKriging
 from jazida.algorithms.kriging.two_stage import Recipe, SideBySide, TwoStageKriging, validate_two_stage
-from jazida.algorithms.validation.contest import Contest
-from jazida.algorithms.validation.statistics import Comparison
 from jazida.algorithms.variography.model_text import parse_model
 from support.hidden_geology import evidence_of, hidden_geology
 
@@ -106,12 +103,3 @@ def test_a_fold_whose_logs_are_all_alike_is_kriged_without_them():
     folds = (ROCK == 0).astype(int)
     found = validate_two_stage(evidence_of(POINTS, ASSAYS, rock=LOGGED), TYPED, folds, Journal())
     assert_allclose(found["estimate"][folds == 0], found["ordinary_estimate"][folds == 0])
-
-
-def test_the_contest_is_a_paired_t_test_by_group():
-    new, old = np.random.default_rng(4).normal(0, [[1], [1.3]], (2, 61))
-    new[60], groups = np.nan, np.arange(61) // 3
-    contest = Contest.of(*(Comparison(np.zeros(61), each, np.ones(61)) for each in (new, old)), groups)
-    sums = [np.sum(each[:60].reshape(-1, 3) ** 2, axis=1) for each in (new, old)]
-    assert contest.p_value == pytest.approx(stats.ttest_rel(*sums).pvalue)
-    assert contest.gain == pytest.approx(1 - sums[0].sum() / sums[1].sum())

@@ -7,6 +7,7 @@ import pytest
 from jazida.algorithms.errors import Cancelled, InputError
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.variography import measures, pairs
+from jazida.algorithms.variography.cross_variograms import cross_variogram
 from jazida.algorithms.variography.directions import Direction, evenly_spaced
 from jazida.algorithms.variography.experimental import experimental_variograms
 from jazida.algorithms.variography.lags import Lags
@@ -16,7 +17,6 @@ from support.jura import jura
 
 ALL = [Direction()]
 FLAT, SOLID = ["Xloc", "Yloc"], ["Xloc", "Yloc", "height"]
-CROSS = measures.Measure("cross", lambda t, h: [(h[0] - t[0]) * (h[1] - t[1])], lambda means, _: means[0] / 2)
 GSTAT_CASES = {
     "omnidirectional": (FLAT, "Ni", ALL, measures.semivariogram),
     "directional": (FLAT, "Ni", evenly_spaced(4, 30), measures.semivariogram),
@@ -31,7 +31,7 @@ GSTAT_CASES = {
     "indicator": (FLAT, "Cd", ALL, measures.indicator(0.8)),
     "solid": (SOLID, "Ni", ALL, measures.semivariogram),
     "vertical": (SOLID, "Ni", [Direction(dip=-90, tolerance=30)], measures.semivariogram),
-    "cross": (FLAT, ["Ni", "Zn"], ALL, CROSS),
+    "cross": (FLAT, ["Ni", "Zn"], ALL, cross_variogram),
 }
 
 
