@@ -12,11 +12,12 @@ from qgis.PyQt.QtWidgets import QMainWindow, QTextBrowser, QWidget
 from ..processing_provider.translation import tr
 
 ROOT = Path(__file__).parents[1]
+CONTENTS = "README.md"
 WIDEST_IMAGE = 780
 
 
 class Manual(QMainWindow):
-    def __init__(self, parent: QWidget | None, page: str = "README.md") -> None:
+    def __init__(self, parent: QWidget | None, page: str = CONTENTS) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Jazida manual"))
         self.pages = _Pages()
@@ -24,13 +25,13 @@ class Manual(QMainWindow):
         bar = self.addToolBar(tr("Pages"))
         bar.setMovable(False)
         back = bar.addAction(tr("Back"), self.pages.backward)
-        bar.addAction(tr("Contents"), self._show_contents)
+        bar.addAction(tr("Contents"), lambda: self._open(CONTENTS))
         self.pages.backwardAvailable.connect(back.setEnabled)
-        self.pages.setSource(QUrl.fromLocalFile(str(ROOT / page)))
+        self._open(page)
         self.resize(WIDEST_IMAGE + 80, 660)
 
-    def _show_contents(self) -> None:
-        self.pages.setSource(QUrl.fromLocalFile(str(ROOT / "README.md")))
+    def _open(self, page: str) -> None:
+        self.pages.setSource(QUrl.fromLocalFile(str(ROOT / page)))
 
 
 class _Pages(QTextBrowser):

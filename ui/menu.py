@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -12,9 +11,9 @@ from qgis.PyQt.QtWidgets import QWidget
 from ..processing_provider.dependencies import missing_packages_message
 from ..processing_provider.provider import ICON
 from ..processing_provider.translation import tr
-from .manual import Manual
+from .manual import ROOT, Manual
 
-EXAMPLE = Path(__file__).parents[1] / "resources" / "jura.gpkg"
+EXAMPLE = ROOT / "resources" / "jura.gpkg"
 
 
 class Menu:
@@ -22,8 +21,9 @@ class Menu:
         self._iface = iface
         self.studio: Any = None
         self.manual: Manual | None = None
-        self._menu = iface.pluginMenu().addMenu(QIcon(str(ICON)), "&Jazida")
-        self._menu.addAction(QIcon(str(ICON)), tr("Variogram studio…"), self.open_studio)
+        icon = QIcon(str(ICON))
+        self._menu = iface.pluginMenu().addMenu(icon, "&Jazida")
+        self._menu.addAction(icon, tr("Variogram studio…"), self.open_studio)
         self._menu.addAction(tr("Load the example"), self.load_example)
         self._menu.addAction(tr("Manual"), self.open_manual)
 

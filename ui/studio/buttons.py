@@ -64,7 +64,7 @@ class FileButtons(_Row):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._folder = Path(QgsProject.instance().homePath() or Path.home())
-        self.dialog: Any = None
+        self.dialog: Any = None  # of the tool last opened
         self.help = self._button(tr("Help"), tr("The studio's page of the manual."), self._help)
         self.activity = QLabel()
         self._layout.addWidget(self.activity, 1)

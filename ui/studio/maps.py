@@ -16,7 +16,7 @@ from ...algorithms.variography.ellipsoid import principal_axes
 from ...processing_provider.compat import mouse_position
 from ...processing_provider.outputs.styles import Ramp
 from ...processing_provider.translation import tr
-from .plot import Align, Plot
+from .plot import Align, Limits, Plot
 from .workbench import Workbench
 
 MOST_DOTS = 600
@@ -30,13 +30,13 @@ class _Map(Plot):
         self._image, self._ends = QImage(), (0.0, 1.0)
         self._bar = _coloured(np.linspace(0, 1, 64)[None], 0.0, 1.0)
 
-    def show_cells(self, cells: np.ndarray, limits: tuple[float, float, float, float]) -> None:
+    def show_cells(self, cells: np.ndarray, limits: Limits) -> None:
         self.limits, self._ends = limits, Ramp.VALUE.limits(cells)
         self._image = _coloured(cells, *self._ends)
 
     @property
     def frame(self) -> QRectF:
-        line, (left, bottom, right, top) = self.fontMetrics().height(), self.limits or (0, 0, 1, 1)
+        line, (left, bottom, right, top) = self.fontMetrics().height(), self.bounds
         room = QRectF(self.rect()).adjusted(8, line + 8, -8, -line - 12)
         scale = min(room.width() / (right - left), room.height() / (top - bottom))
         frame = QRectF(0, 0, scale * (right - left), scale * (top - bottom))
@@ -76,7 +76,7 @@ class DirectionMap(_Map):
 
     def draw(self, painter: QPainter) -> None:
         super().draw(painter)
-        reach, model = 2 * (self.limits or (0, 0, 1, 1))[2], self.bench.model
+        reach, model = 2 * self.bounds[2], self.bench.model
         along, across = (
             np.outer(axis[:2], [-reach, reach]) for axis in principal_axes(self.bench.plan.azimuth)[:2]
         )

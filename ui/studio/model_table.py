@@ -134,12 +134,12 @@ class ModelTable(QScrollArea):
             grid.setColumnStretch(index + 1, 1)
         if model.structures:
             grid.addWidget(QLabel(tr("Shape")), 2, 0)
+        # A tilted model from a file shows its tilt in 2D too, where it shortens the ranges.
+        is_tilted = any(s.ellipsoid.dip or s.ellipsoid.rake for s in model.structures)
         for row, (name, (title, help)) in enumerate(ROWS.items(), 3):
             having = [
                 k for k in range(len(model.structures)) if editing.value_of(model, (k, name)) is not None
             ]
-            # A tilted model from a file shows its tilt in 2D too, where it shortens the ranges.
-            is_tilted = any(s.ellipsoid.dip or s.ellipsoid.rake for s in model.structures)
             if having and (is_3d or is_tilted or name not in SOLID_ONLY):
                 grid.addWidget(QLabel(title, toolTip=help), row, 0)
                 for index in having:

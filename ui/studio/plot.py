@@ -14,18 +14,19 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 from .workbench import Workbench
 
 Align = Qt.AlignmentFlag
+Limits = tuple[float, float, float, float]  # left, bottom, right, top
 # Okabe and Ito's colours, which colour-blind readers tell apart: for light ground, and for dark.
 DATA = "#0072b2", "#56b4e9"
 MODEL = "#d55e00", "#e69f00"
 
 
 class Plot(QWidget):
-    """A subclass gives its `title`, sets `limits` (left, bottom, right, top) when it has data, and `draw`s."""
+    """A subclass gives its `title`, sets `limits` when it has data, and `draw`s."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self.bench = bench
-        self.limits: tuple[float, float, float, float] | None = None
+        self.limits: Limits | None = None
         self.setMinimumSize(170, 170)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -36,12 +37,17 @@ class Plot(QWidget):
         raise NotImplementedError
 
     @property
+    def bounds(self) -> Limits:
+        """The limits, or a unit square while there are none."""
+        return self.limits or (0, 0, 1, 1)
+
+    @property
     def frame(self) -> QRectF:
         line, digit = self.fontMetrics().height(), self.fontMetrics().horizontalAdvance("0")
         return QRectF(self.rect()).adjusted(6 * digit + 4, line + 8, -16, -2 * line - 6)
 
     def pixels(self, x: Any, y: Any) -> tuple[Any, Any]:
-        frame, (left, bottom, right, top) = self.frame, self.limits or (0, 0, 1, 1)
+        frame, (left, bottom, right, top) = self.frame, self.bounds
         across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
         return frame.left() + across * frame.width(), frame.bottom() - up * frame.height()
 
@@ -53,7 +59,7 @@ class Plot(QWidget):
 
     def place(self, pixel: QPointF) -> tuple[float, float]:
         """The inverse of `point`."""
-        frame, (left, bottom, right, top) = self.frame, self.limits or (0, 0, 1, 1)
+        frame, (left, bottom, right, top) = self.frame, self.bounds
         across, up = (pixel.x() - frame.left()) / frame.width(), (frame.bottom() - pixel.y()) / frame.height()
         return left + across * (right - left), bottom + up * (top - bottom)
 
@@ -93,7 +99,7 @@ class Plot(QWidget):
                 self.draw(painter)
 
     def draw_axes(self, painter: QPainter, caption: str) -> None:
-        frame, (left, bottom, right, top) = self.frame, self.limits or (0, 0, 1, 1)
+        frame, (left, bottom, right, top) = self.frame, self.bounds
         line = self.fontMetrics().height()
         for x in _ticks(left, right, frame.width() / 55):
             at = self.point(x, bottom)

@@ -19,21 +19,8 @@ from .reading import Snapshot
 from .tasks import Work
 from .variable import Transform, Variable, read_variable
 
-NO_VARIABLES = (
-    "fid",
-    "id",
-    "x",
-    "y",
-    "z",
-    "east",
-    "north",
-    "easting",
-    "northing",
-    "lon",
-    "lat",
-    "from",
-    "to",
-)
+# Numeric fields that are passed over when one is chosen for the user.
+NO_VARIABLES = "fid id x y z east north easting northing lon lat from to"
 
 
 class SourceBar(QWidget):
@@ -125,7 +112,7 @@ def _edits(layer: QgsVectorLayer | None) -> list[Any]:
 
 def _likely_field(layer: QgsVectorLayer) -> str:
     numeric = (field.name() for field in layer.fields() if field.isNumeric())
-    return next((name for name in numeric if name.lower() not in NO_VARIABLES), "")
+    return next((name for name in numeric if name.lower() not in NO_VARIABLES.split()), "")
 
 
 def _read(

@@ -25,7 +25,7 @@ class Lane(QObject):
     done = pyqtSignal(object)
     changed = pyqtSignal()
 
-    def __init__(self, title: str, parent: QObject, delay: int = 0) -> None:
+    def __init__(self, title: str, parent: QObject, delay: int) -> None:
         """Work waits `delay` milliseconds, so that a burst of changes starts it once."""
         super().__init__(parent)
         self.title, self.journal, self.problem = title, Journal(), ""

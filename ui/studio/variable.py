@@ -49,6 +49,11 @@ class Variable:
     cloud: Cloud
 
     @property
+    def key(self) -> tuple[str, Origin]:
+        """The same whenever this variable is read again."""
+        return self.layer_id, self.origin
+
+    @property
     def coordinates(self) -> np.ndarray:
         return self.survey.coordinates
 

@@ -23,6 +23,8 @@ from ...processing_provider.translation import tr
 from .tasks import Lane, Work
 from .variable import Variable
 
+Draft = tuple[Model, frozenset[Parameter]]  # a model and its locks
+
 
 class Workbench(QObject):
     data_changed = pyqtSignal()  # the variable, its variograms or its map
@@ -40,11 +42,11 @@ class Workbench(QObject):
         self.model: Model | None = None
         self.locked: frozenset[Parameter] = frozenset()
         self.trial: Trial | None = None
-        self.history: list[tuple[Model, frozenset[Parameter]]] = []
+        self.history: list[Draft] = []
         self.remark = ""  # about the user's last action
-        self._kept: dict[object, tuple[Model, frozenset[Parameter]]] = {}  # for each variable seen
+        self._kept: dict[object, Draft] = {}  # for each variable seen
         self.lanes: list[Lane] = []
-        self.reading = self._lane(tr("Reading the samples"), self._take_variable)
+        self.reading = self._lane(tr("Reading the samples"), self._take_variable, 60)
         self.pairing = self._lane(tr("Computing the variograms"), self._take_study, 120)
         self.mapping = self._lane(tr("Computing the variogram map"), self._take_map, 120)
         self.fitting = self._lane(tr("Fitting the model"), self._take_model, 150)
@@ -57,7 +59,7 @@ class Workbench(QObject):
     def read(self, work: Work | None) -> None:
         """Forget the variable at once, so that nothing of it is shown or saved under another's name."""
         if self.variable and self.model:
-            self._kept[self.variable.layer_id, self.variable.origin] = self.model, self.locked
+            self._kept[self.variable.key] = self.model, self.locked
         self.variable = self.study = self.map = self.model = self.trial = None
         self.remark = ""
         for lane in self.lanes:
@@ -164,7 +166,7 @@ class Workbench(QObject):
             self.look_along.emit(*bearing)
         self.model_changed.emit()
 
-    def _lane(self, title: str, take: Callable[..., None], delay: int = 60) -> Lane:
+    def _lane(self, title: str, take: Callable[..., None], delay: int) -> Lane:
         lane = Lane(title, self, delay)
         lane.done.connect(take)
         lane.changed.connect(self._drop_failed)
@@ -183,7 +185,7 @@ class Workbench(QObject):
 
     def _take_variable(self, variable: Variable) -> None:
         self.variable, self.history = variable, []
-        model, self.locked = self._kept.get((variable.layer_id, variable.origin), (None, frozenset()))
+        model, self.locked = self._kept.get(variable.key, (None, frozenset()))
         if model:
             self.set_model(model)
         else:
@@ -202,7 +204,7 @@ class Workbench(QObject):
         self.map = found
         self.data_changed.emit()
 
-    def _take_model(self, fit: tuple[Model, frozenset[Parameter]]) -> None:
+    def _take_model(self, fit: Draft) -> None:
         self.remember()
         model, self.locked = fit
         self._adopt(model)
@@ -224,9 +226,7 @@ def _map(variable: Variable, plan: Plan, journal: Journal) -> VariogramMap:
     return variogram_map(coordinates, variable.values, lags, journal, semivariogram, band, plan.pair_budget)
 
 
-def _refit(
-    model: Model, study: Study, locked: frozenset[Parameter], journal: Journal
-) -> tuple[Model, frozenset[Parameter]]:
+def _refit(model: Model, study: Study, locked: frozenset[Parameter], journal: Journal) -> Draft:
     found = refit(model, study.directional, journal, locked).model
     advise_on_ranges(found, study.directional, journal)
     return found, locked
