@@ -23,8 +23,8 @@ class JazidaPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        from .processing_provider.open_model import OpenModelAction
         from .ui.menu import Menu
+        from .ui.open_model import OpenModelAction
 
         self.initProcessing()
         scheduler.add_setting(self._provider)

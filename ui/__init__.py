@@ -1,1 +1,1 @@
-"""The menu, the manual and the variogram studio. Only this folder needs a screen."""
+"""The menus, the manual and the variogram studio. Only this folder needs a screen."""

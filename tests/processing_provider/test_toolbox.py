@@ -113,7 +113,7 @@ def test_a_model_is_valid_and_tidy(provider, name):
 def test_only_a_model_opens_in_the_modeler_and_as_a_copy(provider):
     from processing.modeler.ModelerDialog import ModelerDialog
 
-    from jazida.processing_provider.open_model import OpenModelAction
+    from jazida.ui.open_model import OpenModelAction
 
     action = OpenModelAction()
     action.setData(provider.algorithm("ordinarykriging"), None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from processing.gui.ContextAction import ContextAction
 from processing.gui.ProviderActions import ProviderContextMenuActions
 
-from .translation import tr
+from ..processing_provider.translation import tr
 
 
 class OpenModelAction(ContextAction):
