@@ -12,7 +12,7 @@ from ..errors import InputError
 from .ellipsoid import Ellipsoid
 from .shapes import SHAPES
 
-# A structure this many times as long as the shortest one is taken to be zonal anisotropy.
+# A structure this many times as long as the shortest one, and as its own shortest axis, is zonal anisotropy.
 ZONAL_RATIO = 100.0
 
 
@@ -80,7 +80,7 @@ class Model:
         if not self.structures:
             return Ellipsoid.sphere(1.0)
         shortest = min(max(s.ellipsoid.ranges) for s in self.structures)
-        geometric = [s for s in self.structures if max(s.ellipsoid.ranges) < ZONAL_RATIO * shortest]
+        geometric = [s for s in self.structures if _can_steer(s.ellipsoid, shortest)]
         return max(geometric, key=lambda structure: structure.sill).ellipsoid
 
     def variogram(self, lags: np.ndarray) -> np.ndarray:
@@ -91,3 +91,9 @@ class Model:
     def scaled(self, factor: float) -> Model:
         """The same shape with every sill multiplied by a factor."""
         return Model(self.nugget * factor, tuple(replace(s, sill=s.sill * factor) for s in self.structures))
+
+
+def _can_steer(ellipsoid: Ellipsoid, shortest: float) -> bool:
+    """A very long structure says nothing about nearness if it is zonal, or if it is the same all round."""
+    longest = max(ellipsoid.ranges)
+    return longest < ZONAL_RATIO * shortest or 1 < longest / min(ellipsoid.ranges) < ZONAL_RATIO

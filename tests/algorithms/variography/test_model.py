@@ -51,3 +51,16 @@ def test_every_model_is_conditionally_negative_definite(seed):
 def test_a_search_follows_the_largest_structure_that_is_not_zonal():
     model = parse_model("0.1 spherical(50) + 0.3 spherical(400, 100, azimuth=30) + 0.6 spherical(1e6, 80)")
     assert model.anisotropy == model.structures[1].ellipsoid
+
+
+@pytest.mark.parametrize(
+    ("text", "followed"),
+    [
+        ("0.1 spherical(5) + 0.8 spherical(600, 600, 10)", 1),
+        ("0.1 spherical(5) + 0.8 spherical(900, 200, azimuth=30)", 1),
+        ("0.4 spherical(50, 50, 3) + 0.6 exponential(9000)", 0),
+    ],
+)
+def test_a_very_short_structure_does_not_make_an_ordinary_anisotropy_zonal(text, followed):
+    model = parse_model(text)
+    assert model.anisotropy == model.structures[followed].ellipsoid
