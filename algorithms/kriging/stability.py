@@ -26,14 +26,13 @@ def stabilized(model: Model, coordinates: np.ndarray, values: np.ndarray, journa
     """
     rough = model.nugget + sum(s.sill for s in model.structures if not _is_very_smooth(s))
     if rough >= NUGGET_SHARES[0] * model.sill:
+        if not model.nugget and all(map(_starts_flat, model.structures)):
+            _warn_of_swings(model, coordinates, values, journal)
         return model
-    probes = _probes(coordinates)
-    slack = ALLOWED_OVERSHOOT * np.ptp(values)
     for share in NUGGET_SHARES:
         journal.progress(0.0)
         trial = replace(model, nugget=rounded(share * model.sill, 3))
-        estimates = OrdinaryKriging(coordinates, values, trial, Search(32))(probes)["estimate"]
-        if values.min() - slack <= estimates.min() and estimates.max() <= values.max() + slack:
+        if not _swings(trial, coordinates, values):
             break
     journal.warn(
         f"A Gaussian or equally smooth model with no nugget gives unstable estimates, so a nugget of "
@@ -42,10 +41,29 @@ def stabilized(model: Model, coordinates: np.ndarray, values: np.ndarray, journa
     return trial
 
 
+def _warn_of_swings(model: Model, coordinates: np.ndarray, values: np.ndarray, journal: Journal) -> None:
+    """These shapes are left as typed: on a smooth surface they are right to run on beyond the samples."""
+    if swings := _swings(model, coordinates, values):
+        journal.warn(
+            f"The model is smooth and has no nugget, so trial estimates run from {swings[0]:.4g} to "
+            f"{swings[1]:.4g}, though the values it describes run from {values.min():.4g} to {values.max():.4g}. "
+            "Unless the variable really is that smooth, add a nugget or choose a spherical or exponential shape."
+        )
+
+
+def _swings(model: Model, coordinates: np.ndarray, values: np.ndarray) -> tuple[float, float] | None:
+    """The lowest and highest of some trial estimates, if either is far beyond the values."""
+    random = np.random.default_rng(0).random((PROBES, coordinates.shape[1]))
+    probes = Tile(coordinates.min(axis=0) + random * np.ptp(coordinates, axis=0))
+    estimates = OrdinaryKriging(coordinates, values, model, Search(32))(probes)["estimate"]
+    low, high, slack = estimates.min(), estimates.max(), ALLOWED_OVERSHOOT * np.ptp(values)
+    return None if values.min() - slack <= low and high <= values.max() + slack else (low, high)
+
+
 def _is_very_smooth(structure: Structure) -> bool:
     return structure.shape == "gaussian" or (structure.shape == "matern" and (structure.parameter or 0) > 2)
 
 
-def _probes(coordinates: np.ndarray) -> Tile:
-    random = np.random.default_rng(0).random((PROBES, coordinates.shape[1]))
-    return Tile(coordinates.min(axis=0) + random * np.ptp(coordinates, axis=0))
+def _starts_flat(structure: Structure) -> bool:
+    """Matérn's smoothness and the power's exponent both give that above 1."""
+    return structure.shape in ("gaussian", "cubic") or (structure.parameter or 0) > 1

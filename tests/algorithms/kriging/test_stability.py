@@ -35,3 +35,12 @@ def test_a_smooth_surface_gets_only_the_least_nugget():
 def test_other_models_are_left_as_typed(text):
     model = parse_model(text)
     assert stabilized(model, COORDINATES, jura().Ni.to_numpy(), Journal()) is model
+
+
+@pytest.mark.parametrize("text", ["1 cubic(1)", "1 matern(1)", "1 gaussian(1) + 1 cubic(2)"])
+def test_a_less_smooth_model_is_kept_and_draws_a_warning_only_if_it_swings(text):
+    model, erratic, smooth = parse_model(text), Journal(), Journal()
+    assert stabilized(model, COORDINATES, jura().Cd.to_numpy(), erratic) is model
+    assert stabilized(model, COORDINATES, np.sin(COORDINATES[:, 0]), smooth) is model
+    assert "trial estimates run from -" in erratic.warnings[0]
+    assert smooth.warnings == []
