@@ -4,15 +4,18 @@
 PYTHON := /usr/bin/python3
 VENV := .venv/bin
 
-.PHONY: test test-debian13 check demo package bench reference
+.PHONY: test test-debian test-debian13 check demo package bench reference
 
 test: check
 	$(VENV)/python -m pytest --numprocesses auto --maxprocesses 4
 
-# The tests on a newer QGIS and numpy. Needs root.
-CHROOT := build/debian13
-test-debian13:
-	sh scripts/test_debian13.sh "$(CHROOT)" $(PYTEST_ARGS)
+# The tests on the QGIS of another Debian suite. Needs root.
+SUITE := forky
+CHROOT = build/$(SUITE)
+test-debian13: SUITE := trixie
+test-debian13: CHROOT := build/debian13
+test-debian test-debian13:
+	sh scripts/test_debian.sh "$(SUITE)" "$(CHROOT)" $(PYTEST_ARGS)
 
 check:
 	sh scripts/set_up.sh qgis checks

@@ -1,10 +1,11 @@
 #!/bin/sh
-# Runs the tests on Debian 13 (QGIS 3.40, numpy 2), in a chroot that is built the first time and then kept.
-# Usage: test_debian13.sh FOLDER [pytest arguments]
+# Runs the tests on the QGIS of a Debian suite, such as trixie, in a chroot that is built the first time and then kept.
+# Usage: test_debian.sh SUITE FOLDER [pytest arguments]
 set -eu
-mkdir -p "${1:?Name a folder for the chroot.}"
-root=$(cd "$1" && pwd -P)
-shift
+suite=${1:?Name a Debian suite, such as trixie, forky or sid.}
+mkdir -p "${2:?Name a folder for the chroot.}"
+root=$(cd "$2" && pwd -P)
+shift 2
 cd "$(dirname "$0")/.."
 sudo=""
 [ "$(id -u)" -eq 0 ] || sudo=sudo
@@ -34,26 +35,37 @@ sh scripts/set_up.sh checks debootstrap
 if [ ! -e "$root/.bootstrapped" ]; then
     mirror=${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | head -n 1)}
     : "${mirror:?apt knows no Debian mirror. Run apt-get update, or name one in MIRROR.}"
-    $sudo unshare --mount debootstrap --variant=minbase --include=ca-certificates trixie "$root" "$mirror"
-    apt-config dump Acquire::http Acquire::https | $sudo tee "$root/etc/apt/apt.conf.d/host" >/dev/null
+    # debootstrap does not know suites newer than itself, but sid's recipe builds them all.
+    $sudo unshare --mount debootstrap --variant=minbase --include=ca-certificates "$suite" "$root" "$mirror" sid
     $sudo cp /etc/ssl/certs/ca-certificates.crt "$root/etc/ssl/certs/"
     echo force-unsafe-io | $sudo tee "$root/etc/dpkg/dpkg.cfg.d/quick" >/dev/null
     $sudo touch "$root/.bootstrapped"
 fi
+if ! grep -qsw -- "$suite" "$root/etc/apt/sources.list"; then
+    echo "$root holds another suite than $suite. Name an empty folder." >&2
+    exit 2
+fi
 
-# This machine's pip fetches the wheels, so its index and certificate apply, and the chroot needs neither.
-wheels=$(mktemp -d)
-trap 'rm -r "$wheels"' EXIT
-.venv/bin/python -m pip download --quiet --disable-pip-version-check --python-version 3.13 \
-    --only-binary :all: --dest "$wheels" -r scripts/requirements.txt
-tar --create --directory "$wheels" . | unpack wheels
+# The chroot's apt treats the mirror as this machine's does.
+apt-config dump Acquire::http Acquire::https Acquire::Check-Valid-Until Acquire::Check-Date |
+    $sudo tee "$root/etc/apt/apt.conf.d/host" >/dev/null
 
 # The checkout as it stands, with what is not yet committed.
 git ls-files -z --cached --others --exclude-standard |
     tar --create --ignore-failed-read .git --null --files-from - | unpack jazida
 [ -z "${JAZIDA_FIELD_DATA:-}" ] || tar --create --dereference --directory "$JAZIDA_FIELD_DATA" . | unpack field-data
 
-inside sh scripts/set_up.sh qgis checks
+inside sh scripts/set_up.sh qgis
+
+# This machine's pip fetches the wheels, so its index and certificate apply, and the chroot needs neither.
+python=$(inside python3 -c 'import platform; print(platform.python_version())')
+wheels=$(mktemp -d)
+trap 'rm -r "$wheels"' EXIT
+.venv/bin/python -m pip download --quiet --disable-pip-version-check --python-version "$python" \
+    --only-binary :all: --dest "$wheels" -r scripts/requirements.txt
+tar --create --directory "$wheels" . | unpack wheels
+
+inside sh scripts/set_up.sh checks
 inside .venv/bin/python -c \
     'import numpy, qgis.core; print("QGIS", qgis.core.Qgis.QGIS_VERSION, "with numpy", numpy.__version__)'
 inside .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 "$@"
