@@ -8,7 +8,7 @@ import numpy as np
 
 from ...algorithms.compositions.axes import Axes, autocorrelation_factors, main_component
 from ...algorithms.compositions.closure import Composition
-from ...algorithms.compositions.completion import Completion
+from ...algorithms.compositions.missing_parts import Completion
 from ...algorithms.errors import InputError
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin

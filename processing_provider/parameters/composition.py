@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...algorithms.compositions.closure import ZERO_SHARE, Closure, Composition, compose
-from ...algorithms.compositions.completion import is_informative
+from ...algorithms.compositions.missing_parts import is_informative
 from ...algorithms.compositions.partition import Partition, automatic_partition, parse_partition
 from ...algorithms.compositions.units import parse_units
 from ...algorithms.data.samples import MIN_SAMPLES, refuse_constant

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...algorithms.compositions.axes import Axes, main_component
 from ...algorithms.compositions.closure import Composition
-from ...algorithms.compositions.completion import Completion
+from ...algorithms.compositions.ilr_simulation import CompositionFactors, ratios_to_largest
+from ...algorithms.compositions.missing_parts import Completion
 from ...algorithms.compositions.partition import automatic_partition
-from ...algorithms.compositions.simulation import CompositionFactors, ratios_to_largest
 from ...algorithms.journal import Silent
 from ...algorithms.simulation.gaussian import require_sill
 from ...algorithms.variography.automatic import automatic_model

@@ -12,8 +12,8 @@ from support.compositions import SURVEYS, fitted, real_survey
 
 # isort: split
 from jazida.algorithms.compositions.closure import compose
-from jazida.algorithms.compositions.completion import is_informative
 from jazida.algorithms.compositions.logratios import clr
+from jazida.algorithms.compositions.missing_parts import is_informative
 from jazida.algorithms.data.targets import Tile
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.validation.cross_validation import holdout_groups

@@ -10,8 +10,8 @@ from .field_data import field_data
 
 # isort: split
 from jazida.algorithms.compositions.axes import Axes, main_component
-from jazida.algorithms.compositions.completion import Completion
-from jazida.algorithms.compositions.kriging import CompositionKriging, Method
+from jazida.algorithms.compositions.ilr_kriging import CompositionKriging, Method
+from jazida.algorithms.compositions.missing_parts import Completion
 from jazida.algorithms.compositions.partition import automatic_partition
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.kriging.search import Search

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ....algorithms.compositions.audit import Audit
 from ....algorithms.compositions.closure import Composition
+from ....algorithms.compositions.estimate_audit import Audit
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import LITTLE_EXPLAINED
 from ....algorithms.validation.statistics import Comparison

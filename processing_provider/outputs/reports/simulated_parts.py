@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ....algorithms.compositions.audit import Audit
+from ....algorithms.compositions.estimate_audit import Audit
 from ....algorithms.journal import Journal
 from ....algorithms.simulation.matched_variograms import MatchedVariograms
 from ...translation import tr

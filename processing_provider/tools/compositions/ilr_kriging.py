@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ....algorithms.compositions.audit import Audit
 from ....algorithms.compositions.closure import Composition
-from ....algorithms.compositions.kriging import BackTransform, CompositionKriging, Method
-from ....algorithms.compositions.plain import PlainKriging, plain_models
+from ....algorithms.compositions.estimate_audit import Audit
+from ....algorithms.compositions.ilr_kriging import BackTransform, CompositionKriging, Method
+from ....algorithms.compositions.plain_kriging import PlainKriging, plain_models
 from ....algorithms.data.targets import Estimator, Tile, together
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import advise_on_count, advise_on_unvalidated

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ....algorithms.compositions.audit import Audit
 from ....algorithms.compositions.closure import Composition
-from ....algorithms.compositions.simulation import CompositionField, correlations
+from ....algorithms.compositions.estimate_audit import Audit
+from ....algorithms.compositions.ilr_simulation import CompositionField, correlations
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.journal import Journal
 from ....algorithms.parallel import run_job

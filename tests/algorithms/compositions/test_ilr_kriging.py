@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 
 from jazida.algorithms.compositions.axes import Axes, autocorrelation_factors
 from jazida.algorithms.compositions.closure import compose
-from jazida.algorithms.compositions.completion import is_informative
 from jazida.algorithms.compositions.error_cloud import ErrorCloud, Residuals
-from jazida.algorithms.compositions.kriging import BackTransform, CompositionKriging, Method
+from jazida.algorithms.compositions.ilr_kriging import BackTransform, CompositionKriging, Method
 from jazida.algorithms.compositions.logratios import close, clr
+from jazida.algorithms.compositions.missing_parts import is_informative
 from jazida.algorithms.compositions.partition import parse_partition
 from jazida.algorithms.compositions.score_kriging import ScoreKriging
 from jazida.algorithms.data.targets import Tile, block_offsets

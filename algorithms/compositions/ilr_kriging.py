@@ -15,9 +15,9 @@ from ..validation.cross_validation import cross_validate, cross_validate_refitti
 from ..variography.model import Model
 from .axes import Axes
 from .closure import Composition
-from .completion import Completion
 from .error_cloud import ErrorCloud, Residuals
 from .logratios import clr_inverse
+from .missing_parts import Completion
 from .score_kriging import ScoreKriging
 
 RESIDUAL_FOLDS = 20

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.envelope import Envelope
 from jazida.algorithms.compositions.gaussian_factors import GaussianFactors
-from jazida.algorithms.compositions.simulation import CompositionFactors, correlations, ratios_to_largest
+from jazida.algorithms.compositions.ilr_simulation import CompositionFactors, correlations, ratios_to_largest
 from jazida.algorithms.journal import Journal
 from support.compositions import real_survey, synthetic
 
