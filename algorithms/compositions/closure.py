@@ -87,15 +87,19 @@ def compose(
     sums = shares.sum(axis=1)
     known = sums[~np.isnan(sums)]
     is_whole = len(known) and np.median(known) >= 1 - TOLERANCE and np.mean(known > 1 - _ROUNDING) > 0.01
-    slack = 0.0
+    slack, scales = 0.0, np.ones((len(sums), 1))
     if closure == Closure.RESCALE or (is_whole and len(names) > 1):
         slack = _explain_rescaling(names, sums, whole, closure, journal)
+        # A row with gaps cannot be rescaled, so its zeros and lowest values are judged as if its sum were usual.
+        scales[np.isnan(sums)] = np.median(known) if len(known) else 1.0
     else:
         names.append(_unused(REMAINDER, names))
         shares = np.column_stack([shares, np.where(sums > 1 - _ROUNDING, 0.0, 1 - sums)])
         wholes = np.append(wholes, whole)
         journal.note(f"A part called '{names[-1]}' makes each sample up to {whole:,.10g} (CLOSURE).")
-    shares = _without_zeros(names, _closed_where_complete(shares), wholes, zero_share, journal)
+    shares = scales * _without_zeros(
+        names, _closed_where_complete(shares) / scales, wholes, zero_share, journal
+    )
     return Composition(tuple(names), shares, wholes, whole, slack)
 
 

@@ -85,6 +85,14 @@ def test_a_zero_is_replaced_multiplicatively():
     assert_allclose(parts.values[0], [1.3, 25 * 0.987, 75 * 0.987])
 
 
+@pytest.mark.parametrize("unit", [0.01, 1, 50])
+def test_a_rescaled_zero_does_not_depend_on_the_unit_when_other_rows_have_gaps(unit):
+    table = unit * np.array([[0, 50, 50], [10, 45, 45], [20, np.nan, 40], [0, np.nan, 65]])
+    parts = composed(settings={"total": 100, "closure": Closure.RESCALE}, **dict(zip("abc", table.T)))
+    assert parts.values[0, 0] == pytest.approx(6.5)
+    assert parts.values[3, 0] / parts.values[3, 2] == pytest.approx(6.5 / 65)
+
+
 def test_units_that_may_be_mixed_draw_a_warning():
     journal = Journal()
     composed(journal, Fe=[60, 50], P=[800, 1200])
