@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -40,35 +42,51 @@ class Covariance:
         centred = layout.coordinates - self._origin
         self._axes = np.ascontiguousarray(centred[layout.sites].T)
         self._tolerance = same_place_tolerance(layout.coordinates)
+        # For each structure, the rows' coordinates in its ranges.
+        self._unit_axes = [s.ellipsoid.to_unit_sphere(self._axes.T) for s in model.structures]
         self._levels = [_level(structure, centred) for structure in model.structures]
 
     def between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Covariances between two arrays of rows, which broadcast."""
-        p, q = (np.moveaxis(self._axes.take(rows, axis=1), 0, -1) for rows in (a, b))
         pair = self._variables(a), self._variables(b)
         total = self._sills[0][pair] * (self._layout.sites[a] == self._layout.sites[b])
-        for structure, level, sills in zip(self._structures, self._levels, self._sills[1:]):
-            total += sills[pair] * (level - structure.unit_variogram(structure.ellipsoid.distance(p, q)))
+        for structure, axes, level, sills in zip(
+            self._structures, self._unit_axes, self._levels, self._sills[1:]
+        ):
+            unit = structure.unit_variogram(_length_of_new(axis.take(a) - axis.take(b) for axis in axes))
+            unit -= level
+            unit *= sills[pair]
+            total -= unit
         return total
 
     def towards(self, rows: np.ndarray, tile: Tile) -> np.ndarray:
         """Covariances (quantities, neighbours, targets) with rows (neighbours, targets or 1)."""
         nugget, *nested = self._wanted_sills[:, :, np.atleast_2d(self._variables(rows))]
+        total = np.zeros((len(nugget), len(rows), len(tile)))
+        points = tile.points - self._origin
+        own = rows
         spread: np.ndarray | slice = slice(None)
         if rows.shape[1] == 1 and self._sills.shape[1] > 1:  # the variables at one site share its distances
             _, first, spread = np.unique(
                 self._layout.sites[rows[:, 0]], return_index=True, return_inverse=True
             )
-            rows = rows[first]
-        steps = self._axes.take(rows, axis=1) - np.ascontiguousarray((tile.points - self._origin).T)[:, None]
-        total = (
-            nugget
-            * ((np.einsum("dkm,dkm->km", steps, steps) <= self._tolerance**2) & (tile.block is None))[spread]
-        )
-        for structure, level, sills in zip(self._structures, self._levels, nested):
-            total += (
-                sills * (level - _mean_over_block(structure, np.moveaxis(steps, 0, -1), tile.block))[spread]
-            )
+            own = rows[first]
+        near = np.full(len(tile), tile.block is None)  # may stand on a sample
+        for structure, axes, level, sills in zip(self._structures, self._unit_axes, self._levels, nested):
+            ellipsoid = structure.ellipsoid
+            steps = [axis.take(own) - point for axis, point in zip(axes, ellipsoid.to_unit_sphere(points))]
+            if tile.block is None:
+                distances = _length_of_new(steps)
+                near &= distances.min(axis=0) <= 2 * self._tolerance / min(ellipsoid.ranges)
+                unit = structure.unit_variogram(distances)
+            else:
+                unit = _mean_over_block(structure, steps, tile.block)
+            unit -= level
+            total -= sills * unit[spread]
+        if near.any():
+            there = np.broadcast_to(rows, total.shape[1:])[:, near]
+            on_sample = length(self._axes[:, there] - points[near].T[:, None]) <= self._tolerance
+            total[..., near] += np.broadcast_to(nugget, total.shape)[..., near] * on_sample
         return total
 
     def touched(self, tile: Tile) -> np.ndarray | None:
@@ -78,12 +96,10 @@ class Covariance:
         points = tile.points - self._origin
         spread = np.zeros((1, points.shape[1])) if tile.block is None else tile.block
         low, high = points.min(axis=0) - self._tolerance, points.max(axis=0) + self._tolerance
-        near = ((low <= self._axes.T) & (high >= self._axes.T)).all(axis=1)  # for the nugget
-        for ellipsoid in (structure.ellipsoid for structure in self._structures):
-            axes = zip(*map(ellipsoid.to_unit_sphere, (self._axes.T, points, spread)))
-            gaps = (
-                np.maximum(np.maximum(p.min() + s.min() - a, a - p.max() - s.max()), 0) for a, p, s in axes
-            )
+        near = ((low[:, None] <= self._axes) & (high[:, None] >= self._axes)).all(axis=0)  # for the nugget
+        for structure, unit_axes in zip(self._structures, self._unit_axes):
+            axes = zip(unit_axes, *map(structure.ellipsoid.to_unit_sphere, (points, spread)))
+            gaps = (a - a.clip(p.min() + s.min(), p.max() + s.max()) for a, p, s in axes)
             near |= length(gaps) < 1
         return np.flatnonzero(near)
 
@@ -98,16 +114,17 @@ class Covariance:
         return self._layout.variables[rows] if self._sills.shape[1] > 1 else 0
 
 
-def _mean_over_block(structure: Structure, lags: np.ndarray, block: np.ndarray | None) -> np.ndarray:
-    """The unit variogram between the ends of lags and a block (or a point) at their start."""
-    axes = structure.ellipsoid.to_unit_sphere(lags)
-    if block is None:
-        return structure.unit_variogram(length(axes))
+def _length_of_new(steps: Iterable[np.ndarray]) -> np.ndarray:
+    """As `length`, but quicker, as it uses up the steps."""
+    total = reduce(iadd, (np.square(step, out=step) for step in steps))
+    return np.sqrt(total, out=total)
+
+
+def _mean_over_block(structure: Structure, steps: list[np.ndarray], block: np.ndarray) -> np.ndarray:
+    """The unit variogram between the ends of steps, which are in ranges, and a block at their start."""
     shifts = np.column_stack(structure.ellipsoid.to_unit_sphere(block))
-    total = np.zeros(lags.shape[:-1])
-    for shift in shifts:
-        total += structure.unit_variogram(length(axis - s for axis, s in zip(axes, shift)))
-    return total / len(shifts)
+    units = (structure.unit_variogram(_length_of_new(map(np.subtract, steps, shift))) for shift in shifts)
+    return reduce(iadd, units) / len(shifts)
 
 
 def _level(structure: Structure, centred: np.ndarray) -> float:

@@ -44,11 +44,8 @@ class Drift:
         trend = self.trend(Tile(layout.coordinates, covariates=covariates))
         # Centred terms keep their digits, and leave a shared mean the variables' common level.
         self._centres = trend.mean(axis=1, keepdims=True)
-        self._at_rows = self._terms(trend[:, layout.sites])[:, layout.variables, np.arange(len(layout))]
-
-    def at_rows(self, rows: np.ndarray) -> np.ndarray:
-        """The terms' values (terms, neighbours, targets or 1)."""
-        return self._at_rows.take(rows, axis=1)
+        # The terms' values (terms, rows).
+        self.at_rows = self._terms(trend[:, layout.sites])[:, layout.variables, np.arange(len(layout))]
 
     def at_targets(self, tile: Tile) -> np.ndarray:
         """The terms' values (terms, quantities, targets)."""

@@ -31,6 +31,7 @@ _GLOBAL_BATCH = 500_000  # rows times targets
 _REDUCED_BATCH, _MANY_ROWS = 256, 600
 # A drift term is redundant when the earlier terms leave less than this share of it.
 _COLLINEAR = 1e-8
+_FEW_COLUMNS = 3
 
 
 class Solution:
@@ -54,7 +55,8 @@ class Solution:
         self.blank = np.where((sample_counts > 0) & np.isfinite(wanted).all(axis=(0, 1)), 0.0, np.nan)
         basis, goals, self.dropped_terms = _orthonormalize(terms, wanted)
         misses = goals - np.einsum("pkm,rkm->prm", basis, right)
-        self._whitened = right + np.einsum("pkm,prm->rkm", basis, misses)
+        self._whitened = np.einsum("pkm,prm->rkm", basis, misses)
+        self._whitened += right
         self._simple_errors = prior[:, :, None] - np.einsum("rkm,skm->rsm", right, right)
         self.error_covariance = self._simple_errors + np.einsum("prm,psm->rsm", misses, misses) + self.blank
         variance = np.einsum("rrm->rm", self.error_covariance)
@@ -86,9 +88,9 @@ class Solution:
 
     def estimate(self, values: np.ndarray) -> np.ndarray:
         """Weighted sums (quantities, variables, targets) of values (rows, variables)."""
-        # With one system for all, whitening the values once spares a solve for each target.
-        if isinstance(self._factor, (GlobalFactor, ReducedFactor)):
-            return np.einsum("kv,rkm->rvm", self._factor.forward(values), self._whitened) + self.blank
+        # Whitening the values spares solving for the weights, but with local systems each column costs.
+        if values.shape[1] <= _FEW_COLUMNS or isinstance(self._factor, (GlobalFactor, ReducedFactor)):
+            return np.einsum("vkm,rkm->rvm", self._factor.whiten(values.T), self._whitened) + self.blank
         return np.einsum("kmv,rkm->rvm", values.take(self._factor.rows, axis=0), self.weights) + self.blank
 
     @property
@@ -108,7 +110,7 @@ class Kriging:
         if isinstance(search, RowSearch) and search.is_global:
             self._global = GlobalFactor(len(layout), covariance.between), search
             if self._is_sparse():
-                self._inverse = Inverse.of(self._global[0], drift.at_rows(self._global[0].rows)[..., 0])
+                self._inverse = Inverse.of(self._global[0], drift.at_rows)
 
     @classmethod
     def build(
@@ -180,9 +182,9 @@ class Kriging:
         )
 
     def _solve_local(self, factor: LocalFactors | PatchFactors, tile: Tile, prior: np.ndarray) -> Solution:
-        right, terms = self._covariance.towards(factor.rows, tile), self._drift.at_rows(factor.rows)
-        right, terms = np.split(factor.forward(np.concatenate([right, terms])), [len(right)])
-        counts = (factor.rows != NO_SAMPLE).sum(axis=0)
+        right = factor.forward(self._covariance.towards(factor.rows, tile))
+        terms = factor.whiten(self._drift.at_rows)
+        counts = (factor.rows != NO_SAMPLE).sum(axis=0, dtype=np.int16)
         return Solution(
             factor, right, terms, self._drift.at_targets(tile), prior, counts, self._covariance.has_sill
         )
@@ -196,7 +198,7 @@ class Kriging:
             right = reduced.of_touched(self._covariance.towards(touched[:, None], tile))
             return Solution(reduced, right, reduced.terms, *rest)
         right = factor.forward(self._covariance.towards(factor.rows, tile))
-        terms = factor.forward(self._drift.at_rows(factor.rows))
+        terms = factor.whiten(self._drift.at_rows)
         if tile.holdout:
             right, terms = _withhold(factor, self._layout.withheld(tile.holdout), right, terms)
         return Solution(factor, right, terms, *rest)
@@ -218,7 +220,7 @@ def _orthonormalize(terms: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, 
             overlap = np.einsum("km,km->m", basis[j], basis[i])
             basis[i] -= overlap * basis[j]
             goals[i] -= overlap * goals[j]
-        left = _lengths(basis[i])
+        left = _lengths(basis[i]) if i else length
         redundant = left <= _COLLINEAR * length
         scale = 1.0 / np.where(redundant, np.inf, left)
         basis[i] *= scale

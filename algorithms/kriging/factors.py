@@ -1,6 +1,7 @@
 """Cholesky factors C = L Lᵀ of the neighbours' covariances: one for each target, or one for them all.
 
-All act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `backward` applies L⁻ᵀ.
+All act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `backward` applies L⁻ᵀ. `whiten` is
+`forward` of the neighbours' entries in a table (columns, all rows), which targets that share rows can share.
 """
 
 from __future__ import annotations
@@ -42,10 +43,18 @@ class LocalFactors:
         return cls(rows, lambda j: read(keys[j:], keys[j]), read(keys, keys))
 
     def forward(self, right: np.ndarray) -> np.ndarray:
-        x = right.copy()
+        return self.substitute(right.copy())
+
+    def whiten(self, table: np.ndarray) -> np.ndarray:
+        return self.substitute(table[:, self.rows].astype(float, order="C", copy=False))
+
+    def substitute(self, x: np.ndarray) -> np.ndarray:
+        """`forward`, in place."""
         for j, inverse_pivot in enumerate(self._inverse_pivots):
-            x[..., j, :] -= np.einsum("km,...km->...m", self._lower[j, :j], x[..., :j, :])
-            x[..., j, :] *= inverse_pivot
+            entry = x[..., j, :]
+            if j:
+                entry -= np.einsum("km,...km->...m", self._lower[j, :j], x[..., :j, :])
+            entry *= inverse_pivot
         return x
 
     def backward(self, right: np.ndarray) -> np.ndarray:
@@ -61,37 +70,44 @@ class PatchFactors:
 
     def __init__(self, patches: Patches, between: Between) -> None:
         size, (width, count) = len(patches.core), patches.fringe.shape
+        self._core, self._fringe = patches.core.T, patches.fringe.T
         union = np.vstack([patches.core, patches.fringe])
         keys, read = _reader(union, between, union.size * len(union))
-        variances = read(keys, keys)
-        # Rows of the identity, eliminated along with the fringe, turn into the inverse of the core's factor.
-        identity = np.repeat(np.eye(size)[:, :, None], count, axis=2)
-        lower, _ = _cholesky(
-            lambda j: np.vstack([read(keys[j:], keys[j]), identity[j]]), len(union) + size, variances[:size]
-        )
-        self._links = np.ascontiguousarray(lower[size : len(union)].transpose(2, 0, 1))
-        self._inverse = np.ascontiguousarray(lower[len(union) :].T)
-        fringe = np.ascontiguousarray(keys[size:].T)
-        remainder = (
-            read(fringe[:, :, None], fringe[:, None]) - self._links @ self._links.swapaxes(1, 2).copy()
-        ).ravel()
+        core, fringe = keys[:size], np.ascontiguousarray(keys[size:].T)
+        # From here on the patches come first, for matrix products.
+        self._inverse = np.ascontiguousarray(_inverse_factors(read(core[:, None], core)).transpose(2, 0, 1))
+        covariances = read(fringe[:, :, None], np.ascontiguousarray(keys.T)[:, None])
+        self._links = covariances[..., :size] @ self._inverse.swapaxes(1, 2)
+        remainder = covariances[..., size:] - self._links @ self._links.swapaxes(1, 2).copy()
         patch, seat = np.divmod(np.arange(count * PATCH), PATCH)
-        picks = patches.picks + patch * width  # places in arrays (patches, fringe)
-        starts = picks * width
+        self._picks = patches.picks + patch * width  # places in arrays (patches, fringe)
+        self._seats = self._picks * PATCH + seat  # places in arrays (patches, fringe, PATCH)
+        starts = self._picks * width
+        self.rows = np.empty((size + len(starts), count * PATCH), dtype=np.intp)
+        _by_patch(self.rows[:size])[:] = self._core[:, :, None]
+        self.rows[size:] = self._fringe.take(self._picks)
         self._own = LocalFactors(
-            patches.fringe.T.ravel().take(picks),
+            self.rows[size:],
             lambda j: remainder.take(starts[j] + patches.picks[j:]),
-            variances[size:].T.ravel().take(picks),
+            read(fringe, fringe).take(self._picks),
         )
-        self._seats = picks * PATCH + seat  # places in arrays (patches, fringe, PATCH)
-        self.rows = np.vstack([np.repeat(patches.core, PATCH, axis=1), self._own.rows])
 
     def forward(self, right: np.ndarray) -> np.ndarray:
         size = self._inverse.shape[1]
         x = np.empty_like(right)
         core = np.matmul(self._inverse, _by_patch(right[..., :size, :]), out=_by_patch(x[..., :size, :]))
         explained = (self._links @ core).reshape(*right.shape[:-2], -1).take(self._seats, axis=-1)
-        x[..., size:, :] = self._own.forward(right[..., size:, :] - explained)
+        self._own.substitute(np.subtract(right[..., size:, :], explained, out=x[..., size:, :]))
+        return x
+
+    def whiten(self, table: np.ndarray) -> np.ndarray:
+        size = self._inverse.shape[1]
+        x = np.empty((len(table), *self.rows.shape))
+        core = self._inverse @ table[:, self._core, None]
+        _by_patch(x[:, :size])[:] = core
+        unexplained = table[:, self._fringe] - (self._links @ core)[..., 0]
+        x[:, size:] = unexplained.reshape(len(table), self._fringe.size).take(self._picks, axis=1)
+        self._own.substitute(x[:, size:])
         return x
 
     def backward(self, right: np.ndarray) -> np.ndarray:
@@ -127,12 +143,15 @@ class GlobalFactor:
 
     def inverse(self) -> np.ndarray:
         triangle = linalg.lapack.dpotri(self._lower, lower=1)[0]
-        whole = triangle + triangle.T
+        whole = np.add(triangle, triangle.T, order="C")
         np.fill_diagonal(whole, triangle.diagonal())
-        return whole.T  # the same, with its rows contiguous
+        return whole
 
     def forward(self, right: np.ndarray) -> np.ndarray:
         return self._solve(right, transpose=False)
+
+    def whiten(self, table: np.ndarray) -> np.ndarray:
+        return self.forward(table.T.astype(float)).T[..., None]
 
     def backward(self, right: np.ndarray) -> np.ndarray:
         return self._solve(right, transpose=True)
@@ -158,7 +177,8 @@ def _reader(rows: np.ndarray, between: Between, pair_count: int) -> tuple[np.nda
     if len(members) ** 2 > pair_count:
         return rows, padded
     # Close targets draw on the same few samples, so one table holds all their covariances.
-    table = padded(members[:, None], members).ravel()
+    table = between(members[:, None], members)
+    table[members == NO_SAMPLE] = table[:, members == NO_SAMPLE] = 0
     return places, lambda a, b: table.take(a + b * len(members))
 
 
@@ -174,12 +194,29 @@ def _cholesky(column: Column, height: int, variances: np.ndarray) -> tuple[np.nd
     inverse_pivots, floors = np.empty((size, count)), _REDUNDANT * variances
     for j in range(size):
         entries = column(j)
-        entries -= np.einsum("ikm,km->im", lower[j:, :j], lower[j, :j])
-        inverse_pivots[j] = 1.0 / np.sqrt(np.where(entries[0] > floors[j], entries[0], np.inf))
-        np.multiply(entries, inverse_pivots[j], out=lower[j:, j])
+        if j:
+            entries -= np.einsum("ikm,km->im", lower[j:, :j], lower[j, :j])
+        inverse_pivots[j] = _inverse_pivot(entries[0], floors[j])
+        np.multiply(entries[1:], inverse_pivots[j], out=lower[j + 1 :, j])
     return lower, inverse_pivots
+
+
+def _inverse_factors(matrices: np.ndarray) -> np.ndarray:
+    """L⁻¹ for matrices (rows, rows, systems), one row at a time."""
+    inverse = np.zeros(matrices.shape)
+    for j, row in enumerate(matrices):
+        links = np.einsum("ikm,km->im", inverse[:j, :j], row[:j])
+        inverse_pivot = _inverse_pivot(row[j] - np.einsum("im,im->m", links, links), _REDUNDANT * row[j])
+        links *= -inverse_pivot
+        np.einsum("im,ikm->km", links, inverse[:j, :j], out=inverse[j, :j])
+        inverse[j, j] = inverse_pivot
+    return inverse
+
+
+def _inverse_pivot(unexplained: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    return 1.0 / np.sqrt(np.where(unexplained > floor, unexplained, np.inf))
 
 
 def _by_patch(array: np.ndarray) -> np.ndarray:
     """A view of (..., rows, targets) as (..., patches, rows, PATCH)."""
-    return array.reshape(*array.shape[:-1], -1, PATCH).swapaxes(-2, -3)
+    return array.reshape(*array.shape[:-1], array.shape[-1] // PATCH, PATCH).swapaxes(-2, -3)

@@ -17,7 +17,7 @@ from scipy.spatial import cKDTree
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
 from ..errors import InputError
-from ..variography.ellipsoid import Ellipsoid, principal_axes
+from ..variography.ellipsoid import Ellipsoid, length, principal_axes
 from .search import MAX_LOCAL, TOO_MANY_REMEDY, Search
 from .sectors import sector_planes
 
@@ -28,6 +28,7 @@ NO_SAMPLE = -1
 _NUMBER_BITS = 28
 _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 _NO_KEY = np.array(np.inf).view(np.int64) | _NUMBER_MASK
+_NEVER_NEGATIVE = 1 + 4e-15  # outweighs the rounding of a squared distance near 0
 _RUN = 32  # consecutive targets that share their first pool
 _POOL_BUDGET = 120_000  # targets times candidates: small enough to stay in the processor's cache
 
@@ -81,18 +82,21 @@ class Neighbourhood:
         by_sector = self._nearest(samples, targets)
         if self._reach < np.inf:
             by_sector[_squared_distance_of(by_sector) > self._reach**2] = _NO_KEY
-        keys = np.hstack(by_sector)
+        keys = np.hstack(by_sector) if len(by_sector) > 1 else by_sector[0]
         if self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
             keys.sort(axis=1)
             keys = keys[:, : max(1, min(self._limit, (keys != _NO_KEY).sum(axis=1).max()))]
         if keys.shape[1] > MAX_LOCAL:
             raise InputError(f"Some cells have over {MAX_LOCAL:,} samples within RADIUS. {TOO_MANY_REMEDY}")
-        found = keys != _NO_KEY
-        enough = found.sum(axis=1) >= self._search.min_neighbours
+        numbers, absent = keys & _NUMBER_MASK, np.flatnonzero(keys == _NO_KEY)
+        numbers.put(absent, NO_SAMPLE)
+        counts = keys.shape[1] - np.bincount(absent // keys.shape[1], minlength=len(keys))
+        enough = counts >= self._search.min_neighbours
         if self._search.min_sectors > 1:
-            farthest = np.where(found, keys, 0).max(axis=1)
+            farthest = np.where(keys == _NO_KEY, 0, keys).max(axis=1)
             enough &= sum(part.min(axis=1) <= farthest for part in by_sector) >= self._search.min_sectors
-        return np.where(found & enough[:, None], keys & _NUMBER_MASK, NO_SAMPLE).T
+        numbers[~enough] = NO_SAMPLE
+        return numbers.T
 
     def ranked(self, points: np.ndarray) -> np.ndarray:
         """Coordinates (axes, points) in which plain distance follows the model's anisotropy."""
@@ -127,17 +131,19 @@ class Neighbourhood:
         count = targets.ranked.shape[1]
         run, size = self._run_and_pool_size(targets.ranked, depth)
         runs = np.minimum(np.arange(-(-count // run) * run), count - 1).reshape(-1, run)
-        keys, sure, budget = [], [], _POOL_BUDGET * (3 if len(self._sides) > 1 else 1)
-        for members in np.array_split(runs, min(len(runs), -(-runs.size * size // budget))):
-            own = targets.take(members)
-            centres = own.ranked.mean(axis=2)
-            distances, pools = self._tree.query(centres.T, np.arange(1, size + 1))
-            best = np.array([self._best_of_runs(samples, pools, own, sides) for sides in self._sides])
-            edge = distances[:, -1:] if size < self._tree.n else np.inf
-            covered = edge - np.sqrt(np.square(own.ranked - centres[:, :, None]).sum(axis=0))
-            keys.append(best.reshape(len(best), -1, self._quota))
-            sure.append(self._is_sure(best, covered).reshape(len(best), -1))
-        return np.hstack(keys)[:, :count], np.hstack(sure)[:, :count]
+        own = targets.take(runs)
+        centres = own.ranked.mean(axis=2)
+        distances, pools = self._tree.query(centres.T, np.arange(1, size + 1))
+        keys = np.empty((len(self._sides), *runs.shape, self._quota), dtype=np.int64)
+        step = max(1, _POOL_BUDGET * min(len(self._sides), 3) // (run * size))
+        for start in range(0, len(runs), step):
+            part = slice(start, start + step)
+            some = targets.take(runs[part])
+            for sector, sides in enumerate(self._sides):
+                keys[sector, part] = self._best_of_runs(samples, pools[part], some, sides)
+        edge = distances[:, -1:] if size < self._tree.n else np.inf
+        sure = self._is_sure(keys, edge - length(own.ranked - centres[:, :, None]))
+        return keys.reshape(len(keys), -1, self._quota)[:, :count], sure.reshape(len(keys), -1)[:, :count]
 
     def _best_of_runs(
         self, samples: _Places, pools: np.ndarray, runs: _Places, sides: np.ndarray
@@ -253,8 +259,14 @@ def _squared_distance_of(keys: np.ndarray) -> np.ndarray:
 
 def _squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Between points (axes, ..., m) and (axes, ..., n), as (..., m, n)."""
-    steps = (p[..., None] - q[..., None, :] for p, q in zip(a, b))
-    return reduce(iadd, (np.square(step, out=step) for step in steps))
+    if a.ndim == 2 or a.shape[-1] == 1:
+        steps = (p[..., None] - q[..., None, :] for p, q in zip(a, b))
+        return reduce(iadd, (np.square(step, out=step) for step in steps))
+    # For a run, |a|² + |b|² - 2ab is one small product. Measuring from one of its targets keeps the digits.
+    a, b = a - a[..., :1], b - a[..., :1]
+    a_squared, b_squared = (np.einsum("a...,a...->...", ends, ends) for ends in (a, b))
+    left = np.stack([*(-2 * a), _NEVER_NEGATIVE * a_squared, np.ones_like(a_squared)], axis=-1)
+    return left @ np.stack([*b, np.ones_like(b_squared), b_squared], axis=-2)
 
 
 def _squared_gap(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .neighbourhood import NO_SAMPLE
 PATCH = 16  # targets
 # Entries in one batch: large enough to keep numpy busy between calls, small enough to stay in cache.
 _BATCH_ENTRIES = 1_200_000
-_PLANNED_TOGETHER = 4096
+_COUNTED_TOGETHER = 256  # patches
 
 
 @dataclass(frozen=True)
@@ -29,39 +30,46 @@ class Patches:
 
 def compact_order(points: np.ndarray) -> np.ndarray:
     """An order of points (axes, points) in which each run of PATCH, and of its doublings, lies close together."""
+    # A grid's tiles are one pattern in many places, so the pattern's order is remembered.
+    return _order_of((points - points[:, :1]).astype(np.float32).tobytes(), len(points))
+
+
+@lru_cache(maxsize=8)
+def _order_of(pattern: bytes, axes: int) -> np.ndarray:
+    points = np.frombuffer(pattern, dtype=np.float32).reshape(axes, -1)
     count = points.shape[1]
     size = max(PATCH, 1 << (count - 1).bit_length())
     # Padding that sorts last lets every part be halved at once.
-    padded = np.full((len(points), size), np.nan)
+    padded = np.full((axes, size), np.nan)
     padded[:, :count] = points
     order = np.arange(size)[None]
     while order.shape[1] > PATCH:
         parts = padded.take(order, axis=1)
         longest = np.argmax(np.fmax.reduce(parts, axis=2) - np.fmin.reduce(parts, axis=2), axis=0)
         halves = np.argpartition(parts[longest, np.arange(len(order))], order.shape[1] // 2, axis=1)
-        order = np.take_along_axis(order, halves, axis=1).reshape(2 * len(order), -1)
-    return order[order < count]
+        order = order.take(halves + order.shape[1] * np.arange(len(order))[:, None])
+        order = order.reshape(2 * len(order), -1)
+    order = order[order < count]
+    order.flags.writeable = False
+    return order
 
 
 def plan_batches(rows: np.ndarray) -> Iterator[tuple[np.ndarray, Patches | None]]:
     """Batches of targets, with patches if they share enough. `rows` (neighbours, targets) is in compact order."""
-    for start in range(0, rows.shape[1], _PLANNED_TOGETHER):
-        alone = np.arange(start, min(start + _PLANNED_TOGETHER, rows.shape[1]))
-        whole = len(alone) // PATCH * PATCH
-        members, places = distinct(rows[:, start : start + whole].T)
-        if 0 < len(members) <= max(whole, 4 * len(rows)):  # otherwise the targets are too far apart to share
-            places = places.reshape(-1, PATCH, len(rows))
-            users = _count_users(places, members)
-            cores = (users == PATCH).sum(axis=1)
-            sharing = np.flatnonzero(cores >= max(len(rows) / 4, 0.6 * np.median(cores)))
-            core = cores[sharing].min(initial=len(rows))
-            entries = PATCH * (len(rows) - core) ** 2 + 4 * len(rows) ** 2
-            for part in _batches(sharing, entries):
-                targets = alone[:whole].reshape(-1, PATCH)[part].ravel()
-                yield targets, _patches(members, places[part], users[part], cores[part].min())
-            alone = np.delete(alone, (sharing[:, None] * PATCH + np.arange(PATCH)).ravel())
-        for targets in _batches(alone, len(rows) ** 2):
-            yield targets, None
+    size, count = rows.shape
+    alone = np.ones(count, dtype=bool)
+    if count >= PATCH:
+        unions = _Unions(rows[:, : count // PATCH * PATCH].T.reshape(-1, PATCH, size))
+        # A batch can use only the smallest of its cores, so patches with like cores go together.
+        order = np.argsort(unions.cores, kind="stable")
+        core = unions.cores[order[len(order) // 2]]
+        sharing = order[unions.cores[order] >= max(size / 4, 0.6 * core)]
+        for part in _batches(sharing, PATCH * (size - core) ** 2 + 4 * size**2):
+            targets = (PATCH * part[:, None] + np.arange(PATCH)).ravel()
+            alone[targets] = False
+            yield targets, unions.patches(part)
+    for targets in _batches(np.flatnonzero(alone), size**2):
+        yield targets, None
 
 
 def distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -79,22 +87,38 @@ def _batches(items: np.ndarray, entries_each: int) -> list[np.ndarray]:
     return np.array_split(items, count) if count else []
 
 
-def _count_users(places: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """How many of each patch's targets use each member: (patches, members). Padding never counts as shared."""
-    codes = places + len(members) * np.arange(len(places))[:, None, None]
-    users = np.bincount(codes.ravel(), minlength=len(places) * len(members)).reshape(len(places), -1)
-    users[:, members == NO_SAMPLE] = 1
-    return users
+class _Unions:
+    """The rows that each patch uses, with those first that all its targets use: its core."""
 
+    def __init__(self, rows: np.ndarray) -> None:
+        """`rows` is (patches, PATCH, neighbours)."""
+        self.cores, self._widths = np.zeros((2, len(rows)), dtype=np.intp)
+        self._rows = np.full((len(rows), rows[0].size), NO_SAMPLE, dtype=np.int32)
+        self._places = np.empty(rows.shape, dtype=np.int16)  # of each neighbour, in its patch's union
+        for start in range(0, len(rows), _COUNTED_TOGETHER):
+            self._count(rows[start : start + _COUNTED_TOGETHER], start)
 
-def _patches(members: np.ndarray, places: np.ndarray, users: np.ndarray, core: int) -> Patches:
-    """`places` is (patches, PATCH, neighbours)."""
-    width = np.count_nonzero(users, axis=1).max()
-    ranked = np.argsort((PATCH - users).astype(np.int8), axis=1, kind="stable")[:, :width]
-    starts = users.shape[1] * np.arange(len(users))[:, None]
-    rank = np.empty(users.size, dtype=np.intp)
-    rank[ranked + starts] = np.arange(width) - core
-    picks = rank.take(places + starts[:, :, None])
-    picks = picks[picks >= 0].reshape(len(users) * PATCH, -1)
-    rows = members.take(ranked.T)
-    return Patches(rows[:core], rows[core:], np.ascontiguousarray(picks.T))
+    def patches(self, which: np.ndarray) -> Patches:
+        core, width = self.cores[which].min(), self._widths[which].max()
+        places = self._places[which].ravel()
+        picks = places.compress(places >= core).reshape(len(which) * PATCH, -1)
+        rows = self._rows[which, :width].T.astype(np.intp, order="C")
+        return Patches(rows[:core], rows[core:], (picks - int(core)).T.astype(np.intp, order="C"))
+
+    def _count(self, rows: np.ndarray, start: int) -> None:
+        members, codes = distinct(rows)
+        if len(members) > max(PATCH * len(rows), 4 * rows.shape[2]):  # the targets are too far apart to share
+            return
+        here = slice(start, start + len(rows))
+        codes += len(members) * np.arange(len(rows))[:, None, None]  # one for each patch and member
+        users = np.bincount(codes.ravel())
+        used = np.flatnonzero(users > 0)
+        patch, member = np.divmod(used, len(members))
+        in_core = (users[used] == PATCH) & (members[member] != NO_SAMPLE)
+        self.cores[here], self._widths[here] = np.bincount(patch, in_core), np.bincount(patch)
+        order = np.argsort((2 * patch + ~in_core).astype(np.int16), kind="stable")
+        places = np.arange(len(used)) - (np.cumsum(self._widths[here]) - self._widths[here])[patch]
+        self._rows[start + patch, places] = members[member[order]]
+        place_of = np.empty(len(users), dtype=np.int16)
+        place_of[used[order]] = places
+        self._places[here] = place_of.take(codes)

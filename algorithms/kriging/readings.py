@@ -16,7 +16,7 @@ def read_estimate(
 
     `values` has one for each row, and `mean` is what has been taken from them.
     """
-    estimate, variance = solution.estimate(values[:, None].astype(float))[0, 0] + mean, solution.variance[0]
+    estimate, variance = solution.estimate(values[:, None])[0, 0] + mean, solution.variance[0]
     results = {"estimate": estimate, "variance": variance}
     if diagnostics:
         positive, slope = np.maximum(solution.weights[0], 0).sum(axis=0), solution.slope_of_regression[0]

@@ -19,9 +19,10 @@ class Inverse:
     """C⁻¹, and its products with the drift terms (terms, rows)."""
 
     def __init__(self, factor: GlobalFactor, terms: np.ndarray) -> None:
-        self.rows, self.matrix = factor.rows, factor.inverse()
-        self.of_terms = terms @ self.matrix
-        self.among_terms = self.of_terms @ terms.T
+        self.rows, self._matrix = factor.rows, factor.inverse()
+        self._of_terms = terms @ self._matrix
+        self._among_terms = self._of_terms @ terms.T
+        self._of_tables: dict[bytes, np.ndarray] = {}
 
     @classmethod
     def of(cls, factor: GlobalFactor, terms: np.ndarray) -> Inverse | None:
@@ -31,41 +32,57 @@ class Inverse:
         """The factor for right-hand sides that are 0 outside the `touched` rows; None if delicate or no gain."""
         if not 0 < len(touched) < len(self.rows) / 2:
             return None
-        images = np.vstack([self.matrix[touched], self.of_terms])
-        links = images[:, touched]
-        gram = np.hstack([links, np.vstack([links[len(touched) :].T, self.among_terms])])
+        among_rows, links = (
+            self._matrix.take(touched[:, None] * len(self.rows) + touched),
+            self._of_terms[:, touched],
+        )
+        gram = np.block([[among_rows, links.T], [links, self._among_terms]])
         try:
             with BLAS_TURN:
-                lower = np.linalg.cholesky(gram)
+                lower = np.linalg.cholesky(gram.T)  # the same matrix, in LAPACK's order
         except np.linalg.LinAlgError:  # collinear drift terms
             return None
         steady = (lower.diagonal() > _LEAST_PIVOT * np.sqrt(gram.diagonal())).all()
-        return ReducedFactor(self.rows, images, lower, len(touched)) if steady else None
+        return ReducedFactor(self, touched, lower) if steady else None
+
+    def images(self, touched: np.ndarray) -> np.ndarray:
+        """C⁻¹ times the span's vectors: (span, rows)."""
+        return np.vstack([self._matrix[touched], self._of_terms])
+
+    def images_times(self, touched: np.ndarray, table: np.ndarray) -> np.ndarray:
+        """`images` times a table (columns, rows). Every batch brings the same tables, so each is solved once."""
+        key = table.astype(float).tobytes()
+        if key not in self._of_tables:
+            if len(key) * (len(self._of_tables) + 1) > self._matrix.nbytes:  # too much to remember
+                return self.images(touched) @ table.T
+            self._of_tables[key] = np.vstack([self._matrix @ table.T, self._of_terms @ table.T])
+        solved = self._of_tables[key]
+        return np.vstack([solved[touched], solved[len(self.rows) :]])
 
 
 class ReducedFactor:
     """A GlobalFactor whose whitened vectors are coordinates within the span."""
 
-    def __init__(self, rows: np.ndarray, images: np.ndarray, lower: np.ndarray, touched_count: int) -> None:
-        self.rows, self._images, self._lower, self._count = rows, images, lower, touched_count
+    def __init__(self, inverse: Inverse, touched: np.ndarray, lower: np.ndarray) -> None:
+        self.rows, self._inverse, self._touched, self._lower = inverse.rows, inverse, touched, lower
 
     @property
     def terms(self) -> np.ndarray:
         """The whitened drift terms (terms, span, 1)."""
-        return self._lower[self._count :, :, None]
+        return self._lower[len(self._touched) :, :, None]
 
     def of_touched(self, right: np.ndarray) -> np.ndarray:
         """Whitens right-hand sides (quantities, touched rows, targets)."""
         with BLAS_TURN:
-            return self._lower[: self._count].T @ right
+            return self._lower[: len(self._touched)].T @ right
 
-    def forward(self, values: np.ndarray) -> np.ndarray:
+    def whiten(self, table: np.ndarray) -> np.ndarray:
         with BLAS_TURN:
-            return linalg.solve_triangular(self._lower, self._images @ values, lower=True, check_finite=False)
+            return self._solve(self._inverse.images_times(self._touched, table)).T[..., None]
 
     def backward(self, whitened: np.ndarray) -> np.ndarray:
         with BLAS_TURN:
-            return (
-                linalg.solve_triangular(self._lower, self._images, lower=True, check_finite=False).T
-                @ whitened
-            )
+            return self._solve(self._inverse.images(self._touched)).T @ whitened
+
+    def _solve(self, right: np.ndarray) -> np.ndarray:
+        return linalg.solve_triangular(self._lower, right, lower=True, check_finite=False)

@@ -39,6 +39,8 @@ class RowSearch:
 
     def find(self, tile: Tile) -> np.ndarray:
         """Rows (neighbours, targets), padded with NO_SAMPLE."""
+        if len(self._neighbourhoods) == 1:
+            return self._neighbourhoods[0].find(tile.withholding(self._holdouts(tile)[0]))
         found: dict[Neighbourhood, np.ndarray] = {}
         parts = []
         for neighbourhood, holdout, first in zip(self._neighbourhoods, self._holdouts(tile), self._firsts):

@@ -16,7 +16,11 @@ from scipy import optimize, special
 def spherical(h: np.ndarray) -> np.ndarray:
     """1.5h - 0.5h³, and 1 beyond the range."""
     h = np.minimum(h, 1.0)
-    return h * (1.5 - 0.5 * h * h)
+    cubic_part = h * h  # in place from here on: this is the hottest formula of all
+    cubic_part *= -0.5
+    cubic_part += 1.5
+    h *= cubic_part
+    return h
 
 
 def exponential(h: np.ndarray) -> np.ndarray:

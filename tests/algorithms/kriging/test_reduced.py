@@ -41,3 +41,17 @@ def test_it_equals_the_plain_solution(monkeypatch, variables, settings, block):
     for name in plain:
         np.testing.assert_allclose(ours[name], plain[name], atol=1e-9)
     assert block is not None or not ours[3][: len(on_samples), 0].any()
+
+
+def test_remembered_tables_are_told_apart_even_when_there_are_too_many():
+    rng = np.random.default_rng(1)
+    kriging = engine.Kriging.build(Layout.of(rng.uniform(0, 100, (700, 2))), MODEL, Search(0))
+    tables = rng.normal(size=(4, 700, 200))
+
+    def read(solution, _):
+        assert type(solution._factor) is ReducedFactor
+        for table in [*tables, tables[0]]:
+            np.testing.assert_allclose(solution.estimate(table)[0], table.T @ solution.weights[0], atol=1e-9)
+        return {"variance": solution.variance[0]}
+
+    kriging.map(Tile(rng.uniform(40, 60, (50, 2))), read)
