@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial, reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
 from itertools import product
 
 import numpy as np
@@ -20,6 +20,7 @@ BLOCK = 256
 BATCHES_PER_JOB = 16
 # Up to this many pairs are listed outright, which wastes nothing on pairs out of reach.
 MAX_LISTED = 1_500_000
+_EVERY_WAY = (0.0, 0.0, 0.0), math.pi
 
 
 class Steps:
@@ -33,30 +34,42 @@ class Steps:
         squares = (np.square(step, out=step) for step in map(np.subtract, heads, tails))
         total = reduce(operator.iadd, squares)
         self.distance = np.sqrt(total, out=total)
+        self._known_cone: tuple[Sequence[float], float] | None = None
 
     def along(self, axis: np.ndarray) -> np.ndarray:
         """Each step's product with a vector (east, north, up)."""
-        tails, heads = (sum(map(operator.mul, end, axis)) for end in (self._tails, self._heads))
-        return np.subtract(heads, tails)
+        own = axis[: len(self._tails)]
+        return np.einsum("a,a...->...", own, self._heads) - np.einsum("a,a...->...", own, self._tails)
 
     def least_angle(self, axis: np.ndarray) -> float:
         """No step comes closer than this many degrees to a unit vector or its opposite."""
         centre, spread = self._cone
-        return math.degrees(math.acos(min(abs(sum(map(operator.mul, centre, axis))), 1.0)) - spread)
+        return math.degrees(math.acos(min(abs(_dot(centre, axis.tolist())), 1.0)) - spread)
 
-    @cached_property
-    def _cone(self) -> tuple[np.ndarray, float]:
+    @property  # not cached_property: before Python 3.12 its one lock would make all threads queue
+    def _cone(self) -> tuple[Sequence[float], float]:
         """The axis and half angle of a cone that holds every step."""
-        if self.distance.ndim == 1:  # Listed pairs point every way.
-            return np.zeros(3), math.pi
-        tails, heads = (end.reshape(len(end), -1) for end in (self._tails, self._heads))
-        sides = zip(heads.min(axis=1) - tails.max(axis=1), heads.max(axis=1) - tails.min(axis=1))
-        corners = np.array(list(product(*sides)))
-        centre = corners.sum(axis=0)
-        lengths = np.linalg.norm(corners, axis=1) * np.linalg.norm(centre)
-        if not (corners @ centre > 0).all():
-            return np.zeros(3), math.pi
-        return centre / np.linalg.norm(centre), math.acos(min((corners @ centre / lengths).min(), 1.0))
+        if self._known_cone is None:
+            # Listed pairs point every way.
+            self._known_cone = _EVERY_WAY if self.distance.ndim == 1 else _cone(self._tails, self._heads)
+        return self._known_cone
+
+
+def _cone(tails: np.ndarray, heads: np.ndarray) -> tuple[Sequence[float], float]:
+    tails, heads = tails.reshape(len(tails), -1), heads.reshape(len(heads), -1)
+    low, high = (
+        (heads.min(axis=1) - tails.max(axis=1)).tolist(),
+        (heads.max(axis=1) - tails.min(axis=1)).tolist(),
+    )
+    centre, corners = list(map(operator.add, low, high)), list(product(*zip(low, high)))
+    if min(_dot(corner, centre) for corner in corners) <= 0:
+        return _EVERY_WAY
+    centre = [part / math.hypot(*centre) for part in centre]
+    return centre, math.acos(min(1.0, *(_dot(corner, centre) / math.hypot(*corner) for corner in corners)))
+
+
+def _dot(a: Sequence[float], b: Sequence[float]) -> float:
+    return sum(map(operator.mul, a, b))
 
 
 def estimate_pairs(points: np.ndarray, distances: np.ndarray) -> np.ndarray:
@@ -83,7 +96,7 @@ def pair_jobs(points: np.ndarray, reach: float, expected: float) -> tuple[Iterat
         for k, block in enumerate(blocks):
             near = [blocks[other] for other in partners(k)]
             for start in range(0, len(near), BATCHES_PER_JOB):
-                yield partial(_block_batches, block, near[start : start + BATCHES_PER_JOB])
+                yield partial(_block_batches, points, reach, block, near[start : start + BATCHES_PER_JOB])
 
     return jobs(), sum(math.ceil(len(partners(k)) / BATCHES_PER_JOB) for k in range(len(blocks)))
 
@@ -95,13 +108,19 @@ def _listed_batches(points: np.ndarray, reach: float) -> Iterator[Batch]:
         yield tails, heads
 
 
-def _block_batches(block: np.ndarray, others: list[np.ndarray]) -> Iterator[Batch]:
-    for other in others:
-        if other is block:
-            tails, heads = np.triu_indices(len(block), 1)
-            yield block[tails], block[heads]
-        else:
-            yield block[:, None], other[None, :]
+def _block_batches(
+    points: np.ndarray, reach: float, block: np.ndarray, others: list[np.ndarray]
+) -> Iterator[Batch]:
+    if others[0] is block:
+        tails, heads = np.triu_indices(len(block), 1)
+        yield block[tails], block[heads]
+        others = others[1:]
+    if others:
+        heads = np.concatenate(others)  # of which the far side may be out of the whole block's reach
+        gaps = points[heads] - points[heads].clip(points[block].min(axis=0), points[block].max(axis=0))
+        heads = heads[np.einsum("na,na->n", gaps, gaps) <= reach * reach]
+        for start in range(0, len(heads), BLOCK):
+            yield block[:, None], heads[None, start : start + BLOCK]
 
 
 def _blocks(points: np.ndarray, members: np.ndarray) -> Iterator[np.ndarray]:

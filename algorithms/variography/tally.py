@@ -127,7 +127,7 @@ def _add_up(axes: np.ndarray, values: np.ndarray, bins: Bins, measure: Measure, 
 def _add_batch(
     axes: np.ndarray, values: np.ndarray, bins: Bins, measure: Measure, tails: np.ndarray, heads: np.ndarray
 ) -> np.ndarray:
-    steps = Steps(axes[:, tails], axes[:, heads])
+    steps = Steps(axes.take(tails, axis=1), axes.take(heads, axis=1))
     terms = [steps.distance, *measure.terms(values[..., tails], values[..., heads])]
     return bins.add_up(steps, terms, measure.one_way)
 
