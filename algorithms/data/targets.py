@@ -152,10 +152,13 @@ class Grid:
 
     def centres(self, window: Window) -> np.ndarray:
         """The centres of a window's cells, level by level and then row by row."""
-        x = self.west + (np.array(window.columns) + 0.5) * self.cell_x
-        y = self.north - (np.array(window.rows) + 0.5) * self.cell_y
-        axes = [self.levels.centres[window.levels], y, x] if self.levels else [y, x]
-        return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")[::-1]])
+        levels, rows, columns = window.slices
+        centres = np.empty((*window.shape, 3 if self.levels else 2))
+        centres[..., 0] = self.west + (np.arange(columns.start, columns.stop) + 0.5) * self.cell_x
+        centres[..., 1] = self.north - (np.arange(rows.start, rows.stop)[:, None] + 0.5) * self.cell_y
+        if self.levels:
+            centres[..., 2] = self.levels.centres[levels, None, None]
+        return centres.reshape(-1, centres.shape[-1])
 
 
 def _pieces(count: int, size: int) -> list[range]:

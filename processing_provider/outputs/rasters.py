@@ -137,7 +137,9 @@ class RasterWriter:
         bands = [
             name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
         ]
-        data = np.where(np.isnan(cube), self._no_data, cube).astype(self._type).tobytes()
+        cube = cube.astype(np.float32, order="C")
+        cube[np.isnan(cube)] = self._no_data
+        data = cube.astype(self._type, copy=False).tobytes()
         self._unflushed += len(data)
         with gdal_errors():
             size = len(window.columns), len(window.rows)
@@ -170,13 +172,18 @@ class RasterWriter:
         return Preview(band, np.full((rows, columns), np.nan), grid.bounds, ramp, section)
 
     def _keep_for_previews(self, window: Window, cube: np.ndarray) -> None:
-        levels, rows, columns = (np.array(axis) for axis in (window.levels, window.rows, window.columns))
-        on_row, on_column = rows % self._stride == 0, columns % self._stride == 0
+        (rows, into_rows), (columns, into_columns) = map(self._thinned, (window.rows, window.columns))
+        middle = self._grid.rows // 2
         for name, preview in zip(self._shown, self.previews):
-            kept, across = cube[name][:, :, on_column], columns[on_column] // self._stride
-            for level in kept[levels == self._shown_level]:
-                preview.values[np.ix_(rows[on_row] // self._stride, across)] = level[on_row]
-            if preview.section and self._grid.rows // 2 in window.rows:
-                preview.section.values[np.ix_(-1 - levels, across)] = kept[
-                    :, window.rows.index(self._grid.rows // 2)
+            kept = cube[name][:, :, columns]
+            if self._shown_level in window.levels:
+                preview.values[into_rows, into_columns] = kept[window.levels.index(self._shown_level), rows]
+            if preview.section and middle in window.rows:
+                preview.section.values[::-1][window.slices[0], into_columns] = kept[
+                    :, window.rows.index(middle)
                 ]
+
+    def _thinned(self, cells: range) -> tuple[slice, slice]:
+        """Those of a window's rows or columns that a preview keeps, and their places in it."""
+        first, stop = (-(-edge // self._stride) for edge in (cells.start, cells.stop))
+        return slice(first * self._stride - cells.start, None, self._stride), slice(first, stop)
