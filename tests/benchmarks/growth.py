@@ -20,7 +20,7 @@ from qgis.core import QgsApplication
 from support.benchmark import save_points
 from support.qgis_app import make_raster, run, start
 
-SAMPLES, CELLS, SIDE, HOLE_LENGTH = 500, 5000, 1000, 10
+SAMPLES, CELLS, SIDE, HOLE_LENGTH = 5000, 50_000, 1000, 10
 LIMIT = 15  # ten times the work, with room for a search's logarithm and for noise
 LEAST_SECONDS, LEAST_MEGABYTES = 0.1, 10  # below these, a ratio would be mostly noise
 METALS, MASSES = ["Cu", "Zn", "Pb"], ["coarse", "medium", "fine"]

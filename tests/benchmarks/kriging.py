@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from support import ROOT
-from support.benchmark import WALKER_VGM, compare, time_r, walker_job
+from support.benchmark import REPEATS, WALKER_VGM, compare, time_r, walker_job
 from support.qgis_app import read_raster
 
 PEER_PYTHON = ROOT / "build" / "peers" / "bin" / "python"
@@ -40,7 +40,7 @@ def python_peer(name, folder, cell, neighbours):
 
 
 def saga(folder, cell, neighbours):
-    """Its whole command, which is all that can be timed. It insists on fitting the sills, so its map differs."""
+    """Its whole command, which is all that can be timed."""
     options = {
         "POINTS": "samples.shp",
         "FIELD": "V",
@@ -49,8 +49,8 @@ def saga(folder, cell, neighbours):
         "TARGET_USER_XMAX": 260.5 - cell / 2,
         "TARGET_USER_YMIN": 0.5 + cell / 2,
         "TARGET_USER_YMAX": 300.5 - cell / 2,
-        "VAR_MODEL": "a+b*ifelse(x>45,1,1.5*x/45-0.5*x^3/45^3)",
-        "VAR_NSKIP": 20,
+        "VAR_MODEL": "6000+60000*ifelse(gt(x,45),1,1.5*x/45-0.5*(x/45)^3)",
+        "VAR_NSKIP": 20,  # it computes a variogram even for a fixed model, so that is kept short
         "TQUALITY": 1,
         "SEARCH_RANGE": 1,
         "SEARCH_POINTS_ALL": int(not neighbours),
@@ -84,13 +84,12 @@ PEERS = {
 
 def race(folder, count, cell, neighbours):
     print(f"\n{count:,} samples, {260 / cell:.0f} x {300 / cell:.0f} cells, {neighbours or 'all'} neighbours")
-    parameters, finished = (
-        {**walker_job(count, cell, neighbours, folder), "VARIANCE": folder / "variance.tif"},
-        {},
-    )
+    parameters = {**walker_job(count, cell, neighbours, folder), "VARIANCE": folder / "variance.tif"}
+    finished = {}
     for name, peer in PEERS.items():
         try:
-            finished[name] = peer(folder, cell, neighbours)
+            runs = [peer(folder, cell, neighbours) for _ in range(REPEATS)]
+            finished[name] = min(runs, key=lambda run: run[0])
         except subprocess.TimeoutExpired:
             print(f"{name:16} stopped after {PATIENCE_SECONDS} s")
     ratio = compare("ordinarykriging", parameters, min(seconds for seconds, _ in finished.values()))
@@ -98,12 +97,13 @@ def race(folder, count, cell, neighbours):
     for name, (seconds, theirs) in finished.items():
         agree = np.isclose(ours, theirs, rtol=1e-6, atol=1e-6).reshape(2, -1).all(axis=0)
         print(f"{name:16} {seconds:6.2f} s  {agree.sum():,} of {len(agree):,} cells agree to 1e-6")
-    return ratio >= TARGET
+    return ratio
 
 
 if __name__ == "__main__":
     met = []
-    for job in (10_000, 0.5, 24), (2000, 2, 0):
+    # The last job has no target. It is small, so that every peer finishes and can be checked for agreement.
+    for *job, target in (10_000, 0.5, 24, TARGET), (2000, 2, 0, TARGET), (500, 4, 24, 0):
         with tempfile.TemporaryDirectory() as temporary:
-            met.append(race(Path(temporary), *job))
+            met.append(race(Path(temporary), *job) >= target)
     sys.exit(not all(met))

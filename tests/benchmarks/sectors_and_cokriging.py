@@ -37,7 +37,7 @@ JOBS = {
 def main(folder):
     common, ratios = {**walker_job(5000, 1, 24, folder), "VARIANCE": folder / "variance.tif"}, []
     for title, (call, tool, settings) in JOBS.items():
-        gstat = time_r(SET_UP, call, 'writeBin(result[[1]], "gstat.bin")', folder, repeats=1)
+        gstat = time_r(SET_UP, call, 'writeBin(result[[1]], "gstat.bin")', folder)
         print(f"\n5,000 samples, 260 x 300 cells, {title}\n{'gstat':16} {gstat:6.2f} s")
         ratios.append(compare(tool, {**common, **settings}, gstat))
         agree = np.isclose(

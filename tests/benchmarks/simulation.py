@@ -33,7 +33,6 @@ def speed(folder):
         'krige(S ~ 1, samples, cells, vgm(0.9, "Sph", 45, 0.1), nmax = 24, beta = 0, nsim = 100, debug.level = 0)',
         "NULL",
         folder,
-        repeats=1,
     )
     print("2,000 samples, 260 x 300 cells, 24 neighbours, 100 sequential realizations")
     print(f"{'gstat':16} {gstat:6.2f} s")

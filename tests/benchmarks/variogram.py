@@ -20,7 +20,6 @@ def main(folder):
         "variogram(V ~ 1, samples, width = 5, cutoff = 100, alpha = c(0, 45, 90, 135))",
         'write.csv(result, "gstat.csv")',
         folder,
-        repeats=1,
     )
     print(f"20,000 samples, 4 directions, 20 lags of 5, every pair\n{'gstat':16} {gstat:6.2f} s")
     ratio = compare("variogram", {"INPUT": layer, **settings}, gstat)

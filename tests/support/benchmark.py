@@ -97,7 +97,7 @@ def compare(tool, parameters, peer_seconds):
     """Print a tool's times on all cores and on one beside a peer's, and return the first ratio."""
     timings = {
         "Jazida": time_tool(tool, parameters),
-        "Jazida, one core": time_tool(tool, parameters, 1, repeats=2),
+        "Jazida, one core": time_tool(tool, parameters, 1),
     }
     for name, timing in timings.items():
         ratio = peer_seconds / timing.seconds
