@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ...algorithms.classification.shares import shares_of_labels
-from ...algorithms.data.assays import read_assays
 from ...algorithms.data.column_names import usual_column
 from ...algorithms.data.lab_cells import Flag, read_cells
 from ...algorithms.data.numbers import quoted
@@ -39,7 +38,8 @@ def read_numbers(run: Run, rows: TableRows) -> dict[str, np.ndarray]:
             name.casefold()
             for name in (*rows.used, *run.fields("CATEGORY_FIELDS"), run.text("DOMAIN_FIELD") or "")
         ]
-        free = [name for name in rows.names if name.casefold() not in taken]
+        companions = set(map(rows.companion, rows.names))
+        free = [name for name in rows.names if name.casefold() not in taken and name not in companions]
         fields = [
             name for name in free if not usual_column("label", [name]) and _holds_numbers(run, rows, name)
         ]
@@ -47,7 +47,7 @@ def read_numbers(run: Run, rows: TableRows) -> dict[str, np.ndarray]:
             message = tr("The fields {fields} were left out. To use them, set FIELDS or CATEGORY_FIELDS.")
             run.journal.note(message.format(fields=quoted(others)))
     rules = samples.read_rules(run)
-    assays = {field: read_assays(rows.cells(field), field, rules, run.journal) for field in fields}
+    assays = {field: rows.assays(field, rules) for field in fields}
     background = run.number("UNASSAYED_VALUE")
     for field, values in assays.items():
         if background is not None and (blank := np.isnan(values)).any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,7 +13,6 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
-    QgsPoint,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
@@ -35,7 +35,7 @@ class PointRows:
     def __init__(
         self, name: str, source: QgsProcessingFeatureSource, fields: Sequence[str], journal: Journal
     ) -> None:
-        self.source = source
+        self._name, self.source = name, source
         self.wkb_type = QgsWkbTypes.singleType(source.wkbType())
         if QgsWkbTypes.flatType(self.wkb_type) != POINT:
             raise InputError(
@@ -50,8 +50,7 @@ class PointRows:
         key = source.fields().lookupField("fid")
         indexes += [key] if key >= 0 else []
         ids, points, columns = self._read(indexes, journal)
-        # A selection comes in no particular order.
-        order = np.argsort(_rank(ids), kind="stable")
+        order = layer_order(ids)
         self.feature_ids, self.points = ids[order], points[order]
         rows = order.tolist()
         columns = [[column[row] for row in rows] for column in columns]
@@ -66,21 +65,27 @@ class PointRows:
         return len(self.points)
 
     def features(self, journal: Journal) -> Iterator[QgsFeature]:
-        """A feature for each row, with all its attributes and a single point."""
-        for feature in sorted(self._each(QgsFeatureRequest(), journal), key=lambda each: _rank(each.id())):
-            for point in _parts(feature.geometry()) or [None]:
-                row = QgsFeature(feature)
-                row.setGeometry(QgsGeometry() if point is None else QgsGeometry(point))
-                yield row
+        """A feature for each row, with all its attributes and a single point. Only those that come early are held."""
+        arriving = self._each(QgsFeatureRequest(), journal)
+        early: dict[int, deque[QgsFeature]] = {}
+        for wanted in map(int, self.feature_ids):
+            while wanted not in early:
+                if (feature := next(arriving, None)) is None:
+                    message = tr("The layer in {name} changed during the run. Run the tool again.")
+                    raise InputError(message.format(name=self._name))
+                early.setdefault(feature.id(), deque()).extend(_single_points(feature))
+            yield early[wanted].popleft()
+            if not early[wanted]:
+                del early[wanted]
 
     def _read(self, indexes: list[int], journal: Journal) -> tuple[np.ndarray, np.ndarray, list[list[Any]]]:
         """Ids, points and columns. Nothing is kept by the row, since a million small lists fill the memory."""
         ids, points = array("q"), array("d")
         columns: list[list[Any]] = [[] for _ in indexes]
         for feature in self._each(QgsFeatureRequest().setSubsetOfAttributes(indexes), journal):
-            for point in _parts(feature.geometry()) or [None]:
+            for place in places_of(feature):
                 ids.append(feature.id())
-                points.extend(_NOWHERE if point is None else (point.x(), point.y(), point.z()))
+                points.extend(place)
                 for index, column in zip(indexes, columns):
                     column.append(plain_value(feature.attribute(index)))
         return np.array(ids, dtype=np.int64), np.array(points, dtype=float).reshape(-1, 3), columns
@@ -105,10 +110,18 @@ def _companions(source: QgsProcessingFeatureSource, indexes: dict[str, int]) -> 
     return {field: index for field, index in found.items() if index is not None}
 
 
-def _rank(ids: Any) -> Any:
-    """Unsaved features have ids that count down from -1, and belong after the rest."""
-    return abs(ids) + (ids < 0) * 2**62
+def layer_order(ids: np.ndarray) -> np.ndarray:
+    """A selection comes in no particular order. Unsaved features count down from -1, and belong last."""
+    return np.argsort(abs(ids) + (ids < 0) * 2**62, kind="stable")
 
 
-def _parts(geometry: QgsGeometry) -> list[QgsPoint]:
-    return list(geometry.vertices())
+def places_of(feature: QgsFeature) -> list[tuple[float, ...]]:
+    """X, Y and Z of each of a feature's points; one place of NaN if it has none."""
+    return [(point.x(), point.y(), point.z()) for point in feature.geometry().vertices()] or [_NOWHERE]
+
+
+def _single_points(feature: QgsFeature) -> Iterator[QgsFeature]:
+    for point in list(feature.geometry().vertices()) or [None]:
+        row = QgsFeature(feature)
+        row.setGeometry(QgsGeometry() if point is None else QgsGeometry(point))
+        yield row

@@ -6,11 +6,13 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsWkbTypes
 
 from ...algorithms.data.assays import AssayRules, read_assays
+from ...algorithms.data.censoring import companion_of, join_censoring
 from ...algorithms.data.column_names import usual_column
 from ...algorithms.errors import InputError
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ..run import Run
 from ..translation import tr
+from .point_rows import field_index, layer_order
 
 
 class TableRows:
@@ -24,7 +26,7 @@ class TableRows:
         self.names: list[str] = source.fields().names()
         self.used: list[str] = []
         self.has_points = QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkbType())) == POINT
-        self._fields, self._rows, ids, vertices = source.fields(), [], [], []
+        self._source, self._rows, ids, vertices = source, [], [], []
         for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), SKIP_VALIDITY_CHECKS)):
             if count % 5000 == 0:
                 run.journal.progress(0.0)
@@ -32,7 +34,7 @@ class TableRows:
             self._rows.append(tuple(map(plain_value, feature.attributes())))
             if self.has_points:
                 vertices.append(feature.geometry().vertexAt(0))
-        order = np.argsort(ids)  # a selection comes in no particular order
+        order = layer_order(np.array(ids, dtype=np.int64))
         self._rows = [self._rows[row] for row in order]
         self.points = np.full((len(ids), 3), np.nan)
         if vertices:
@@ -42,6 +44,18 @@ class TableRows:
         self._run.journal.progress(0.0)
         index = self._index(field)
         return [row[index] for row in self._rows]
+
+    def companion(self, field: str) -> str | None:
+        """The column in which the import marked the field's censored values."""
+        index = companion_of(self._index(field), self.names)
+        return None if index is None else self.names[index]
+
+    def assays(self, field: str, rules: AssayRules) -> np.ndarray:
+        """A column of assays. A value that the import marked as censored follows the rules again."""
+        cells, journal = self.cells(field), self._run.journal
+        if companion := self.companion(field):
+            cells = join_censoring(cells, self.cells(companion), field, journal)
+        return read_assays(cells, field, rules, journal)
 
     def find(self, parameter: str, role: str) -> str | None:
         """The column that the parameter names, or else the one with a usual name for the role."""
@@ -69,8 +83,4 @@ class TableRows:
         return read_assays(self.cells(field), field, rules, self._run.journal)
 
     def _index(self, field: str) -> int:
-        index = self._fields.lookupField(field)
-        if index < 0:
-            message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
-            raise InputError(message.format(name=self.name, field=field, fields=", ".join(self.names)))
-        return index
+        return field_index(self.name, self._source, field)

@@ -23,6 +23,12 @@ def composite(tmp_path, log):
     return composite
 
 
+@pytest.mark.parametrize(("rule", "grades"), [(0, [0.1, 3]), (1, [0.2, 3]), (2, [3])])
+def test_imported_censoring_follows_the_rule_and_is_no_assay_itself(composite, rule, grades):
+    points, _ = composite("hole,from,to,Au,Au_lim\nA,0,1,0.1,<0.2\nA,1,2,3,\n", BELOW_DETECTION=rule)
+    assert (list(points.filter(like="Au")), list(points.Au)) == (["Au", "Au_len"], grades)
+
+
 def test_portuguese_text_tables_need_no_settings(composite, log):
     points, problems = composite(
         "Furo;Amostra;De;Até;Au;Lito\nF1;7;0;1,5;<0,2;SAP\nF1;8;1,5;3;2,5;BX1\nF1;9;3;4,5;;BX1\n",
