@@ -55,7 +55,7 @@ class Estimation:
         if self.groups is None:
             return None
         with run.journal.stage(0.85, 0.92):
-            self.comparison = validation.validate(run, survey, estimator, self.groups, covariates)
+            self.comparison = validation.validate(run, survey, estimator, self.groups, covariates, checks)
         if not run.wants("REPORT"):
             return None
         report = Report(run, title.format(field=survey.name))

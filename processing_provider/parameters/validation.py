@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
@@ -13,6 +13,7 @@ from ...algorithms.journal import Journal
 from ...algorithms.validation.advice import advise_on_holes, advise_on_validation
 from ...algorithms.validation.cross_validation import cross_validate, holdout_groups
 from ...algorithms.validation.statistics import STATISTICS, Comparison
+from ..outputs.estimates import Check
 from ..outputs.layers import write_rows
 from ..outputs.styles import Ramp
 from ..run import Run
@@ -65,12 +66,28 @@ def read(run: Run, survey: Survey, usual_folds: int | None = None) -> np.ndarray
 
 
 def validate(
-    run: Run, survey: Survey, estimator: Estimator, groups: np.ndarray, covariates: np.ndarray | None = None
+    run: Run,
+    survey: Survey,
+    estimator: Estimator,
+    groups: np.ndarray,
+    covariates: np.ndarray | None = None,
+    checks: Sequence[Check] = (),
 ) -> Comparison:
     """Cross-validate an estimator that gives `estimate` and `variance`, and write the group's outputs."""
     results = cross_validate(estimator, Tile(survey.coordinates, covariates=covariates), groups, run.journal)
     comparison = Comparison(survey.values, results["estimate"], results["variance"])
-    publish(run, survey, comparison)
+    explained = np.zeros(len(groups), dtype=bool)
+    for check in checks:
+        if check.explains_blanks and (found := check.finds(results)).any():
+            explained |= found
+            reason = check.message.format(count=found.sum(), total=len(groups))
+            run.journal.warn(tr("In cross-validation, {reason}").format(reason=reason))
+
+    def advise(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
+        """Any other sample that has no estimate lacked neighbours."""
+        advise_on_validation(name, statistics, count - int(explained.sum()), journal)
+
+    publish(run, survey, comparison, advise=advise)
     return comparison
 
 

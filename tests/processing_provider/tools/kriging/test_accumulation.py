@@ -88,6 +88,16 @@ def test_cross_validation_leaves_out_grade_and_support(neighbours):
     assert table.estimate.iloc[-1] == pytest.approx(alone.estimate[0])
 
 
+def test_cross_validation_tells_a_barren_neighbourhood_from_an_empty_one(log):
+    """The first sample has only barren holes around it, and the last has nothing in reach."""
+    points = ORIGIN + np.array([[0, 0], [10, 0], [0, 10], [500, 0], [510, 0], [500, 10], [0, 700]])
+    layer = survey([4, None, None, 5, 6, 8, 7], points, t=[1, 0, 0, 1, 2, 1, 1])
+    results = ORDINARY.run(layer, log, SUPPORT_FIELD="t", RADIUS=50, CROSS_VALIDATION="memory:")
+    assert results["VALIDATED"] == 3
+    assert "In cross-validation, 1 of 5 cells or points have a kriged support of 0" in log.text
+    assert "1 of 4 samples had too few neighbours" in log.text
+
+
 def test_duplicates_merge_by_support_and_rows_without_one_are_skipped():
     log, points = Log(), ORIGIN + np.array([[0, 0], [0, 0], [0, 0], [100, 0], [0, 100]])
     result = accumulated(survey([10, 20, 99, 5, 7], points, t=[1, 3, None, 1, 1]), log, points[:1])
