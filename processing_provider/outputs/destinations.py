@@ -33,6 +33,8 @@ class Destinations:
         self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> None:
         self._context = context
+        # The tools that krige or simulate are rival methods, whose layers end up side by side.
+        self._method = algorithm.displayName() if algorithm.parameterDefinition("SECTORS") else None
         self._labels = {
             each.name(): each.description() for each in algorithm.destinationParameterDefinitions()
         }
@@ -91,13 +93,16 @@ class Destinations:
         """For a layer that is no file: `delivery` runs at the end, and returns the layer's id or URI."""
         self._deliveries[name] = delivery
 
+    def layer_name(self, title: str) -> str:
+        return f"{title} - {self._method}" if self._method else title
+
     def present(
         self, name: str, title: str, post_processor: QgsProcessingLayerPostProcessorInterface | None = None
     ) -> None:
         """Name a layer for the Layers panel, and choose what styles it once it is loaded."""
         if details := self._details[name]:
             if details.name in ("", self._labels[name]):  # a name given in a model stays
-                details.name = title
+                details.name = self.layer_name(title)
             if post_processor:
                 details.setPostProcessor(post_processor)
 

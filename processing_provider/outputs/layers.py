@@ -62,6 +62,8 @@ class LayerWriter:
         self._axes = ""
         if wkb_type != compat.NO_GEOMETRY and run.destinations.suffix(output) in _PLAIN_TABLES:
             self._axes = "xyz" if QgsWkbTypes.hasZ(wkb_type) else "xy"
+        if wkb_type == compat.NO_GEOMETRY and run.destinations.suffix(output) == ".shp":
+            wkb_type = compat.POINT  # with no points; or else GDAL would write the .dbf alone
         wanted = [
             *(QgsField(field) for field in inherited or ()),
             *(compat.make_field(axis, float) for axis in self._axes),
@@ -143,7 +145,7 @@ class LayerWriter:
         run = self._run
         layer = self._own_context.takeResultLayer(self._uri)
         if run.destinations.uri(self._output).startswith("memory:"):
-            layer.setName(self._title)
+            layer.setName(run.destinations.layer_name(self._title))
             layer.setCrs(self._layout[2])  # given none, a layer in memory claims to be in WGS 84
             return run.context.temporaryLayerStore().addMapLayer(layer).id()
         sink, uri = run.algorithm.parameterAsSink(run.parameters, self._output, run.context, *self._layout)

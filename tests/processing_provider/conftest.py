@@ -1,6 +1,8 @@
 import pytest
+from qgis.core import QgsProject
 
 from support.estimators import ESTIMATORS
+from support.every_tool import Inputs
 from support.qgis_app import Log, start
 
 
@@ -15,3 +17,15 @@ def tool(request):
 @pytest.fixture
 def log():
     return Log()
+
+
+@pytest.fixture
+def given(tmp_path):
+    return Inputs(tmp_path)
+
+
+@pytest.fixture
+def project():
+    start()
+    yield QgsProject.instance()
+    QgsProject.instance().clear()

@@ -13,7 +13,6 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource as Source,
     QgsProcessingModelOutput,
-    QgsProject,
     QgsRenderContext,
 )
 
@@ -21,12 +20,6 @@ from support import ROOT
 from support.desktop import run_and_load
 from support.estimators import EXTENT, POINTS, PROBES, survey
 from support.qgis_app import point_layer, read_layer
-
-
-@pytest.fixture
-def project():
-    yield QgsProject.instance()
-    QgsProject.instance().clear()
 
 
 def colours(layer):
@@ -49,7 +42,9 @@ def test_layers_load_with_names_and_styles(tool, project, log, tmp_path, points)
     outputs = dict.fromkeys([*tool.rasters[1:], "CROSS_VALIDATION"], "TEMPORARY_OUTPUT")
     outputs.update({tool.rasters[0]: tmp_path / "map.tif", "OUTPUT_POINTS": points.format(tmp_path)})
     layers = run_and_load(algorithm, parameters, outputs, project, log)
-    assert {tool.title, "v cross-validation"} <= set(layers)
+    assert {f"{title} - {algorithm.displayName()}" for title in (tool.title, "v cross-validation")} <= set(
+        layers
+    )
     layers = [layer for layer in project.mapLayers().values() if layer.name() != "layer"]
     assert sorted(layer.renderer().type() for layer in layers) == (
         ["graduatedSymbol"] * 2 + ["singlebandpseudocolor"] * len(tool.rasters)

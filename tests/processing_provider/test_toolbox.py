@@ -146,7 +146,7 @@ def test_a_model_styles_its_points(provider, log, tmp_path):
     assert styles == {
         "lab": "singleSymbol",
         "Cu anomalies": "graduatedSymbol",
-        "Cu exceedance": "singlebandpseudocolor",
+        "Cu exceedance - Indicator kriging": "singlebandpseudocolor",
     }
 
 

@@ -1,19 +1,21 @@
-"""How to call every tool on tiny inputs. A line in CALLS puts a tool through the tests of faults."""
+"""How to call every tool on tiny inputs. A line in CALLS puts a tool through the tests of input and faults."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from osgeo import gdal
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject
 
-from .estimators import ESTIMATORS, EXTENT, MODEL, POINTS, VALUES
-from .qgis_app import make_layer, make_raster, point_layer, read_layer, read_raster, run, start
+from .estimators import ESTIMATORS, EXTENT, MODEL, ORIGIN, POINTS, VALUES
+from .qgis_app import make_layer, make_raster, read_layer, read_raster, run, start
 
 GRID = {"EXTENT": EXTENT, "CELL_SIZE": 100}
 SUFFIXES = {"rasterDestination": "tif", "sink": "gpkg"}
 SECOND_VALUES = np.round(VALUES / 2 + np.random.default_rng(8).random(len(VALUES)), 2)
+UTM = "EPSG:32633"
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,16 @@ class Inputs:
     folder: Path
     name: str = "v"
     values: list = field(default_factory=VALUES.tolist)
-    points: np.ndarray = field(default_factory=POINTS.copy)
-    crs: str = "EPSG:32633"
+    points: np.ndarray = field(default_factory=POINTS.copy)  # NaN is no geometry, and infinity an empty one
+    crs: str = UTM
     others: dict = field(default_factory=lambda: {"w": SECOND_VALUES.tolist()})
+    kind: str = "Point"
+    pattern: str = "POINT({} {})"
+    unselected: int = 0  # so many of the first rows are left out by a selection
+    map_crs: str = UTM  # of rasters and targets
+    origin: tuple = tuple(ORIGIN)  # their south-west corner
+    raster_rows: int = 8
+    retouch: Callable = lambda dataset: None  # changes each raster once it is made
 
     but = replace
 
@@ -33,9 +42,32 @@ class Inputs:
     def columns(self):
         return {self.name: self.values, **self.others}
 
+    def starting_with(self, *cells):
+        """With the first few values replaced; as text if any of those is."""
+        rest = self.values[len(cells) :]
+        return self.but(values=[*cells, *(map(str, rest) if str in map(type, cells) else rest)])
+
+    def take(self, rows):
+        values, *others = ([column[row] for row in rows] for column in self.columns.values())
+        return self.but(values=values, points=self.points[list(rows)], others=dict(zip(self.others, others)))
+
+    def layer(self, **columns):
+        places = [
+            None if np.isnan(x) else "POINT EMPTY" if np.isinf(x) else self.pattern.format(x, y)
+            for x, y in np.asarray(self.points).tolist()
+        ]
+        return self._selection(make_layer(places, self.crs, self.kind, **columns))
+
+    def _selection(self, layer):
+        if not self.unselected:
+            return layer
+        QgsProject.instance().addMapLayer(layer).selectByIds(sorted(layer.allFeatureIds())[self.unselected :])
+        return QgsProcessingFeatureSourceDefinition(layer.id(), True)
+
     def samples(self, **more):
-        columns = {name: [value] * len(self.points) for name, value in more.items()}
-        return point_layer(self.points, self.crs, **self.columns, **columns)
+        return self.layer(
+            **self.columns, **{name: [value] * len(self.points) for name, value in more.items()}
+        )
 
     def one_field(self):
         return {"INPUT": self.samples(), "FIELD": self.name}
@@ -55,26 +87,31 @@ class Inputs:
         count = len(self.points)
         holes = [f"H{number}" for number in range(count)]
         depths = {"from": [0] * count, "to": [2] * count}
-        return {
-            "COLLARS": point_layer(self.points, self.crs, hole=holes, z=[100] * count),
-            "INTERVALS": make_layer([None] * count, kind="None", hole=holes, **depths, **self.columns),
-        }
+        intervals = make_layer([None] * count, kind="None", hole=holes, **depths, **self.columns)
+        return {"COLLARS": self.layer(hole=holes, z=[100] * count), "INTERVALS": self._selection(intervals)}
 
     def raster(self, file, *bands):
-        """Named bands over EXTENT, which add up to 1 in each cell unless there is only one."""
+        """Named bands of 100 m cells over the samples, which add up to 1 in each cell unless there is only one."""
         shares = (
             np.random.default_rng(len(file)).dirichlet([2] * max(len(bands), 2), (8, 10)).transpose(2, 0, 1)
         )
-        cells = (500_000, 100, 0, 5_000_800, 0, -100)
-        path = make_raster(self.folder / f"{file}.tif", shares[: len(bands)], cells, self.crs)
+        cells = (self.origin[0], 100, 0, self.origin[1] + 800, 0, -100)
+        values = shares[: len(bands), : self.raster_rows]
+        path = make_raster(self.folder / f"{file}.tif", values, cells, self.map_crs)
         dataset = gdal.Open(path, gdal.GA_Update)
         for number, band in enumerate(bands, 1):
             dataset.GetRasterBand(number).SetDescription(band)
+        self.retouch(dataset)
         return path
 
 
 def _estimator_call(estimator):
-    return lambda given: {"INPUT": given.samples(), **estimator.settings, **GRID}
+    def parameters(given):
+        fields = {"FIELD": given.name, "FIELDS": [given.name], "AUXILIARY_FIELDS": [given.name]}
+        settings = {name: fields.get(name, value) for name, value in estimator.settings.items()}
+        return {"INPUT": given.samples(), **settings, **GRID}
+
+    return parameters
 
 
 CALLS = {
@@ -94,10 +131,10 @@ CALLS = {
         "THICKNESS": 2,
         "DENSITY": 2.5,
     },
-    "ilrsimulation": lambda given: {**given.two_fields(), **_SIMULATION, "TOTAL": 100},
+    "ilrsimulation": lambda given: {**given.two_fields(), **_SIMULATION, "TOTAL": 1e4},
     "importsamples": lambda given: {"INPUT": given.table(), "CRS": given.crs},
     "indicatorsimulation": lambda given: {**given.one_field(), **_SIMULATION, "CUTOFFS": "5"},
-    "logratios": lambda given: {**given.two_fields(), "TOTAL": 100},
+    "logratios": lambda given: {**given.two_fields(), "TOTAL": 1e4},
     "massbalance": lambda given: {
         "INPUT": given.raster("masses", "coarse", "fines"),
         "CHEMISTRY": [given.raster("chemistry", f"{given.name}_coarse", "w_coarse")],
