@@ -14,6 +14,7 @@ from ..run import Run
 from ..translation import tr
 from . import block_model, kinds, weights
 from .block_model import BlockModel, MeanBlocks, PointBlocks, RasterBlocks
+from .frame import warn_of_uneven_cells
 from .grid import outline
 from .samples import Survey
 from .stack import variable_of
@@ -64,6 +65,7 @@ def read(run: Run, survey: Survey) -> tuple[list[Audited], dict[str, Closure]]:
     repeats = Counter(model.name for model in models)
     for number, model in enumerate(models, 1):
         model.name += f" {number}" if repeats[model.name] > 1 else ""
+        warn_of_uneven_cells(model.name, model.crs, model.low[1], model.high[1], run.journal)
     pairings = [_pair(run, model, survey) for model in models]
     auditor = _Auditor(run, survey, _edges(run, survey, models))
     for number, (model, pairing) in enumerate(zip(models, pairings)):

@@ -19,15 +19,14 @@ from ..run import Run
 from ..translation import tr
 from . import kinds
 from .frame import Crs, crs_or_none
-from .point_rows import field_index
+from .point_rows import field_index, places_of
 from .raster_source import RasterSource
-from .stack import holds_classes, realizations_of, warn_of_gaps
+from .stack import count_codes, holds_classes, realizations_of, warn_of_codes, warn_of_gaps
 
 Batch = tuple[np.ndarray, np.ndarray]  # centres (blocks, 2 or 3) and values (blocks, variables), NaN in gaps
 
 BATCH = 50_000  # blocks, or fewer if they have many fields
 BATCH_VALUES = 500_000
-NO_VALUE_CODES = (-99, -999, -9999, -99999)
 
 
 class BlockModel:
@@ -47,17 +46,12 @@ class BlockModel:
         for centres, values in self._read(variables, journal):
             kept = ~np.isnan(values).all(axis=1)
             count += int(kept.sum())
-            codes.update(values[np.isin(values, NO_VALUE_CODES)].tolist())
+            codes += count_codes(values)
             if kept.any():
                 yield centres[kept], values[kept]
         if not count:
             raise InputError(tr("{name} has no block with a value. Choose another.").format(name=self.name))
-        for code, repeats in codes.items():
-            message = tr(
-                "{name} holds {code:g} {count:,} times, and it was taken as a value. If it means no value, "
-                "make it NoData or NULL first."
-            )
-            journal.warn(message.format(name=self.name, code=code, count=repeats))
+        warn_of_codes(codes, self.name, journal)
 
     def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
         raise NotImplementedError
@@ -156,9 +150,9 @@ class PointBlocks(BlockModel):
             for done, feature in enumerate(islice(features, size), done + 1):  # noqa: B020
                 if done % 500 == 0:
                     journal.progress(min(done / total, 1) if fields else 0.0)
-                point = feature.geometry().vertexAt(0)
-                places.append((point.x(), point.y(), point.z()))
-                cells.append([plain_value(feature.attribute(index)) for index in indexes])
+                parts = places_of(feature)
+                places += parts
+                cells += [[plain_value(feature.attribute(index)) for index in indexes]] * len(parts)
             if not places:
                 return
             centres, values = np.array(places), np.empty((len(places), len(wanted)))

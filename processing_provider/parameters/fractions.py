@@ -98,6 +98,7 @@ def read(run: Run) -> Fractions:
         )
     for source in chemistry:
         _refuse_another_grid(masses, source)
+    masses.warn_of_uneven_cells(run.journal)
     assayed = _assayed(run, masses, chemistry)
     return Fractions(masses, chemistry, MassBalance(len(masses.names), assayed), *_parts(run, chemistry))
 

@@ -108,6 +108,21 @@ def is_mercator(crs: Crs) -> bool:
     return not {"+proj=merc", "+proj=webmerc"}.isdisjoint(crs.toProj().split())
 
 
+def warn_of_uneven_cells(name: str, crs: Crs, south: float, north: float, journal: Journal) -> None:
+    """For the tools in which every cell counts the same. In degrees and in Mercator, cells shrink polewards."""
+    if not (crs.isGeographic() or is_mercator(crs)):
+        return
+    places = np.column_stack([np.zeros(3), [south, np.clip(0, south, north), north]])
+    latitudes = Frame(crs, Crs(WGS84), QgsCoordinateTransformContext()).transform(places, crs)[:, 1]
+    areas = np.cos(np.radians(latitudes)) ** (1 if crs.isGeographic() else 2)
+    if (loss := 1 - areas.min() / areas.max()) > WORRYING_STRETCH:
+        message = tr(
+            "In {crs}, some cells of {name} cover {loss:.0%} less ground than others, yet each counts the same in "
+            "means and proportions. Use 'Warp (reproject)' to put it in an equal-area or local projection."
+        )
+        journal.warn(message.format(crs=describe(crs), name=name, loss=loss))
+
+
 def describe(crs: Crs) -> str:
     return f"{crs.description()} ({crs.authid()})" if crs.authid() else crs.toProj()
 

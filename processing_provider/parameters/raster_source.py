@@ -15,7 +15,7 @@ from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
 from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
 from ..translation import tr
-from .frame import Frame, crs_or_none
+from .frame import Frame, crs_or_none, warn_of_uneven_cells
 from .grid import grid_of
 
 MAX_VALUES_IN_MEMORY = 250_000_000
@@ -49,6 +49,10 @@ class RasterSource:
             description or (self.name if len(descriptions) == 1 else f"{self.name} {number}")
             for number, description in enumerate(descriptions, 1)
         ]
+
+    def warn_of_uneven_cells(self, journal: Journal) -> None:
+        _, south, _, north = self.grid.bounds
+        warn_of_uneven_cells(self.name, self.crs, south, north, journal)
 
     def read(self, window: Window, only: Sequence[int] = ()) -> np.ndarray:
         """Values (cells, names) in the order of Grid.centres, NaN for no data. `only` numbers some names."""

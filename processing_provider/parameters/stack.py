@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...algorithms.data.assays import HUGE_CODE, USUAL_CODES
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..outputs.realizations import Realizations
@@ -57,6 +59,21 @@ def find_variable(asked: str, names: Sequence[str]) -> int:
             return folded.index(asked.strip().casefold())
     message = tr("The raster has no variable '{name}'. Set VARIABLE to one of: {names}.")
     raise InputError(message.format(name=asked.strip(), names=", ".join(names[:12])))
+
+
+def count_codes(values: np.ndarray) -> Counter[float]:
+    """How often each of the usual codes for no value occurs."""
+    low = values[values <= max(USUAL_CODES)]
+    return Counter(low[np.isin(low, USUAL_CODES) | (low <= HUGE_CODE)].tolist())
+
+
+def warn_of_codes(codes: Counter[float], name: str, journal: Journal) -> None:
+    for code, repeats in codes.items():
+        message = tr(
+            "{name} holds {code:g} {count:,} times, and it was taken as a value. If it means no value, "
+            "make it NoData or NULL first."
+        )
+        journal.warn(message.format(name=name, code=code, count=repeats))
 
 
 def warn_of_gaps(count: int, name: str, journal: Journal) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from ....algorithms.parallel import run_jobs
 from ....algorithms.simulation.summaries import quantiles
 from ....algorithms.validation.grade_tonnage import PERCENTILES
 from ...parameters.raster_source import WINDOW_VALUES, RasterSource
-from ...parameters.stack import warn_of_gaps
+from ...parameters.stack import count_codes, warn_of_codes, warn_of_gaps
 from ...run import Run
 from ...translation import tr
 from ..classes import Classes
@@ -48,7 +49,9 @@ def write_summaries(
     `positions` (parts, realizations) numbers the raster's names. `traits` gives (cells, traits, realizations).
     """
 
-    def work(job: tuple[Window, np.ndarray]) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+    def work(
+        job: tuple[Window, np.ndarray],
+    ) -> tuple[list[np.ndarray], np.ndarray, np.ndarray, Counter[float]]:
         values = job[1].reshape(-1, *positions.shape)
         gaps = np.isnan(job[1]).sum(axis=1)
         complete, results = values[gaps == 0] if gaps.any() else values, []
@@ -57,12 +60,12 @@ def write_summaries(
             if len(complete):
                 results[-1][gaps == 0] = summary.statistic(complete).reshape(len(complete), -1)
         counts = np.array([len(complete), np.count_nonzero(gaps % positions.size)])
-        return results, traits(complete).sum(axis=0), counts
+        return results, traits(complete).sum(axis=0), counts, count_codes(complete)
 
     windows = source.windows(positions.size, Journal())
     count = max(source.grid.window_count, source.grid.cell_count * positions.size // WINDOW_VALUES)
     jobs = ((window, source.read(window, positions.ravel().tolist())) for window in windows)
-    totals, counts = np.zeros(1), np.zeros(2, dtype=int)
+    totals, counts, codes = np.zeros(1), np.zeros(2, dtype=int), Counter[float]()
     with ExitStack() as files:
         writers = [
             files.enter_context(
@@ -79,14 +82,15 @@ def write_summaries(
             )
             for each in summaries
         ]
-        for (window, _), (results, sums, found) in run_jobs(work, jobs, count, run.journal):
-            totals, counts = totals + sums, counts + found
+        for (window, _), (results, sums, found, coded) in run_jobs(work, jobs, count, run.journal):
+            totals, counts, codes = totals + sums, counts + found, codes + coded
             for writer, result in zip(writers, results):
                 writer.write(window, result)
     cells, partial = counts.tolist()
     if not cells:
         message = tr("No cell of {name} has a value in every realization. Choose another raster.")
         raise InputError(message.format(name=source.name))
+    warn_of_codes(codes, source.name, run.journal)
     warn_of_gaps(partial, source.name, run.journal)
     message = tr("{count:,} realizations of {cells:,} cells were summarized.")
     run.journal.note(message.format(count=positions.shape[1], cells=cells))

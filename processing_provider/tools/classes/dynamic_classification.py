@@ -80,6 +80,7 @@ class DynamicClassificationTool(Tool):
 
     def execute(self, run: Run) -> None:
         source = RasterSource(run.raster("INPUT"))
+        source.warn_of_uneven_cells(run.journal)
         names = (
             source.names
             if len(source.names) > 1

@@ -12,11 +12,13 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
+from ....algorithms.data.assays import USUAL_CODES, AssayRules, read_assays
 from ....algorithms.data.numbers import COMMA, POINT
 from ....algorithms.data.projection import look_like_degrees
 from ....algorithms.data.tables.importing import SampleTable, import_table
 from ....algorithms.data.tables.settings import Settings
 from ....algorithms.errors import InputError
+from ....algorithms.journal import Silent
 from ... import compat
 from ...outputs.layers import LayerWriter, point_features
 from ...outputs.reports.imported import write_report
@@ -111,6 +113,7 @@ class ImportSamplesTool(Tool):
         with run.journal.stage(0.0, 0.8):
             table = import_table(path, _read_settings(run, asked), run.journal)
         crs = _checked_crs(run, table, asked) if asked.isValid() else _inferred_crs(run, table)
+        _warn_of_codes(run, table)
         message = tr("{count:,} samples were imported from {file}.")
         verdict = message.format(count=len(table.points), file=path.name)
         run.journal.note(verdict)
@@ -136,6 +139,16 @@ def _read_settings(run: Run, crs: Crs) -> Settings:
         id_field=run.text("ID_FIELD"),
         method_fields=tuple(name for name in (run.text("METHOD_FIELDS") or "").split(";") if name.strip()),
     )
+
+
+def _warn_of_codes(run: Run, table: SampleTable) -> None:
+    """As the tools that read the layer will."""
+    checks = Silent(run.journal)
+    for name, values in table.fields.items():
+        if values.dtype.kind in "fi" and (values <= max(USUAL_CODES)).any():
+            read_assays(values.tolist(), name, AssayRules(is_assay=False), checks)
+    for warning in checks.warnings:
+        run.journal.warn(warning)
 
 
 def _inferred_crs(run: Run, table: SampleTable) -> Crs:

@@ -108,6 +108,8 @@ def _advise(run: Run, source: RasterSource, held: Realizations, is_classes: bool
         (run.journal.note if is_plausible else run.journal.warn)(
             message.format(name=source.name, bands=", ".join(source.names[:3]))
         )
+    if run.wants("REPORT"):  # only its figures are means over the map
+        source.warn_of_uneven_cells(run.journal)
     if source.is_whole and not is_classes:
         run.journal.warn(tr("The raster holds whole numbers. If they are class codes, tick CLASSES."))
 
