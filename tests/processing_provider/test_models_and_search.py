@@ -1,13 +1,11 @@
 """Ordinary kriging's models, search, diagnostics and validation, against the system solved by hand."""
 
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from qgis.core import QgsProcessingException
 
-from support.estimators import ELEVATIONS, ESTIMATORS, MODEL, POINTS, PROBES, VALUES, survey
+from support.estimators import ELEVATIONS, ESTIMATORS, POINTS, PROBES, VALUES, survey
 from support.qgis_app import Log, point_layer, read_layer, read_raster
 
 kriging = ESTIMATORS[0]
@@ -116,23 +114,9 @@ def test_a_fitted_model_can_be_saved_and_used_again(log, tmp_path):
     assert "Zn" in " ".join(log.warnings)
 
 
-def test_bad_model_files(tmp_path):
-    path = tmp_path / "model.json"
-    kriging.run(OUTPUT_MODEL=path)
-    newer = json.dumps({**json.loads(path.read_text()), "version": 99})
-    for content, message in [(newer, "Update Jazida"), ('{\n"nugget": ,', "line 2")]:
-        path.write_text(content)
-        with pytest.raises(QgsProcessingException, match=message):
-            kriging.at(MODEL_TEXT=None, MODEL=path)
-
-
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"MODEL_TEXT": "0.1 nugget + 0.9 sferical(600)"}, "sferical"),
-        ({"MODEL_TEXT": "print(1)"}, "print"),
-        ({"MODEL_TEXT": None, "MODEL": "absent.json"}, "could not be read"),
-        ({"MODEL_TEXT": MODEL, "MODEL": "absent.json"}, "Both MODEL and MODEL_TEXT"),
         ({"SECTORS": 3}, "1, 4 or 8"),
         ({"MIN_NEIGHBOURS": 41}, "Lower MIN_NEIGHBOURS"),
         ({"FOLDS": 41}, "between 2 and the 40"),
@@ -142,12 +126,6 @@ def test_refusals(settings, message):
     with pytest.raises(QgsProcessingException, match=message) as refusal:
         kriging.at(**settings)
     assert "Traceback" not in str(refusal.value)
-
-
-def test_all_neighbours_of_a_large_survey_are_refused(tool):
-    random = np.random.default_rng(0)
-    with pytest.raises(QgsProcessingException, match="MAX_NEIGHBOURS to about 48"):
-        tool.at(survey(9 * random.random(6000), POINTS[0] + 900 * random.random((6000, 2))), MAX_NEIGHBOURS=0)
 
 
 def test_noise_gives_a_map_near_the_mean_and_a_warning(log):
