@@ -93,7 +93,7 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
         tell(
             codes,
             f"{_listed(values[codes])}, which looks like a code for no value but was taken as {taken_as}. "
-            "If it is a code, enter it as MISSING_VALUE.",
+            "If it is a code, empty those cells or enter it as MISSING_VALUE.",
             warning=True,
         )
         if as_limits:
