@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..algorithms.data.samples import refuse_constant
@@ -92,14 +90,14 @@ def is_asked(run: Run) -> bool:
 def execute(run: Run) -> None:
     sites = _read_sites(run)
     (field, support_field), (grades, supports) = sites.samples.names, sites.samples.values.T
-    graded = _with_values(sites, field, grades).take(supports > 0)
-    accumulated = _with_values(sites, f"{field} × {support_field}", accumulate(grades, supports))
+    graded = sites.with_values(grades[:, None], [field]).take(supports > 0)
+    accumulated = sites.with_values(accumulate(grades, supports)[:, None], [f"{field} × {support_field}"])
     refuse_constant(graded.samples)
     refuse_constant(accumulated.samples)
     title = tr("{field} estimate").format(field=support_field)
     job = Estimation(run, graded, extras=[Product("support", "OUTPUT_SUPPORT", title, ["support"])])
     with run.journal.stage(0.0, 0.05):
-        own = _support_model(run, _with_values(sites, support_field, supports))
+        own = _support_model(run, sites.with_values(supports[:, None], [support_field]))
     with run.journal.stage(0.05, 0.15):
         variogram = model.read(run, accumulated)
     _advise_on_sill(run, accumulated, variogram)
@@ -128,11 +126,7 @@ def _read_sites(run: Run) -> Survey:
     sites = support.locate(run, rows, {field: samples.read_values(run, rows, field), support_field: barren})
     supports = np.asarray(support.read(run, sites))
     values = np.column_stack([np.where(supports > 0, sites.values, np.nan), supports])
-    return replace(sites, samples=replace(sites.samples, values=values))
-
-
-def _with_values(sites: Survey, name: str, values: np.ndarray) -> Survey:
-    return replace(sites, samples=replace(sites.samples, values=values[:, None], names=(name,)))
+    return sites.with_values(values)
 
 
 def _support_model(run: Run, survey: Survey) -> Model | None:
@@ -153,8 +147,11 @@ def _support_model(run: Run, survey: Survey) -> Model | None:
 
 def _advise_on_sill(run: Run, accumulated: Survey, variogram: Model) -> None:
     variance = accumulated.values.var()
-    is_given = run.given("MODEL") or run.given("MODEL_TEXT")
-    if is_given and variogram.has_sill and not 1 / SILL_FACTOR < variogram.sill / variance < SILL_FACTOR:
+    if (
+        model.is_given(run)
+        and variogram.has_sill
+        and not 1 / SILL_FACTOR < variogram.sill / variance < SILL_FACTOR
+    ):
         message = tr(
             "The model's sill is {sill:.3g}, but the variance of {name} is {variance:.3g}. With a support, the model "
             "must be that of grade × support. Its scale leaves the grades unchanged, but their variance is wrong."

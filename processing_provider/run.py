@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -102,6 +104,11 @@ class Run:
         value = plain_value(value)
         return value is not None and not (isinstance(value, (str, list)) and not value)
 
+    def ignore(self, names: Iterable[str], reason: str) -> None:
+        """Warn of each of these parameters that is given."""
+        for name in filter(self.given, names):
+            self.journal.warn(tr("{name} was ignored: {reason}").format(name=name, reason=reason))
+
     def number(self, name: str) -> float | None:
         if not self.given(name) and self.algorithm.parameterDefinition(name).defaultValue() is None:
             return None
@@ -143,12 +150,20 @@ class Run:
         """A list typed with semicolons or spaces between its numbers."""
         return read_number_list(self.text(name) or "", name) if self.text(name) else []
 
+    def names(self, name: str) -> list[str]:
+        """A list typed with semicolons between its names."""
+        return list(filter(None, map(str.strip, (self.text(name) or "").split(";"))))
+
     def probabilities(self, name: str) -> list[float]:
         """The rising probabilities of some quantiles. Blank: those of the 80% interval."""
         probabilities = sorted(set(self.numbers(name))) or [0.1, 0.9]
         if probabilities[0] <= 0 or probabilities[-1] >= 1:
             raise InputError(tr("{name} must lie above 0 and below 1. For 90%, write 0.9.").format(name=name))
         return probabilities
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """An invalid one for a blank."""
+        return self.algorithm.parameterAsCrs(self.parameters, name, self.context)
 
     def file(self, name: str) -> Path | None:
         path = self.algorithm.parameterAsFile(self.parameters, name, self.context)

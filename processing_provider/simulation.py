@@ -26,10 +26,10 @@ from .outputs import room
 from .outputs.classes import Classes
 from .outputs.estimates import Product, declare_points, refuse_no_cells, write_estimates
 from .outputs.rasters import Preview, check_raster
-from .outputs.realizations import Realizations
 from .outputs.styles import Ramp
 from .parameters import kinds, realizations, targets
 from .parameters.covariates import Covariates
+from .parameters.raster_format import Realizations
 from .parameters.samples import Survey
 from .parameters.targets import GridPiece, GridTargets, Targets
 from .run import Run
@@ -174,8 +174,7 @@ class Simulation:
         return self._covariates.attach(points, list(np.repeat(fields, len(tile.block), axis=0).T))
 
     def _check_size(self, cells: int) -> None:
-        grid, points = self.targets.grid, self.targets.points
-        block = grid.block if grid else points.tiles[0].block  # type: ignore[union-attr]
+        block, points = self.targets.block, self.targets.points
         total = cells + (len(points.order) if points else 0)
         nodes = total * (1 if block is None else len(block))
         scratch = [total * self._columns * room.VALUE_BYTES]

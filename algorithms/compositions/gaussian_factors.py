@@ -11,6 +11,7 @@ becomes a jump in the variables, and realizations come out too rough.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
@@ -18,6 +19,7 @@ from scipy.special import ndtri
 from ..data.distribution import middle_probabilities
 from ..data.normal_scores import NormalScores
 from ..journal import Journal
+from ..parallel import run_job
 from .axes import autocorrelation_rotation
 
 ROUNDS_PER_FACTOR, MOST_ROUNDS = 15, 30
@@ -68,7 +70,9 @@ class GaussianFactors:
         self, coordinates: np.ndarray, values: np.ndarray, weights: np.ndarray, journal: Journal
     ) -> None:
         weights = np.maximum(weights, 1e-6 * weights.mean())
-        self._margins = [NormalScores.of(coordinates, column, weights) for column in values.T]
+        self._margins = [
+            run_job(partial(NormalScores.of, coordinates, column, weights), journal) for column in values.T
+        ]
         varies = np.ptp(values, axis=0) > _NO_VARIANCE
         normal = np.column_stack([margin.scores for margin in self._margins]) * varies
         variances, axes = np.linalg.eigh(normal.T @ (normal * weights[:, None]))

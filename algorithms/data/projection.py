@@ -6,6 +6,7 @@ import numpy as np
 
 # Within this many degrees of arc of its central meridian, a UTM zone's scale is right to 0.3%.
 UTM_HALF_WIDTH = 4.5
+_RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
 
 
 def look_like_degrees(coordinates: np.ndarray) -> bool:
@@ -28,6 +29,19 @@ def suitable_projection(longitudes: np.ndarray, latitudes: np.ndarray) -> str:
     if np.ptp(unwrapped) > 180:  # the points surround a pole
         latitude = np.copysign(90.0, latitude)
     return f"+proj=aeqd +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m +no_defs"
+
+
+def ground_lengths(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Metres between longitudes and latitudes (n, 2), along the chord: a millionth short at 30 km."""
+    return np.linalg.norm(_geocentric(ends) - _geocentric(starts), axis=0)
+
+
+def _geocentric(degrees: np.ndarray) -> np.ndarray:
+    longitude, latitude = np.radians(degrees).T
+    squashed = (1 - _FLATTENING) ** 2
+    across, up = np.cos(latitude), np.sin(latitude)
+    normal = _RADIUS / np.sqrt(across**2 + squashed * up**2)
+    return normal * [across * np.cos(longitude), across * np.sin(longitude), squashed * up]
 
 
 def _wrap(degrees: np.ndarray) -> np.ndarray:

@@ -55,6 +55,11 @@ def without_redundant(
     return covariates * np.isin(numbers, _independent(terms)[0])
 
 
+def count_redundant(terms: np.ndarray | None) -> int:
+    """How many of the terms (samples, terms) a constant and the others already give."""
+    return 0 if terms is None else terms.shape[1] - len(_independent(terms)[0])
+
+
 def _independent(terms: np.ndarray) -> tuple[list[int], np.ndarray]:
     """The numbers of the terms that add to the earlier ones, and an orthonormal basis of those, centred."""
     useful, basis = [], np.empty((len(terms), 0))

@@ -14,16 +14,13 @@ from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ...algorithms.parallel import thread_count
+from ..parameters.raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
 from .files import gdal_errors
 from .styles import Ramp, SavedStyle, save_raster_style
 
-NO_DATA = float(np.finfo(np.float32).min)
-LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's levels; stored in users' files
-TITLE_KEY = "JAZIDA_TITLE_OF_{output}"  # Processing names a temporary file after its output
-LEVEL_MARK = ", z = "
 MAX_BANDS = 65_535  # of a TIFF
 PREVIEW_SIDE = 700
 FLUSH_BYTES = 32_000_000  # GDAL would otherwise keep finished blocks in a cache of up to 5% of the memory
@@ -104,7 +101,8 @@ class RasterWriter:
                 gdal_type,
                 [*_OPTIONS, predictor, f"NUM_THREADS={thread_count()}"],
             )
-        self._dataset.SetMetadata({TITLE_KEY.format(output=output): title, **(metadata or {})})
+        recorded = {TITLE_KEY.format(output=output): run.destinations.layer_name(title), **(metadata or {})}
+        self._dataset.SetMetadata(recorded)
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
         if grid.levels:
             self._dataset.SetMetadataItem(LEVELS_KEY, " ".join(map(str, astuple(grid.levels))))

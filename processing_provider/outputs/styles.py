@@ -32,6 +32,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
+from ...algorithms.data.numbers import rounded
 from ..compat import LINEAR_SHADING
 from ..translation import tr
 from .classes import Classes
@@ -95,7 +96,7 @@ class Highlights:
 
 def _figure(value: float) -> str:
     """Four significant digits for a legend, as 38870 rather than 3.887e+04."""
-    return f"{float(f'{value:.4g}'):.10g}"
+    return f"{rounded(value):.10g}"
 
 
 def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:

@@ -14,12 +14,12 @@ from ...algorithms.data.block_lattice import BlockLattice
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal, Silent
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
-from ..outputs.realizations import Realizations
 from ..run import Run
 from ..translation import tr
 from . import kinds
 from .frame import Crs, crs_or_none
 from .point_rows import field_index, places_of
+from .raster_format import Realizations
 from .raster_source import RasterSource
 from .stack import count_codes, holds_classes, realizations_of, warn_of_codes, warn_of_gaps
 
@@ -63,7 +63,7 @@ class RasterBlocks(BlockModel):
         if holds_classes(source):
             message = tr("{name} holds classes, and their numbers are not grades. Choose a raster of grades.")
             raise InputError(message.format(name=source.name))
-        self.realizations = realizations_of(source) if as_realizations else Realizations.named(source.names)
+        self.realizations = realizations_of(source) if as_realizations else source.realizations
         self.name, self.names, self.crs, grid = source.name, source.names, source.crs, source.grid
         size, (low, high) = [grid.cell_x, grid.cell_y], np.reshape(grid.bounds, (2, 2))
         if levels := grid.levels:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -102,7 +102,7 @@ def _of_grades(run: Run, typed: Sequence[float], labels: Sequence[str | None]) -
     survey = samples.read(run, labels=labels)
     cutoffs = given_cutoffs(typed, survey.values, run.journal)
     shares = np.eye(len(cutoffs) + 1)[grade_classes(survey.values, cutoffs)]
-    classes = _with_classes(survey, grade_class_names(survey.name, cutoffs), shares)
+    classes = survey.with_values(shares, grade_class_names(survey.name, cutoffs))
     return Categories(classes, survey.name, survey.values, cutoffs)
 
 
@@ -131,8 +131,4 @@ def _of_names(run: Run, field: str | None, fields: list[str], labels: Sequence[s
         )
     # A name that only skipped rows carry is no class; a share field is one because it was chosen.
     kept = np.flatnonzero(shares.any(axis=0) | bool(fields))
-    return Categories(_with_classes(survey, [names[number] for number in kept], shares[:, kept]), title)
-
-
-def _with_classes(survey: Survey, names: Sequence[str], shares: np.ndarray) -> Survey:
-    return replace(survey, samples=replace(survey.samples, names=tuple(names), values=shares))
+    return Categories(survey.with_values(shares[:, kept], [names[number] for number in kept]), title)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -88,8 +87,12 @@ def read(run: Run, labels: Sequence[str | None] = ()) -> tuple[Survey, Compositi
         least = np.nanmin(np.append(parts.shares[:, -1], 1.0))
         values = np.column_stack([values, np.where(left > 0, left, least + 0 * left) * parts.total])
     parts = parts.with_values(values)
-    survey = replace(survey, samples=replace(survey.samples, values=parts.grades, names=parts.names))
-    return _with_ratios(run, survey, parts)
+    return _with_ratios(run, survey.with_values(parts.grades, parts.names), parts)
+
+
+def title(parts: Composition) -> str:
+    """The parts' names, few enough for a layer's name."""
+    return ", ".join(parts.names if len(parts.names) <= 3 else [*parts.names[:2], "…"])
 
 
 def read_fields(run: Run) -> list[str]:

@@ -137,13 +137,12 @@ def _holes(rows: PointRows, field: str | None) -> np.ndarray:
 
 
 def _in_domain(run: Run, rows: PointRows, field: str | None) -> np.ndarray:
-    typed = run.text("DOMAIN")
     if field is None:
-        if typed:
+        if run.text("DOMAIN"):
             raise InputError(tr("DOMAIN needs the field that holds it. Set DOMAIN_FIELD."))
         return np.ones(len(rows), dtype=bool)
     labels = [(hole_name(cell) or "").strip() for cell in rows.cells[field]]
-    wanted = [name.strip().casefold() for name in (typed or "").split(";") if name.strip()]
+    wanted = [name.casefold() for name in run.names("DOMAIN")]
     folded = [label.casefold() for label in labels]
     if not wanted or not set(wanted) <= set(folded):
         message = tr("Set DOMAIN to the layer's name in {field}, which has {names}.")

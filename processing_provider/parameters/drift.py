@@ -86,6 +86,13 @@ def read(run: Run, survey: Survey) -> DriftInput:
     return DriftInput(survey, run.choice("TREND"), covariates, at_samples[known], as_targets[known])
 
 
+def note_redundant(run: Run, count: int) -> None:
+    """For a drift that is fitted to the whole survey. Kriging counts its own, cell by cell."""
+    if count:
+        message = tr("Drift terms left out, because they are constant or collinear with the others: {count}.")
+        run.journal.note(message.format(count=count))
+
+
 def _twins(run: Run, bands: list[str], fields: list[str]) -> dict[str, int]:
     """The fields that are the samples' own measure of a raster's band, with that band's number."""
     names = [name.casefold() for name in bands]

@@ -91,9 +91,16 @@ def hole_name(cell: object) -> str | None:
 
 def _table(run: Run, rows: TableRows, hole: str, roles: dict[str, str]) -> Table:
     names = list(map(hole_name, rows.cells(rows.require(hole, "hole"))))
-    numbers = np.column_stack([rows.numbers(rows.require(*each)) for each in roles.items()])
+    numbers = np.column_stack(
+        [_numbers(run, rows, role, rows.require(name, role)) for name, role in roles.items()]
+    )
     _note_columns(run, rows, ["hole", *roles.values()])
     return Table(names, numbers)
+
+
+def _numbers(run: Run, rows: TableRows, role: str, field: str | None) -> np.ndarray:
+    """A code such as -99 is no depth and no dip, but would pass for an azimuth. 0 is always north."""
+    return rows.numbers(field, (run.number("MISSING_VALUE") or None) if role == "azimuth" else None)
 
 
 def _collars(run: Run) -> tuple[Table, Crs]:
@@ -115,14 +122,14 @@ def _collars(run: Run) -> tuple[Table, Crs]:
     }
     _note_columns(run, rows, roles + [role for role, field in aims.items() if field])
     frame = _frame(run, rows, points, from_fields)
-    numbers = np.column_stack([frame.transform(points, frame.layer_crs), *map(rows.numbers, aims.values())])
+    numbers = np.column_stack(
+        [frame.transform(points, frame.layer_crs), *(_numbers(run, rows, *aim) for aim in aims.items())]
+    )
     return Table(names, numbers), frame.crs
 
 
 def _frame(run: Run, rows: TableRows, points: np.ndarray, from_fields: bool) -> Frame:
-    stated, working = (
-        run.algorithm.parameterAsCrs(run.parameters, name, run.context) for name in ("CRS", "WORKING_CRS")
-    )
+    stated, working = run.crs("CRS"), run.crs("WORKING_CRS")
     own = rows.crs if rows.has_points and is_known(rows.crs) else Crs()
     crs = stated if stated.isValid() and (from_fields or not own.isValid()) else own
     if stated.isValid() and crs != stated:

@@ -18,7 +18,7 @@ from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin
 from ..run import Run
 from ..translation import tr
-from . import balances, composition, model_set, support, weights
+from . import balances, composition, model, model_set, support, weights
 from .gaussian_variable import SILL_TOLERANCE
 from .samples import Survey
 
@@ -48,14 +48,14 @@ def read(run: Run, survey: Survey, parts: Composition) -> Factors:
     origin = Origin(", ".join(parts.names), "normal factors", survey.frame.units, survey.samples.dimension)
     with journal.stage(0.3, 1.0):
         models = model_set.read(run, coordinates, scores, origin, transform.scores[:, 0], weights=declustered)
-    for model in models.values():
-        require_sill(model)
-        if (run.given("MODEL") or run.given("MODEL_TEXT")) and abs(model.sill - 1) > SILL_TOLERANCE:
+    for each in models.values():
+        require_sill(each)
+        if model.is_given(run) and abs(each.sill - 1) > SILL_TOLERANCE:
             message = tr(
                 "A model's sill is {sill:.4g}, but it describes normal factors, which call for 1. The realizations "
                 "will miss the histograms and correlations. Rescale it or clear it."
             )
-            journal.warn(message.format(sill=model.sill))
+            journal.warn(message.format(sill=each.sill))
     return Factors(shares, declustered, transform, models)
 
 
@@ -66,7 +66,7 @@ def _completed(run: Run, coordinates: np.ndarray, parts: Composition, axes: Axes
     balances.refuse_constant(scores)
     if parts.complete.all():
         return parts.shares
-    model = automatic_model(coordinates, main_component(scores), Silent(run.journal))
-    completion.refine(coordinates, axes, [model] * len(axes.names), run.journal)
+    fitted = automatic_model(coordinates, main_component(scores), Silent(run.journal))
+    completion.refine(coordinates, axes, [fitted] * len(axes.names), run.journal)
     run.journal.note(tr("Each missing part was drawn once, and has that value in every realization."))
     return completion.drawn()

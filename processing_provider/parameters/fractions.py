@@ -14,8 +14,8 @@ from ...algorithms.errors import InputError
 from ..run import Run
 from ..translation import tr
 from . import kinds
+from .raster_format import SUPPORT_KEY
 from .raster_source import RasterSource
-from .support import SUPPORT_KEY
 from .targets import GridPiece
 
 SAME_GRID = 1e-6  # of a cell
@@ -119,8 +119,8 @@ def _refuse_another_grid(masses: RasterSource, source: RasterSource) -> None:
     ):
         return
     message = tr(
-        "{other} and {name} do not share a grid: their CRS, extent, cells or levels differ. Estimate both with the "
-        "same EXTENT and CELL_SIZE (or TEMPLATE), and in 3D the same Z_MIN, Z_MAX and CELL_HEIGHT."
+        "{other} and {name} do not share a grid: their CRS, extent, cells or levels differ. Estimate one with the "
+        "other as TEMPLATE, or both with the same EXTENT, CELL_SIZE, and in 3D Z_MIN, Z_MAX and CELL_HEIGHT."
     )
     raise InputError(message.format(other=source.name, name=masses.name))
 
@@ -135,7 +135,7 @@ def _edges(grid: Grid, unit: Grid) -> np.ndarray:
 
 
 def _assayed(run: Run, masses: RasterSource, chemistry: list[RasterSource]) -> list[int]:
-    known, typed = [name.casefold() for name in masses.names], _names(run, "FRACTIONS")
+    known, typed = [name.casefold() for name in masses.names], run.names("FRACTIONS")
     evident = [_evident_fraction(source, known) for source in chemistry]
     names = [name.casefold() for name in typed] or evident
     if len(names) != len(chemistry) or len(set(names) & set(known)) != len(names):
@@ -166,7 +166,7 @@ def _evident_fraction(source: RasterSource, known: list[str]) -> str:
 
 
 def _parts(run: Run, chemistry: list[RasterSource]) -> tuple[list[str], list[list[int]]]:
-    typed = _names(run, "PARTS")
+    typed = run.names("PARTS")
     parts = typed or bare_names(chemistry[0].names)
     wanted, bands = [part.casefold() for part in parts], []
     for source in chemistry:
@@ -181,7 +181,3 @@ def _parts(run: Run, chemistry: list[RasterSource]) -> tuple[list[str], list[lis
             )
         bands.append([own.index(part) for part in wanted])
     return parts, bands
-
-
-def _names(run: Run, parameter: str) -> list[str]:
-    return [name.strip() for name in (run.text(parameter) or "").split(";") if name.strip()]

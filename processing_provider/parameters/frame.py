@@ -8,19 +8,18 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
-    QgsDistanceArea,
     QgsLineString,
-    QgsPointXY,
     QgsUnitTypes,
 )
 
-from ...algorithms.data.projection import look_like_degrees, suitable_projection
+from ...algorithms.data.projection import ground_lengths, look_like_degrees, suitable_projection
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..compat import forget_old_transforms
 from ..translation import tr
 
 WGS84 = "EPSG:4326"
+METRES = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # by name, since the enum has moved
 TOLERATED_STRETCH = 0.01  # of Mercator's scale, beyond which the samples are projected anew
 WORRYING_STRETCH = 0.03
 
@@ -55,6 +54,10 @@ class Frame:
         result[known, :2] = _transformed(points[known, :2], transformer)
         return np.where(np.isfinite(result), result, np.nan)
 
+    def ground_lengths(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """The true metres of short steps between points (n, 2) of the working CRS; NaN off the Earth."""
+        return ground_lengths(*(self.transform(side, self.crs, Crs(WGS84)) for side in (starts, ends)))
+
 
 def choose_frame(
     points: np.ndarray, layer_crs: Crs, asked: Crs, context: QgsCoordinateTransformContext, journal: Journal
@@ -73,12 +76,12 @@ def choose_frame(
     if frame.crs.isGeographic():
         frame = _reprojected(points, frame, context)
     elif is_mercator(frame.crs):
-        stretch = _stretch(points, frame, context)
+        stretch = _stretch(points, frame)
         if stretch > TOLERATED_STRETCH and not asked.isValid():
             frame = _reprojected(points, frame, context)
         if stretch > 1e-3 or "3857" in layer_crs.authid():
             journal.warn(_mercator_warning(stretch, asked if asked.isValid() else layer_crs, frame))
-    stretch = _stretch(points, frame, context)
+    stretch = _stretch(points, frame)
     if stretch > WORRYING_STRETCH:
         message = tr(
             "In {crs}, distances at the samples differ from those on the ground by up to {stretch:.0%}. Check "
@@ -102,6 +105,10 @@ def is_known(crs: Crs) -> bool:
 def crs_or_none(crs: Crs) -> Crs:
     """The CRS, or an invalid one in place of that placeholder."""
     return crs if is_known(crs) else Crs()
+
+
+def metres_in_unit(crs: Crs) -> float:
+    return QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), METRES)
 
 
 def is_mercator(crs: Crs) -> bool:
@@ -182,19 +189,12 @@ def _reprojected(points: np.ndarray, frame: Frame, context: QgsCoordinateTransfo
     return Frame(frame.layer_crs, crs, context)
 
 
-def _stretch(points: np.ndarray, frame: Frame, context: QgsCoordinateTransformContext) -> float:
+def _stretch(points: np.ndarray, frame: Frame) -> float:
     """The largest relative error of a short step, east or north, at the outermost points."""
     outermost = frame.transform(points[[*points.argmin(axis=0), *points.argmax(axis=0)]], frame.layer_crs)
     starts, ends = np.repeat(outermost, 2, axis=0), (outermost[:, None] + 10 * np.eye(2)).reshape(-1, 2)
-    degrees = np.hstack([frame.transform(side, frame.crs, Crs(WGS84)) for side in (starts, ends)])
-    ruler = QgsDistanceArea()
-    ruler.setSourceCrs(Crs(WGS84), context)
-    ruler.setEllipsoid("WGS84")
-    step = 10 * QgsUnitTypes.fromUnitToUnitFactor(frame.crs.mapUnits(), ruler.lengthUnits())
-    ground = [
-        ruler.measureLine(QgsPointXY(a, b), QgsPointXY(c, d)) for a, b, c, d in degrees if np.isfinite(a + c)
-    ]
-    return max((abs(step / metres - 1) for metres in ground if metres > 0), default=0.0)
+    ground = frame.ground_lengths(starts, ends)
+    return float(np.abs(10 * metres_in_unit(frame.crs) / ground[ground > 0] - 1).max(initial=0.0))
 
 
 def _transformed(points: np.ndarray, transformer: QgsCoordinateTransform) -> np.ndarray:

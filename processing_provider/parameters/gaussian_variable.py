@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...algorithms.data.normal_scores import NormalScores
 from ...algorithms.data.targets import Tile
 from ...algorithms.errors import InputError
 from ...algorithms.kriging.stability import stabilized
+from ...algorithms.parallel import run_job
 from ...algorithms.simulation.gaussian import require_sill
 from ...algorithms.simulation.overall_mean import OverallDrift
 from ...algorithms.simulation.variance import with_variance
@@ -21,7 +23,7 @@ from ...algorithms.variography.model import Model
 from ..run import Run
 from ..translation import tr
 from . import kinds, model, weights
-from .drift import DriftInput
+from .drift import DriftInput, note_redundant
 from .samples import Survey
 
 SCORES = "normal scores"  # the transform that a model file records
@@ -86,7 +88,7 @@ def read_without_samples(run: Run, ground: Survey) -> GaussianVariable:
     if given is None:
         raise InputError(tr("Without INPUT there is nothing to fit a model to. Give MODEL_TEXT or MODEL."))
     require_sill(given)
-    _ignore(run, ["LOWEST", "HIGHEST"], tr("without samples there is no histogram to transform to."))
+    run.ignore(["LOWEST", "HIGHEST"], tr("without samples there is no histogram to transform to."))
     run.journal.note(tr("With no samples, the realizations are unconditional and normally distributed."))
     # The stand-in's points may repeat, and any two will do to find a smooth model its least nugget.
     given = stabilized(given, np.eye(2, ground.samples.dimension), np.zeros(2), run.journal)
@@ -130,18 +132,26 @@ def read(run: Run, given: DriftInput) -> GaussianVariable:
 
 def _transform(run: Run, survey: Survey, shares: np.ndarray) -> NormalScores | None:
     if run.choice("TRANSFORM"):
-        _ignore(run, ["LOWEST", "HIGHEST"], tr("only normal scores have bounded tails."))
+        run.ignore(["LOWEST", "HIGHEST"], tr("only normal scores have bounded tails."))
         return None
-    _ignore(run, ["MEAN"], tr("with normal scores, the mean is that of the declustered samples."))
-    values, counts = np.unique(survey.values, return_counts=True)
-    if counts.max() > max(MANY_TIES * len(shares), 2):
+    run.ignore(["MEAN"], tr("with normal scores, the mean is that of the declustered samples."))
+    if ties := many_ties(survey):
         message = tr(
             "{count:,} samples equal {value:g}. Their normal scores are ranked by the samples around them."
         )
-        run.journal.note(message.format(count=counts.max(), value=values[counts.argmax()]))
-    return NormalScores.of(
-        survey.coordinates, survey.values, shares, run.number("LOWEST"), run.number("HIGHEST")
-    )
+        run.journal.note(message.format(**ties))
+    return normal_scores(run, survey, shares, run.number("LOWEST"), run.number("HIGHEST"))
+
+
+def normal_scores(run: Run, survey: Survey, shares: np.ndarray, *tails: float | None) -> NormalScores:
+    return run_job(partial(NormalScores.of, survey.coordinates, survey.values, shares, *tails), run.journal)
+
+
+def many_ties(survey: Survey) -> dict[str, float] | None:
+    """The commonest `value` and its `count`, if so many samples share it that their ranking matters."""
+    values, counts = np.unique(survey.values, return_counts=True)
+    is_many = counts.max() > max(MANY_TIES * len(survey.samples), 2)
+    return {"value": values[counts.argmax()], "count": counts.max()} if is_many else None
 
 
 def _account_for(run: Run, drift: OverallDrift, field: str) -> None:
@@ -151,12 +161,10 @@ def _account_for(run: Run, drift: OverallDrift, field: str) -> None:
             "{field} itself, and that the samples outnumber its terms."
         )
         raise InputError(message.format(field=field))
-    _ignore(run, ["MEAN"], tr("the drift sets the mean."))
+    run.ignore(["MEAN"], tr("the drift sets the mean."))
     message = tr("The drift explains {share:.0%} of the variance. The model is that of the residuals.")
     run.journal.note(message.format(share=1 - drift.unexplained))
-    if drift.redundant:
-        message = tr("Drift terms left out, because the others or a constant already give them: {count}.")
-        run.journal.note(message.format(count=drift.redundant))
+    note_redundant(run, drift.redundant)
 
 
 def read_model(
@@ -194,8 +202,3 @@ def read_model(
         advise_on_model(survey.name, survey.coordinates, variogram, run.journal)
     model.save(run, variogram, origin)
     return variogram
-
-
-def _ignore(run: Run, names: list[str], reason: str) -> None:
-    for name in filter(run.given, names):
-        run.journal.warn(tr("{name} was ignored: {reason}").format(name=name, reason=reason))

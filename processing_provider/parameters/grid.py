@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     QgsCsException,
     QgsFeatureRequest,
     QgsGeometry,
-    QgsRasterLayer,
     QgsRectangle,
     QgsWkbTypes,
 )
@@ -24,6 +23,7 @@ from ..compat import MULTI_POLYGON, SKIP_VALIDITY_CHECKS
 from ..run import Run
 from ..translation import tr
 from .frame import Crs, Frame, is_known
+from .raster_source import grid_of
 from .samples import Survey
 
 _BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")
@@ -31,7 +31,7 @@ _BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")
 
 def read_grid(run: Run, survey: Survey) -> tuple[Grid, Crs, Mask | None]:
     """The grid, and its CRS and mask: a template keeps its own CRS, and any other grid has the working one."""
-    levels, template = _levels(run, survey), run.raster("TEMPLATE")
+    template = run.raster("TEMPLATE")
     crs = template.crs() if template is not None and is_known(template.crs()) else survey.frame.crs
     if template is not None and not is_known(template.crs()):
         crs = survey.frame.layer_crs
@@ -39,9 +39,12 @@ def read_grid(run: Run, survey: Survey) -> tuple[Grid, Crs, Mask | None]:
     if template is not None:
         if run.given("EXTENT") or run.length("CELL_SIZE"):
             run.journal.warn(tr("EXTENT and CELL_SIZE were ignored, because TEMPLATE sets the grid."))
-        return grid_of(template, levels), crs, mask
+        grid = grid_of(template)
+        grid = replace(grid, levels=_levels(run, survey, grid.levels))
+        check_size(grid)
+        return grid, crs, mask
     bounds = _extent(run, survey.frame) or (mask.bounds if mask else None)
-    return lay_out_grid(survey.coordinates, bounds, run.length("CELL_SIZE"), levels), crs, mask
+    return lay_out_grid(survey.coordinates, bounds, run.length("CELL_SIZE"), _levels(run, survey)), crs, mask
 
 
 def read_mask(run: Run, frame: Frame, crs: Crs) -> Mask | None:
@@ -77,24 +80,6 @@ def read_mask(run: Run, frame: Frame, crs: Crs) -> Mask | None:
     return Mask(bytes(union.asWkb()))
 
 
-def grid_of(raster: QgsRasterLayer, levels: Levels | None = None) -> Grid:
-    extent = raster.extent()
-    west, north = extent.xMinimum(), extent.yMaximum()
-    cell_x, cell_y = extent.width() / raster.width(), extent.height() / raster.height()
-    if raster.providerType() == "gdal":
-        # QGIS's extent has been through arithmetic, and hides a rotation; the file's own numbers are exact.
-        west, cell_x, row_turn, north, column_turn, step_y = gdal.Open(raster.source()).GetGeoTransform()
-        cell_y = -step_y
-        if row_turn or column_turn or cell_x <= 0 or cell_y <= 0:
-            message = tr(
-                "The raster {name} is rotated or not north up. Straighten it with 'Warp (reproject)'."
-            )
-            raise InputError(message.format(name=raster.name()))
-    grid = Grid(west, north, cell_x, cell_y, raster.width(), raster.height(), levels)
-    check_size(grid)
-    return grid
-
-
 def outline(bounds: Bounds) -> np.ndarray:
     """Points on and within a rectangle, enough to follow its shape into another CRS."""
     west, south, east, north = bounds
@@ -108,11 +93,14 @@ def is_bare(extent: object) -> bool:
     return type(extent) is QgsRectangle or bool(isinstance(extent, str) and _BARE_EXTENT.fullmatch(extent))
 
 
-def _levels(run: Run, survey: Survey) -> Levels | None:
+def _levels(run: Run, survey: Survey, of_template: Levels | None = None) -> Levels | None:
     settings = run.number("Z_MIN"), run.number("Z_MAX"), run.length("CELL_HEIGHT")
+    is_set = any(setting is not None for setting in settings)
     if survey.samples.dimension == 3:
-        return lay_out_levels(survey.coordinates[:, 2], *settings)
-    if any(setting is not None for setting in settings):
+        return (
+            of_template if of_template and not is_set else lay_out_levels(survey.coordinates[:, 2], *settings)
+        )
+    if is_set:
         run.journal.warn(tr("Z_MIN, Z_MAX and CELL_HEIGHT were ignored: set Z_FIELD to work in 3D."))
     return None
 

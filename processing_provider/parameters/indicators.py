@@ -14,7 +14,7 @@ from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin
 from ..run import Run
 from ..translation import tr
-from . import kinds, model_set
+from . import kinds, model, model_set
 from .samples import Survey
 
 LEAST_MINORITY = 8  # with fewer samples on one side, an indicator's variogram is mere chance
@@ -62,7 +62,7 @@ def read(
     # Two classes are one indicator and its complement, which have one variogram.
     shares_all = run.choice("MODELS") == 1 or (len(varying) == 2 and np.allclose(sum(varying.values()), 1))
     rare = [name for name, column in varying.items() if _minority(column) < LEAST_MINORITY]
-    if rare and not (shares_all or run.given("MODEL") or run.given("MODEL_TEXT")):
+    if rare and not (shares_all or model.is_given(run)):
         message = tr("Too few samples to fit a model to {names}: the most evenly split indicator's is used.")
         run.journal.note(message.format(names="; ".join(rare)))
     origin = Origin(field, "indicator", survey.frame.units, survey.samples.dimension)

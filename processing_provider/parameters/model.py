@@ -57,6 +57,10 @@ def read(run: Run, survey: Survey, drift: Regression | None = None) -> Model:
     return model
 
 
+def is_given(run: Run) -> bool:
+    return bool(run.file("MODEL") or run.text("MODEL_TEXT"))
+
+
 def read_given(run: Run, origin: Origin) -> Model | None:
     """The user's model, if there is one. `origin` is what it is about to be used on."""
     content, text = read_source(run)

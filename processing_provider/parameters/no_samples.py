@@ -19,8 +19,9 @@ def stand_in(run: Run, name: str) -> Survey:
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         raise InputError(tr("EXTENT, TEMPLATE, MASK and TARGETS mark out no ground. Check the one you gave."))
-    asked = run.algorithm.parameterAsCrs(run.parameters, "WORKING_CRS", run.context)
-    frame = choose_frame(points[:, :2], crs, asked, run.context.transformContext(), run.journal)
+    frame = choose_frame(
+        points[:, :2], crs, run.crs("WORKING_CRS"), run.context.transformContext(), run.journal
+    )
     points = frame.transform(points, frame.layer_crs)
     bottom, top = run.number("Z_MIN"), run.number("Z_MAX")
     if points.shape[1] == 2 and (bottom is not None or top is not None or run.length("CELL_HEIGHT")):

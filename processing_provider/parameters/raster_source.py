@@ -9,14 +9,14 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ...algorithms.data.targets import TILE_SIDE, Levels, Window
+from ...algorithms.data.grid_layout import check_size
+from ...algorithms.data.targets import TILE_SIDE, Grid, Levels, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ..outputs.files import gdal_errors
-from ..outputs.rasters import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
 from ..translation import tr
 from .frame import Frame, crs_or_none, warn_of_uneven_cells
-from .grid import grid_of
+from .raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY, Realizations
 
 MAX_VALUES_IN_MEMORY = 250_000_000
 WINDOW_VALUES = 1_000_000  # about the most that `windows` lets a caller read at once
@@ -35,7 +35,8 @@ class RasterSource:
         self.dataset = gdal.Open(layer.source())
         # Between the steps of a model, every raster would be called OUTPUT.
         self.name = self.dataset.GetMetadata().get(TITLE_KEY.format(output=self.name), self.name)
-        self.grid = grid_of(layer, self._levels())
+        self.grid = grid_of(layer)
+        check_size(self.grid)
         self._bands = [self.dataset.GetRasterBand(n + 1) for n in range(self.dataset.RasterCount)]
         # The layer's own settings count too: users often mark a code as NoData only in QGIS.
         self._gaps = [layer.dataProvider().userNoDataValues(n + 1) for n in range(len(self._bands))]
@@ -49,6 +50,7 @@ class RasterSource:
             description or (self.name if len(descriptions) == 1 else f"{self.name} {number}")
             for number, description in enumerate(descriptions, 1)
         ]
+        self.realizations = Realizations.of_raster(self.names, self.dataset.GetMetadata())
 
     def warn_of_uneven_cells(self, journal: Journal) -> None:
         _, south, _, north = self.grid.bounds
@@ -154,13 +156,32 @@ class RasterSource:
                 row[~((row < gap.min()) | (row > gap.max()))] = np.nan
         return values
 
-    def _levels(self) -> Levels | None:
-        stored = self.dataset.GetMetadataItem(LEVELS_KEY)
-        if not stored:
-            return None
-        bottom, height, count = map(float, stored.split())
-        # Other tools copy the entry even when they keep only some of the bands.
-        return Levels(bottom, height, int(count)) if self.dataset.RasterCount % count == 0 else None
+
+def grid_of(raster: QgsRasterLayer) -> Grid:
+    """With its levels, if it is a 3D raster made by Jazida."""
+    extent, levels = raster.extent(), None
+    west, north = extent.xMinimum(), extent.yMaximum()
+    cell_x, cell_y = extent.width() / raster.width(), extent.height() / raster.height()
+    if raster.providerType() == "gdal":
+        dataset = gdal.Open(raster.source())
+        # QGIS's extent has been through arithmetic, and hides a rotation; the file's own numbers are exact.
+        west, cell_x, row_turn, north, column_turn, step_y = dataset.GetGeoTransform()
+        cell_y, levels = -step_y, _levels(dataset)
+        if row_turn or column_turn or cell_x <= 0 or cell_y <= 0:
+            message = tr(
+                "The raster {name} is rotated or not north up. Straighten it with 'Warp (reproject)'."
+            )
+            raise InputError(message.format(name=raster.name()))
+    return Grid(west, north, cell_x, cell_y, raster.width(), raster.height(), levels)
+
+
+def _levels(dataset: gdal.Dataset) -> Levels | None:
+    stored = dataset.GetMetadataItem(LEVELS_KEY)
+    if not stored:
+        return None
+    bottom, height, count = map(float, stored.split())
+    # Other tools copy the entry even when they keep only some of the bands.
+    return Levels(bottom, height, int(count)) if dataset.RasterCount % count == 0 else None
 
 
 def _coding(band: gdal.Band) -> tuple[float, float, float, bool]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import QgsProcessingParameterCrs
@@ -20,6 +20,7 @@ from .frame import Frame, choose_frame
 from .point_rows import PointRows
 
 ROW_NUMBERS = ("fid", "ogc_fid", "objectid", "id")
+NEEDS_3D = tr("set Z_FIELD to work in 3D.")  # why a setting is ignored
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class Survey:
     def take(self, keep: np.ndarray) -> Survey:
         """Only the samples that are flagged."""
         return Survey(self.samples.take(keep), self.frame, self.rows)
+
+    def with_values(self, values: np.ndarray, names: Sequence[str] = ()) -> Survey:
+        """Other values (samples, variables) at the same places, by default under the same names."""
+        return replace(
+            self, samples=replace(self.samples, values=values, names=tuple(names or self.samples.names))
+        )
 
     def labels(self, field: str) -> np.ndarray:
         """Each sample's text in one of the label fields that were read; None where it is blank."""
@@ -109,6 +116,11 @@ def declare(*fields: kinds.Parameter) -> list[kinds.Parameter]:
     ]
 
 
+def declare_rows(*fields: kinds.Parameter) -> list[kinds.Parameter]:
+    """For a tool that takes each row by itself, wherever it lies."""
+    return [each for each in declare(*fields) if each.name() not in ("Z_FIELD", "DUPLICATES", "WORKING_CRS")]
+
+
 def read(run: Run, fields: Sequence[str] = (), labels: Sequence[str | None] = ()) -> Survey:
     """The samples of `fields` (by default FIELD). The `labels` fields are read too, into Survey.rows."""
     fields = fields or [run.required_text("FIELD")]
@@ -153,7 +165,7 @@ def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Surv
         points = np.column_stack([points, read_measurements(run, rows, z_field)])
     # Rows that will be skipped must not sway the choice of projection.
     used = np.isfinite(points).all(axis=1) & np.isfinite(list(columns.values())).any(axis=0)
-    asked = run.algorithm.parameterAsCrs(run.parameters, "WORKING_CRS", run.context)
+    asked = run.crs("WORKING_CRS")
     frame = choose_frame(
         points[used, :2], rows.source.sourceCrs(), asked, run.context.transformContext(), run.journal
     )

@@ -8,7 +8,7 @@ from ...algorithms.kriging.search import Search
 from ..run import Run
 from ..translation import tr
 from . import kinds
-from .samples import Survey
+from .samples import NEEDS_3D, Survey
 
 
 def declare() -> list[kinds.Parameter]:
@@ -74,7 +74,7 @@ def read_unchecked(run: Run, survey: Survey) -> Search:
     """For a method whose neighbours are not only the samples."""
     vertical_radius = run.length("VERTICAL_RADIUS")
     if vertical_radius and survey.samples.dimension == 2:
-        run.journal.warn(tr("VERTICAL_RADIUS was ignored: set Z_FIELD to work in 3D."))
+        run.ignore(["VERTICAL_RADIUS"], NEEDS_3D)
         vertical_radius = None
     return Search(
         max_neighbours=run.integer("MAX_NEIGHBOURS"),

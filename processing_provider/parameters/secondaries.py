@@ -120,6 +120,8 @@ def _read_layer(
     if source is None or not fields:
         raise InputError(tr("SECONDARY_LAYER and SECONDARY_LAYER_FIELDS go together. Set both, or neither."))
     z_field = run.text("Z_FIELD") and (run.text("SECONDARY_Z_FIELD") or run.text("Z_FIELD"))
+    if not z_field:
+        run.ignore(["SECONDARY_Z_FIELD"], samples.NEEDS_3D)
     if group_field and source.fields().lookupField(group_field) < 0:
         message = tr(
             "SECONDARY_LAYER has no field '{field}', so cross-validation keeps its samples within a group that "

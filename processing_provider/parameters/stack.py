@@ -10,8 +10,8 @@ import numpy as np
 from ...algorithms.data.assays import HUGE_CODE, USUAL_CODES
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
-from ..outputs.realizations import Realizations
 from ..translation import tr
+from .raster_format import Realizations
 from .raster_source import RasterSource
 
 MOST_CLASSES = 255
@@ -19,12 +19,12 @@ MOST_CLASSES = 255
 
 def realizations_of(source: RasterSource) -> Realizations:
     """Unless its names say otherwise, a raster is one variable with a realization in each band."""
-    return Realizations.named(source.names) or Realizations([source.name], len(source.names))
+    return source.realizations or Realizations([source.name], len(source.names))
 
 
 def holds_classes(source: RasterSource) -> bool:
     """Class names are kept in a second file, which may be lost. Jazida stores only classes as whole numbers."""
-    return bool(source.categories) or (source.is_whole and Realizations.named(source.names) is not None)
+    return bool(source.categories) or (source.is_whole and source.realizations is not None)
 
 
 def read_classes(source: RasterSource, journal: Journal) -> dict[float, str]:

@@ -9,10 +9,11 @@ from ...algorithms.classification.correspondence import DEFAULT_AXES
 from ...algorithms.classification.cutoffs import given_cutoffs
 from ...algorithms.data.samples import MIN_SAMPLES
 from ...algorithms.errors import InputError
+from ...algorithms.kriging.regression import count_redundant
 from ...algorithms.kriging.two_stage import Evidence, Recipe, TwoStageKriging
 from ..run import Run
 from ..translation import tr
-from . import attributes, kinds, model, samples, search
+from . import attributes, drift, kinds, model, samples, search
 from .covariates import Covariates
 from .raster_source import RasterSource
 from .samples import Survey
@@ -66,6 +67,7 @@ def read_evidence(run: Run) -> tuple[Survey, Evidence, Covariates | None]:
     if indices is not None:
         known = _covered(run, indices)
         survey, indices = survey.take(known), indices[known]
+        drift.note_redundant(run, count_redundant(indices))
     logged = [] if rasters else attributes.read(run, survey.rows, AUXILIARY)
     return survey, Evidence(survey.samples, logged, indices), covariates or None
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +13,6 @@ from ..translation import tr
 from . import kinds, samples
 from .point_rows import PointRows
 from .samples import Survey
-
-SUPPORT_KEY = "JAZIDA_SUPPORT"  # a raster's record of its support field; stored in users' files
 
 
 def declare() -> list[kinds.Parameter]:
@@ -45,7 +42,7 @@ def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Surv
     for mean, column in zip(means.T, values.T):
         total = merged.merged(support * np.isfinite(column), "sum")
         np.divide(merged.merged(support * column, "sum"), total, out=mean, where=total > 0)
-    return replace(survey, samples=replace(merged, values=means))
+    return survey.with_values(means)
 
 
 def read(run: Run, survey: Survey) -> np.ndarray | None:

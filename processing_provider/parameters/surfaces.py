@@ -14,6 +14,7 @@ from ..translation import tr
 from . import kinds
 from .frame import Frame
 from .raster_source import RasterSource
+from .samples import NEEDS_3D
 
 NAMES = ("TOP_SURFACE", "BASE_SURFACE")
 
@@ -85,11 +86,9 @@ def declare() -> list[kinds.Parameter]:
 
 
 def read(run: Run, frame: Frame, dimension: int) -> Surfaces | None:
-    given = [name for name in NAMES if run.given(name)]
     if dimension == 2:
-        for name in given:
-            run.journal.warn(tr("{name} was ignored: set Z_FIELD to work in 3D.").format(name=name))
-    if dimension == 2 or not given:
+        run.ignore(NAMES, NEEDS_3D)
+    if dimension == 2 or not any(map(run.given, NAMES)):
         return None
     return Surfaces(read_surface(run, NAMES[0]), read_surface(run, NAMES[1]), frame, run.journal)
 

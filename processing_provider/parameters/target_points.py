@@ -12,7 +12,7 @@ from ..translation import tr
 from . import surfaces
 from .grid import read_mask
 from .point_rows import PointRows
-from .samples import Survey, read_measurements, read_rows
+from .samples import NEEDS_3D, Survey, read_measurements, read_rows
 
 
 def read_target_points(
@@ -44,6 +44,7 @@ def read_target_points(
 
 def _target_points(run: Run, survey: Survey, fields: Sequence[str]) -> tuple[PointRows, np.ndarray]:
     if survey.samples.dimension == 2:
+        run.ignore(["TARGET_Z_FIELD"], NEEDS_3D)
         rows = read_rows(run, "TARGETS", fields)
         return rows, rows.points[:, :2]
     source, z_field = run.source("TARGETS"), run.text("TARGET_Z_FIELD")

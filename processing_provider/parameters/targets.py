@@ -22,7 +22,7 @@ from .covariates import Covariates
 from .frame import Crs, Frame
 from .grid import outline, read_grid
 from .point_rows import PointRows
-from .samples import Survey, read_measurements
+from .samples import NEEDS_3D, Survey, read_measurements
 from .target_points import read_target_points
 
 
@@ -55,17 +55,20 @@ class GridTargets:
                 inside = np.tile(
                     self.mask.contains(centres[: len(centres) // len(window.levels)]), len(window.levels)
                 )
-            points = self.frame.transform(centres[inside], self.crs)
-            placed = np.isfinite(points).all(axis=1)
+                centres = centres.compress(inside, axis=0)
+            points = self.frame.transform(centres, self.crs)
+            placed = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
             if self.limits:
-                places = self.limits.places(points[placed])
+                places = self.limits.places(points.compress(placed, axis=0))
                 counts += surfaces.count(places)
                 placed[placed] = places == surfaces.Place.BETWEEN
-            inside[inside] = placed
-            tile = Tile(points[placed], self.block)
-            if self.covariates:
-                tile = self.covariates.attach(tile)
-            yield GridPiece(tile, window, inside, centres[inside])
+            if not placed.all():
+                inside[inside] = placed
+                centres, points = centres.compress(placed, axis=0), points.compress(placed, axis=0)
+            tile = Tile(points, self.block)
+            yield GridPiece(
+                self.covariates.attach(tile) if self.covariates else tile, window, inside, centres
+            )
         if self.limits:
             self.limits.account(counts, tr("cells"))
 
@@ -85,9 +88,13 @@ class Targets:
     points: PointTargets | None
 
     @property
+    def block(self) -> np.ndarray | None:
+        """The offsets of a block's points, if there are blocks."""
+        return self.grid.block if self.grid else self.points.tiles[0].block if self.points else None
+
+    @property
     def has_blocks(self) -> bool:
-        places = self.grid or (self.points.tiles[0] if self.points else None)
-        return places is not None and places.block is not None
+        return self.block is not None
 
 
 def declare() -> list[kinds.Parameter]:
@@ -101,7 +108,8 @@ def declare() -> list[kinds.Parameter]:
             "CELL_SIZE",
             tr("Cell size"),
             tr(
-                "In the layer's units, or in metres for longitude and latitude. Blank: chosen from the samples."
+                "In the working CRS's units: usually the layer's, or metres for longitude and latitude. Blank: chosen "
+                "from the samples."
             ),
         ),
         kinds.layer(
@@ -197,19 +205,21 @@ def _point_targets(run: Run, survey: Survey, covariates: Covariates | None) -> P
     advise_on_targets(survey.coordinates, points[order], run.journal)
     order = order[cKDTree(points[order], balanced_tree=False).indices]  # close targets share their work
     sizes = [run.length("CELL_SIZE"), run.length("CELL_SIZE"), run.length("CELL_HEIGHT")]
-    tile = Tile(points[order], _block(run, sizes[: points.shape[1]]))
+    tiles = Tile(points[order], _block(run, sizes[: points.shape[1]])).split(TILE_SIZE)
     if covariates:
-        tile = covariates.attach(
-            tile, [read_measurements(run, rows, field)[order] for field in covariates.fields]
-        )
-    return PointTargets(rows, order, tile.split(TILE_SIZE))
+        columns = [read_measurements(run, rows, field)[order] for field in covariates.fields]
+        for number, tile in enumerate(tiles):
+            run.journal.progress(0.0)
+            own = [column[number * TILE_SIZE :][:TILE_SIZE] for column in columns]
+            tiles[number] = covariates.attach(tile, own)
+    return PointTargets(rows, order, tiles)
 
 
 def _block(run: Run, sizes: list[float | None]) -> np.ndarray | None:
     across = run.integer("BLOCK_POINTS") or 1
     counts = [across, across, run.integer("BLOCK_POINTS_Z") or 1][: len(sizes)]
     if len(sizes) == 2 and (run.integer("BLOCK_POINTS_Z") or 1) > 1:
-        run.journal.warn(tr("BLOCK_POINTS_Z was ignored: set Z_FIELD to work in 3D."))
+        run.ignore(["BLOCK_POINTS_Z"], NEEDS_3D)
     if any(count > 1 and size is None for count, size in zip(counts, sizes)):
         raise InputError(tr("Blocks at TARGETS need a size. Set CELL_SIZE, and in 3D CELL_HEIGHT."))
     block = block_offsets([size or 0.0 for size in sizes], counts)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from qgis.core import QgsDistanceArea, QgsPointXY, QgsUnitTypes
 
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Silent
@@ -14,7 +13,7 @@ from ..run import Run
 from ..translation import tr
 from . import kinds
 from .block_model import BlockModel, PointBlocks
-from .frame import WGS84, Crs, Frame, choose_frame, describe, is_mercator
+from .frame import Crs, Frame, choose_frame, describe, is_mercator, metres_in_unit
 from .raster_source import RasterSource
 
 METRES = (None, 1.0, 0.3048)  # in each option of LENGTH_UNIT
@@ -149,7 +148,7 @@ def _metres(run: Run, model: BlockModel) -> float:
     """Metres in a unit of length. Beside degrees, only heights and typed sizes are lengths."""
     metres = METRES[run.choice("LENGTH_UNIT")]
     if model.crs.isValid() and not model.crs.isGeographic():
-        own = QgsUnitTypes.fromUnitToUnitFactor(model.crs.mapUnits(), Crs("EPSG:3857").mapUnits())
+        own = metres_in_unit(model.crs)
         if metres and abs(metres / own - 1) > 1e-4:
             message = tr("LENGTH_UNIT is not the unit of {crs}. Change it, or assign the model its true CRS.")
             raise InputError(message.format(crs=describe(model.crs)))
@@ -201,11 +200,6 @@ def _areas(
         return np.full(len(heights), size[0] * size[1] * metres**2)
     message = tr("{crs} does not keep areas, so each block's area was measured on the ground.")
     run.journal.note(message.format(crs=describe(model.crs)))
-    ruler = QgsDistanceArea()
-    ruler.setSourceCrs(Crs(WGS84), context)
-    ruler.setEllipsoid("WGS84")
-    centres, areas = np.column_stack([np.full(len(heights), model.low[0]), heights]), np.ones(len(heights))
-    for half in np.diag(size[:2]) / 2:
-        ends = np.hstack([frame.transform(centres + way * half, model.crs, Crs(WGS84)) for way in (-1, 1)])
-        areas *= [ruler.measureLine(QgsPointXY(a, b), QgsPointXY(c, d)) for a, b, c, d in ends.tolist()]
-    return areas
+    centres = np.column_stack([np.full(len(heights), model.low[0]), heights])
+    width, depth = (frame.ground_lengths(centres - half, centres + half) for half in np.diag(size[:2]) / 2)
+    return width * depth

@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_equal
 from qgis.core import QgsProcessingContext, QgsProcessingException
 
+from jazida.algorithms.data import normal_scores
 from jazida.processing_provider.run import Run
 from support.awkward import ESTIMATING, each_of, taking
 from support.estimators import EXTENT, VALUES
@@ -62,6 +63,23 @@ def test_cancelling_at_each_stage(name, percent, log, tmp_path):
         log.cancel()
     assert (run(name, log, **parameters), later) == ({}, [])
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", ["disjunctivekriging", "gaussiansimulation", "ilrsimulation"])
+def test_cancelling_does_not_wait_for_normal_scores(name, given, log, monkeypatch):
+    """They take seconds at a million samples. Here they last until the run has returned."""
+    returned, finished, rising = threading.Event(), threading.Event(), normal_scores._rising
+
+    def slowly(*samples):
+        log.cancel()
+        returned.wait(10)
+        finished.set()
+        return rising(*samples)
+
+    monkeypatch.setattr(normal_scores, "_rising", slowly)
+    assert call(name, given, log, report=False) == {}
+    assert log.isCanceled() and not finished.is_set()
+    returned.set()
 
 
 @each_of(taking("MASK", "EXTENT"))

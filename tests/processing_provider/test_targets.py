@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingException
 from shapely.geometry import MultiPolygon, Point, box
 from shapely.ops import transform
 
-from support.estimators import ELEVATIONS, EXTENT, ORIGIN, POINTS, PROBES, cell_centres, survey
-from support.qgis_app import make_layer, make_raster, moved, point_layer, read_layer, read_raster
+from support.estimators import ELEVATIONS, EXTENT, MODEL, ORIGIN, POINTS, PROBES, cell_centres, survey
+from support.qgis_app import make_layer, make_raster, moved, point_layer, read_layer, read_raster, run
 
 LEVELS = {"Z_FIELD": "z", "Z_MIN": 0, "Z_MAX": 60, "CELL_HEIGHT": 20}
 ISLANDS = MultiPolygon(
@@ -117,6 +117,27 @@ def test_blocks_at_targets_match_the_cells_of_a_grid(tool):
 def test_a_vertical_block_setting_in_2d_is_not_ignored_silently(tool, log):
     assert_allclose(tool.at(None, log, BLOCK_POINTS_Z=4), tool.at())
     assert "BLOCK_POINTS_Z was ignored" in log.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "layer"), [("TARGET_Z_FIELD", "TARGETS"), ("SECONDARY_Z_FIELD", "SECONDARY_LAYER")]
+)
+def test_another_layers_elevation_in_2d_is_not_ignored_silently(log, name, layer):
+    settings = {"INPUT": survey(), "FIELD": "v", "MODEL_TEXT": MODEL, layer: survey(z=ELEVATIONS), name: "z"}
+    fields = {"SECONDARY_LAYER_FIELDS": ["z"], "CELL_SIZE": 500} if layer == "SECONDARY_LAYER" else {}
+    run("cokriging", log, OUTPUT_POINTS="memory:", **settings, **fields)
+    assert f"{name} was ignored: set Z_FIELD" in " ".join(log.warnings)
+
+
+def test_a_3d_template_gives_its_levels_unless_others_are_set(tmp_path):
+    def kriged(name, **settings):
+        inputs = {"INPUT": survey(z=ELEVATIONS), "FIELD": "v", "Z_FIELD": "z", "MODEL_TEXT": MODEL}
+        return run("ordinarykriging", OUTPUT=tmp_path / name, **{**inputs, **settings})["OUTPUT"]
+
+    first = kriged("first.tif", CELL_SIZE=200, **LEVELS)
+    assert_array_equal(read_raster(kriged("same.tif", TEMPLATE=first)), read_raster(first))
+    assert len(read_raster(kriged("finer.tif", TEMPLATE=first, **{**LEVELS, "CELL_HEIGHT": 10}))) == 6
+    assert len(read_raster(kriged("flat.tif", TEMPLATE=first, Z_FIELD=None))) == 1
 
 
 def test_cells_with_too_few_neighbours_are_blank_in_every_output(tool, log, tmp_path):

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.data.logarithms import logarithms
-from ...algorithms.data.normal_scores import NormalScores
 from ...algorithms.exploration.cloud import Cloud
 from ...algorithms.journal import Journal
 from ...algorithms.simulation.variance import with_variance
@@ -20,7 +19,7 @@ from ...algorithms.variography.automatic.nesting import ROUGH
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.model_file import Origin
 from ...processing_provider.parameters import model, samples, weights
-from ...processing_provider.parameters.gaussian_variable import SCORES
+from ...processing_provider.parameters.gaussian_variable import SCORES, normal_scores
 from ...processing_provider.translation import tr
 from .reading import Snapshot, StudioRun
 
@@ -86,7 +85,7 @@ def read_variable(
         name, values = f"log10 {name}", logarithms(name, values)
         origin = replace(origin, field=name)
     elif transform is Transform.SCORES:
-        values = NormalScores.of(survey.coordinates, values, weights.read(run, survey)).scores
+        values = normal_scores(run, survey, weights.read(run, survey)).scores
         name, origin = tr("{field} scores").format(field=name), replace(origin, transform=SCORES)
     elif transform is Transform.INDICATOR:
         cutoff = float(np.median(values)) if cutoff is None else cutoff

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
+from ....algorithms.data.numbers import rounded
 from ....algorithms.validation.grade_tonnage import PERCENTILES
 from ...translation import tr
 from .plots import COLOURS, label, panels
@@ -61,8 +62,8 @@ def add_risk_curves(report: Report, table: Table, curves: Table, unit: str, coun
 def _amount(tonnes: float) -> str:
     """Four digits: more would claim a precision that no estimate has."""
     if tonnes >= 1e6:
-        return tr("{amount:,g} million").format(amount=float(f"{tonnes / 1e6:.4g}"))
-    return f"{float(f'{tonnes:.4g}'):,g}"
+        return tr("{amount:,g} million").format(amount=rounded(tonnes / 1e6))
+    return f"{rounded(tonnes):,g}"
 
 
 def _curves(table: Table, curves: Table, unit: str) -> Figure:

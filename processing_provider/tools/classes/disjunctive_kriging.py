@@ -10,7 +10,6 @@ from ....algorithms.classification.disjunctive_kriging import DisjunctiveKriging
 from ....algorithms.classification.repairs import Repairs
 from ....algorithms.data.anamorphosis import Anamorphosis
 from ....algorithms.data.distribution import Distribution
-from ....algorithms.data.normal_scores import NormalScores
 from ....algorithms.data.targets import Tile
 from ....algorithms.errors import InputError
 from ....algorithms.kriging.hermite import HermiteKriging
@@ -24,7 +23,7 @@ from ...outputs.reports.indicators import LARGE_REPAIR, note_repairs, repair_che
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import cutoffs, kinds, model, samples, search, targets, validation, weights
-from ...parameters.gaussian_variable import MANY_TIES, read_model
+from ...parameters.gaussian_variable import many_ties, normal_scores, read_model
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -143,25 +142,23 @@ def _transform(run: Run, survey: Survey) -> tuple[np.ndarray, Anamorphosis]:
     declustered = weights.read(run, survey)
     if np.ptp(survey.values[declustered > 0]) == 0:
         raise InputError(tr("The samples that have a weight above 0 are constant. Check WEIGHT_FIELD."))
-    values, counts = np.unique(survey.values, return_counts=True)
-    if counts.max() > max(MANY_TIES * len(declustered), 2):
+    if ties := many_ties(survey):
         message = tr(
             "{count:,} samples equal {value:g}, and their normal scores are ranked by the samples around them. If "
             "they are below a detection limit, only cutoffs from that limit up mean anything."
         )
-        run.journal.warn(message.format(count=counts.max(), value=values[counts.argmax()]))
+        run.journal.warn(message.format(**ties))
     histogram = Distribution.of(survey.values, declustered)
-    scores = NormalScores.of(survey.coordinates, survey.values, declustered).scores
+    scores = normal_scores(run, survey, declustered).scores
     return scores, Anamorphosis.of(histogram, run.integer("POLYNOMIALS") or POLYNOMIALS)
 
 
 def _block_support(
     run: Run, where: targets.Targets, kriging: HermiteKriging, anamorphosis: Anamorphosis
 ) -> float | None:
-    places = where.grid or (where.points.tiles[0] if where.points else None)
-    if places is None or places.block is None:
+    if where.block is None:
         return None
-    support = kriging.support(places.block)
+    support = kriging.support(where.block)
     kept = (anamorphosis.block_coefficients(support)[1:] ** 2).sum() / anamorphosis.histogram.variance
     message = tr(
         "A probability is the chance that the block's mean grade is above the cutoff. By the discrete Gaussian "

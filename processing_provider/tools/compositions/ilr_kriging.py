@@ -20,6 +20,7 @@ from ...outputs.reports import compositions, sections
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import balances, composition, kinds, model, search, support, targets, validation, weights
+from ...parameters.raster_format import SUPPORT_KEY
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -144,7 +145,7 @@ def _audit(audits: dict[str, Audit], results: Results) -> np.ndarray:
 
 def _products(parts: Composition, support_field: str | None) -> list[Product]:
     names, shown = parts.names, range(min(MAPS_SHOWN, len(parts.names)))
-    subject = ", ".join(names) if len(names) <= 3 else f"{names[0]}, {names[1]}, …"
+    subject = composition.title(parts)
     return [
         Product(
             "estimate",
@@ -152,7 +153,7 @@ def _products(parts: Composition, support_field: str | None) -> list[Product]:
             tr("{parts} estimates").format(parts=subject),
             [f"{name}_est" for name in names],
             bands=names,
-            metadata={support.SUPPORT_KEY: support_field} if support_field else None,
+            metadata={SUPPORT_KEY: support_field} if support_field else None,
             shown=shown,
         ),
         Product(

@@ -20,8 +20,6 @@ from ...run import Run
 from ...tool import Tool
 from ...translation import tr
 
-_ABOUT_PLACES = ("Z_FIELD", "DUPLICATES", "WORKING_CRS")  # each row is transformed by itself
-
 
 class Transform(IntEnum):
     CLOSED = 0
@@ -47,7 +45,7 @@ class LogRatiosTool(Tool):
     )
 
     def declare(self) -> list[kinds.Declaration]:
-        shared = samples.declare(
+        shared = samples.declare_rows(
             kinds.fields(
                 "FIELDS",
                 tr("Fields"),
@@ -80,7 +78,7 @@ class LogRatiosTool(Tool):
             ),
         )
         return [
-            *(parameter for parameter in shared if parameter.name() not in _ABOUT_PLACES),
+            *shared,
             *composition.declare_closure(),
             composition.declare_partition(),
             *kinds.advanced(

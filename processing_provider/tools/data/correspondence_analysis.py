@@ -16,8 +16,6 @@ from ...run import Run
 from ...tool import Tool
 from ...translation import tr
 
-_ABOUT_PLACES = ("Z_FIELD", "DUPLICATES", "WORKING_CRS")  # the analysis does not look at where samples are
-
 
 class CorrespondenceAnalysisTool(Tool):
     NAME = "correspondenceanalysis"
@@ -42,9 +40,9 @@ class CorrespondenceAnalysisTool(Tool):
             tr("Supplementary fields"),
             tr("These are shown in the factor planes, but take no part in making the axes."),
         )
-        shared = samples.declare(*attributes.declare("FIELDS", tr("Fields")), supplementary)
+        shared = samples.declare_rows(*attributes.declare("FIELDS", tr("Fields")), supplementary)
         return [
-            *(parameter for parameter in shared if parameter.name() not in _ABOUT_PLACES),
+            *shared,
             kinds.layer_output(
                 "OUTPUT",
                 tr("Samples with indices"),

@@ -109,7 +109,7 @@ class ImportSamplesTool(Tool):
         if path is None:
             raise InputError(tr("INPUT is blank. Choose a table of samples."))
         run.destinations.protect_file("INPUT", path)
-        asked = self.parameterAsCrs(run.parameters, "CRS", run.context)
+        asked = run.crs("CRS")
         with run.journal.stage(0.0, 0.8):
             table = import_table(path, _read_settings(run, asked), run.journal)
         crs = _checked_crs(run, table, asked) if asked.isValid() else _inferred_crs(run, table)
@@ -137,7 +137,7 @@ def _read_settings(run: Run, crs: Crs) -> Settings:
         missing_value=run.number("MISSING_VALUE"),
         merge=run.flag("MERGE"),
         id_field=run.text("ID_FIELD"),
-        method_fields=tuple(name for name in (run.text("METHOD_FIELDS") or "").split(";") if name.strip()),
+        method_fields=tuple(run.names("METHOD_FIELDS")),
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -54,7 +53,7 @@ class FactorialKrigingTool(Tool):
         ),
         tr(
             "On the anomaly map, red is above the local background and blue is below it. A high in one sample "
-            "alone counts mostly as nugget, and shows faintly: use 'Anomalies' to rank single samples."
+            "alone counts mostly as nugget, and shows faintly: use 'Find anomalies' to rank single samples."
         ),
         tr(
             "With several fields, it also maps factors: the groups of elements that go together at each scale."
@@ -164,13 +163,12 @@ def _logarithms(survey: Survey) -> Survey:
     values = np.column_stack(
         [logarithms(name, column) for name, column in zip(names, survey.samples.values.T)]
     )
-    logged = replace(survey.samples, values=values, names=tuple(f"log10 {name}" for name in names))
-    return replace(survey, samples=logged)
+    return survey.with_values(values, [f"log10 {name}" for name in names])
 
 
 def _read_single_model(run: Run, survey: Survey) -> Coregionalization:
     """An automatic model that has no local structure is given one."""
-    if run.file("MODEL") or run.text("MODEL_TEXT"):
+    if model.is_given(run):
         return Coregionalization.of(model.read(run, survey))
     fitted = automatic_model(survey.coordinates, survey.values, run.journal)
     width = np.hypot(*np.ptp(survey.coordinates[:, :2], axis=0))

@@ -155,7 +155,7 @@ def _add_contest(
         return
     survey = table.survey
     # The rival gets the model that the Ordinary kriging tool would fit, unless the user's can serve.
-    is_given = (run.given("MODEL") or run.given("MODEL_TEXT")) and table.variables.drift is None
+    is_given = model.is_given(run) and table.variables.drift is None
     own = fitted.direct(0)
     if not is_given and len(survey.samples) >= LEAST_SAMPLES:
         own = own_model(survey.coordinates, survey.values, survey.name, run.journal)

@@ -62,11 +62,13 @@ def _read_mean(run: Run, survey: samples.Survey) -> float:
     mean, values = run.number("MEAN"), survey.values
     if mean is None:
         mean = float(weights.read(run, survey) @ values)
-    elif abs(mean - values.mean()) > values.std():
-        message = tr(
-            "MEAN is {mean:.6g}, far from the samples' mean of {own:.6g}, and pulls the map towards it wherever "
-            "samples are sparse. Check its units, or leave it blank."
-        )
-        run.journal.warn(message.format(mean=mean, own=values.mean()))
+    else:
+        run.ignore(["WEIGHT_FIELD"], tr("the weights only serve to find a mean, and MEAN gives it."))
+        if abs(mean - values.mean()) > values.std():
+            message = tr(
+                "MEAN is {mean:.6g}, far from the samples' mean of {own:.6g}, and pulls the map towards it "
+                "wherever samples are sparse. Check its units, or leave it blank."
+            )
+            run.journal.warn(message.format(mean=mean, own=values.mean()))
     run.journal.note(tr("Away from the samples, the map returns to a mean of {mean:.6g}.").format(mean=mean))
     return mean

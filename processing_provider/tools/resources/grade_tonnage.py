@@ -14,11 +14,11 @@ from ....algorithms.validation.grade_tonnage import (
 )
 from ... import compat
 from ...outputs.layers import write_table
-from ...outputs.realizations import Realizations
 from ...outputs.reports.report import Report
 from ...outputs.reports.tonnage_curves import add_curves, add_risk_curves
 from ...parameters import block_model, kinds, tonnage
 from ...parameters.block_model import BlockModel, PointBlocks, RasterBlocks
+from ...parameters.raster_format import Realizations
 from ...parameters.stack import find_variable
 from ...run import Run
 from ...tool import Tool

@@ -99,11 +99,10 @@ class IlrSimulationTool(Tool):
                 checks.add_parts(values, journal)
             return values
 
-        subject = title if len(parts.names) <= 3 else f"{parts.names[0]}, {parts.names[1]}, …"
         previews = job.deliver(
             simulate,
             lambda values: modelled.transform.block_means(values) * parts.wholes,
-            tr("{parts} realizations").format(parts=subject),
+            tr("{parts} realizations").format(parts=composition.title(parts)),
             models[0].anisotropy,
             modelled.shares * parts.wholes,
         )

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ....algorithms.data.numbers import rounded
 from ....algorithms.journal import Journal
 from ....algorithms.parallel import run_job
 from ....algorithms.simulation.indicator import IndicatorField, commonest_in_blocks
@@ -163,5 +164,5 @@ class _Checks:
 def _with_sill(variogram: Model, sill: float) -> Model:
     """To four digits, since the report prints it."""
     scaled = variogram.scaled(sill / variogram.sill)
-    structures = tuple(replace(each, sill=float(f"{each.sill:.4g}")) for each in scaled.structures)
-    return Model(float(f"{scaled.nugget:.4g}"), structures)
+    structures = tuple(replace(each, sill=rounded(each.sill)) for each in scaled.structures)
+    return Model(rounded(scaled.nugget), structures)

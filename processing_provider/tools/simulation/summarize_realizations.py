@@ -11,10 +11,10 @@ from ....algorithms.classification.cutoffs import number_labels
 from ....algorithms.errors import InputError
 from ....algorithms.simulation.summaries import commonest, deviation, exceedance, frequencies, quantiles
 from ...outputs.classes import Classes
-from ...outputs.realizations import Realizations
 from ...outputs.reports.summaries import Statistic, Summary, write_report, write_summaries
 from ...outputs.styles import Ramp
 from ...parameters import kinds, stack
+from ...parameters.raster_format import Realizations
 from ...parameters.raster_source import RasterSource
 from ...run import Run
 from ...tool import Tool
@@ -101,7 +101,7 @@ def _advise(run: Run, source: RasterSource, held: Realizations, is_classes: bool
     if held.count < FEWEST:
         message = tr("Realizations: only {count}, too few to show the uncertainty well. Simulate 50 or more.")
         run.journal.warn(message.format(count=held.count))
-    if Realizations.named(source.names) is None:
+    if source.realizations is None:
         message = tr("The bands of {name} ({bands}…) were taken as realizations of one variable.")
         # Bands of realizations differ only in their numbers.
         is_plausible = len({"".join(filter(str.isalpha, name)) for name in source.names}) == 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ....algorithms.errors import InputError
+from ....algorithms.kriging.regression import count_redundant
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
 from ...parameters import coregionalization, drift, kinds, model, samples, secondaries
@@ -42,6 +43,7 @@ class CoregionalizationTool(Tool):
         table = secondaries.read(run, run.fields("FIELDS") or [run.required_text("FIELDS")])
         if len(table.names) < 2:
             raise InputError(tr("Choose at least two variables. For one, use the Variogram tool."))
+        drift.note_redundant(run, count_redundant(table.variables.drift))
         with run.journal.stage(0.0, 0.7):
             fitted = coregionalization.read(run, table, "OUTPUT")
         if run.wants("REPORT"):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....algorithms.data.declustering import automatic_cell, declustering_weights
 from ....algorithms.data.distribution import Distribution
+from ....algorithms.data.numbers import rounded
 from ....algorithms.errors import InputError
 from ....algorithms.variography.model import Model
 from ....algorithms.variography.model_file import model_from_json
@@ -154,7 +155,7 @@ def _usual_blocks(
         cell = automatic_cell(survey.coordinates, run.journal)
     else:
         cell = np.array([min(ranges.major, ranges.minor)] * 2 + [ranges.vertical])[: len(sample)] / 2
-    sizes = np.outer(MULTIPLES, [float(f"{side:.1g}") for side in cell])
+    sizes = np.outer(MULTIPLES, [rounded(side, 1) for side in cell])
     return np.unique(np.clip(sizes, sample, domain or np.inf), axis=0).tolist()
 
 

@@ -33,7 +33,9 @@ class VariogramTool(Tool):
     )
 
     def declare(self) -> list[kinds.Declaration]:
-        holes = tr("Adds a variogram of pairs within one hole, which then gives the model its nugget.")
+        holes = tr(
+            "Adds a variogram of pairs within one hole. A least-squares fit takes its nugget from that."
+        )
         table = tr("A row for each direction and lag that has pairs.")
         return [
             *samples.declare(),

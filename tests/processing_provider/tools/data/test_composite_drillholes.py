@@ -149,3 +149,14 @@ def test_an_inclined_holes_logged_contacts_reach_the_stratigraphic_tool(composit
     flat = run("stratigraphiccoordinates", INPUT=path, DOMAIN_FIELD="rock", DOMAIN="ore", OUTPUT="memory:")
     ore = read_layer(flat["OUTPUT"]).dropna(subset="strat_z")
     np.testing.assert_allclose(ore[["top", "base", "strat_z"]], [[99, 96.8, z] for z in (1.7, 0.7, 0.1)])
+
+
+def test_the_missing_value_code_is_no_azimuth(composite):
+    surveys = "hole,at,az,dip\nA,0,90,-30\nA,1,-99,-30\n"
+    points, problems = composite("hole,from,to,v\nA,0,8,1\n", surveys=surveys, MISSING_VALUE=-99)
+    np.testing.assert_allclose(points[["x", "y", "z"]], [[1000 + 4 * 0.75**0.5, 2000, 98]])
+    assert list(problems.detail) == ["depth 1, azimuth ?, dip of 30"]
+    _, problems = composite(
+        "hole,from,to,v\nA,0,8,1\n", surveys="hole,at,az,dip\nA,0,0,-30\n", MISSING_VALUE=0
+    )
+    assert problems.empty

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from support.qgis_app import Log, make_raster, point_layer, read_layer, run
+from support.estimators import EXTENT, MODEL, POINTS, VALUES
+from support.qgis_app import Log, make_raster, point_layer, read_layer, read_raster, run
 from support.stacks import CELLS, make_stack
 
 # Realization n has n blocks of grade n, and the rest of its ten blocks are barren.
@@ -67,3 +68,14 @@ def test_the_mean_of_realizations_stands_beside_kriging(tmp_path):
     assert table.estimate[0].endswith("(E-type): Fe")
     np.testing.assert_allclose(table.bias_pct, [0, 20], atol=1e-9)
     np.testing.assert_allclose([table.maximum[0], made["CLOSURE_GAP"]], [truth.max(), 0], atol=1e-9)
+
+
+def test_parts_named_after_sieves_are_not_taken_for_realizations(tmp_path, log):
+    sieves = {"mesh #100": VALUES * 3, "mesh #200": 100 - VALUES * 3}
+    settings = {"FIELDS": list(sieves), "CLOSURE": 1, "MODEL_TEXT": MODEL, "EXTENT": EXTENT, "CELL_SIZE": 200}
+    path = run("ilrkriging", INPUT=point_layer(POINTS, **sieves), OUTPUT=tmp_path / "a.tif", **settings)[
+        "OUTPUT"
+    ]
+    table = read_layer(run("gradetonnage", log, INPUT=path, CUTOFFS="0", OUTPUT="memory:")["OUTPUT"])
+    assert table.grade[0] == pytest.approx(read_raster(path)[0].mean())
+    assert "several variables (mesh #100, mesh #200)" in log.text

@@ -4,6 +4,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 from scipy.spatial.distance import cdist
 
+from support.estimators import MODEL, survey
 from support.qgis_app import Log, make_raster, moved, point_layer, read_layer, run
 
 ORIGIN = np.array([5e5, 5e6])
@@ -142,3 +143,19 @@ def test_refusals(raster, tmp_path):
     for words, estimates in cases.items():
         with pytest.raises(QgsProcessingException, match=words):
             validate(ESTIMATES=estimates)
+
+
+def test_temporary_estimates_are_told_apart_by_their_methods():
+    settings = {
+        "INPUT": survey(),
+        "FIELD": "v",
+        "MODEL_TEXT": MODEL,
+        "CELL_SIZE": 200,
+        "OUTPUT": "TEMPORARY_OUTPUT",
+    }
+    rivals = [run(name, **settings)["OUTPUT"] for name in ("ordinarykriging", "simplekriging")]
+    made = run("validateestimate", INPUT=survey(), FIELDS=["v"], ESTIMATES=rivals, OUTPUT="memory:")
+    assert list(read_layer(made["OUTPUT"]).estimate) == [
+        "v estimate - Ordinary kriging",
+        "v estimate - Simple kriging",
+    ]

@@ -175,7 +175,7 @@ def test_class_probabilities_that_sum_to_one_serve_as_drift(tmp_path, method, kr
     found = maps(log, INPUT=layer, DRIFT_RASTERS=[drift], TRANSFORM=1, METHOD=method, KRIGING=kriging)
     assert np.isnan(found[:, 0, 0]).all() and np.isnan(found).sum() == len(found)
     assert np.nanmax(np.abs(found - truth)) < 6 < truth.std()
-    assert "already give them: 1" in log.text and "1 of 80 cells" in log.text
+    assert "collinear with the others: 1" in log.text and "1 of 80 cells" in log.text
 
 
 def test_the_automatic_model_has_the_variance_of_the_scores_and_the_report_its_checks(tmp_path):

@@ -1,12 +1,20 @@
-"""How realizations are named in rasters and point layers, and how a raster's names are read back."""
+"""What Jazida's rasters record about themselves. It is stored in users' files: never change it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-COUNT_KEY = "JAZIDA_REALIZATIONS"  # stored in users' files
-NUMBER_MARK = " #"
+import numpy as np
+
+NO_DATA = float(np.finfo(np.float32).min)
+TITLE_KEY = "JAZIDA_TITLE_OF_{output}"  # Processing names a temporary file after its output
+LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's levels
+COUNT_KEY = "JAZIDA_REALIZATIONS"
+PROPORTIONS_KEY = "JAZIDA_PROPORTIONS"  # of the classes, among the declustered samples
+SUPPORT_KEY = "JAZIDA_SUPPORT"  # the support field
+# In a band's name, these come before the level's elevation and the realization's number.
+LEVEL_MARK, NUMBER_MARK = ", z = ", " #"
 
 
 @dataclass(frozen=True)
@@ -17,11 +25,13 @@ class Realizations:
     count: int
 
     @classmethod
-    def named(cls, names: Sequence[str]) -> Realizations | None:
+    def of_raster(cls, names: Sequence[str], metadata: Mapping[str, str]) -> Realizations | None:
         """What a raster with these names holds, or None if they are not those of realizations.
 
-        The names decide, since other tools copy the metadata even when they keep only some of the bands.
+        The names give the count, since other tools copy the metadata even when they keep only some of the bands.
         """
+        if COUNT_KEY not in metadata and any(key.startswith(TITLE_KEY.format(output="")) for key in metadata):
+            return None  # an estimate, whose parts or classes may be named like "mesh #100"
         stems, _, numbers = zip(*(name.rpartition(NUMBER_MARK) for name in names))
         parts = tuple(dict.fromkeys(stems))
         count = len(names) // len(parts)
