@@ -32,7 +32,7 @@ from .algorithms.parallel import Workers, send_jobs
 from .algorithms.validation import advice, cross_validation
 from .algorithms.validation.statistics import Comparison
 from .algorithms.variography.automatic import automatic_model
-from .algorithms.variography.model_text import format_model, parse_model
+from .algorithms.variography.formats.model_text import format_model, parse_model
 
 __all__ = ["InputError", "cross_validate", "fit_model", "krige", "read_samples"]
 

@@ -9,8 +9,8 @@ from ..algorithms.errors import InputError
 from ..algorithms.kriging.accumulation import AccumulationKriging, accumulate
 from ..algorithms.kriging.stability import stabilized
 from ..algorithms.variography.automatic import automatic_model
+from ..algorithms.variography.formats.model_text import format_model, parse_model
 from ..algorithms.variography.model import Model
-from ..algorithms.variography.model_text import format_model, parse_model
 from .estimation import Estimation
 from .outputs.estimates import Check, Product
 from .outputs.reports import sections

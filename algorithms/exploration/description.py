@@ -10,13 +10,10 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from ..data.moments import moments
 from ..journal import Journal, Silent
-from ..variography.experimental import (
-    PAIR_BUDGET,
-    Direction,
-    ExperimentalVariogram,
-    Lags,
-    experimental_variograms,
-)
+from ..variography.experimental.directions import Direction
+from ..variography.experimental.lags import Lags
+from ..variography.experimental.tally import PAIR_BUDGET
+from ..variography.experimental.variograms import ExperimentalVariogram, experimental_variograms
 
 LEAST_PAIRS = 5  # of values, for a correlation
 LOG_SKEWNESS = 1.0

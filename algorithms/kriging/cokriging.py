@@ -9,8 +9,8 @@ import numpy as np
 
 from ..data.targets import Estimator, Holdout, Tile
 from ..errors import InputError
-from ..variography.automatic_coregionalization import detrended
 from ..variography.coregionalization import Coregionalization
+from ..variography.multivariate.automatic_coregionalization import detrended
 from .covariance import Covariance
 from .drift import Means
 from .drift_guard import DROPPED, DriftGuard

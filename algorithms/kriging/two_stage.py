@@ -22,9 +22,9 @@ from ..errors import InputError
 from ..journal import Journal, Silent
 from ..validation.cross_validation import cross_validate_refitting
 from ..variography.automatic import automatic_model
-from ..variography.automatic_coregionalization import automatic_coregionalization
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
+from ..variography.multivariate.automatic_coregionalization import automatic_coregionalization
 from .ordinary import OrdinaryKriging
 from .search import Search
 from .stability import stabilized

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..variography.directions import Direction
-from ..variography.measures import Measure
+from ..variography.experimental.directions import Direction
+from ..variography.experimental.measures import Measure
+from ..variography.experimental.model_axes import model_directions
 from ..variography.model import Model
-from ..variography.model_axes import model_directions
 
 PROBABILITIES = np.linspace(0.0025, 0.9975, 200)
 HISTOGRAM_NODES = 10_000

@@ -1,1 +1,1 @@
-"""Experimental variograms, variogram models, and fitting one to the other."""
+"""Variogram models. The subpackages measure variograms, fit models, and read and write them."""

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.numbers import rounded
-from .directions import Direction
 from .ellipsoid import Ellipsoid, principal_axes
-from .least_squares import Parameter
+from .experimental.directions import Direction
+from .fitting.least_squares import Parameter
 from .model import Model, Structure
 
 AXES = ("major", "minor", "vertical")

@@ -12,6 +12,8 @@ import numpy as np
 
 from ..errors import InputError
 
+ANGLES = ("azimuth", "dip", "rake")
+
 
 def principal_axes(azimuth: float, dip: float = 0.0, rake: float = 0.0) -> np.ndarray:
     """Unit vectors (east, north, up) of the major, minor and vertical axes, as rows.
@@ -24,6 +26,16 @@ def principal_axes(azimuth: float, dip: float = 0.0, rake: float = 0.0) -> np.nd
     across = np.array([-np.cos(a), np.sin(a), 0.0])
     upward = np.cross(major, across)
     return np.array([major, np.cos(r) * across + np.sin(r) * upward, np.cos(r) * upward - np.sin(r) * across])
+
+
+def angles_of(along: np.ndarray, sideways: np.ndarray) -> tuple[float, float, float]:
+    """The azimuth, dip and rake whose first two principal axes lie on these unit vectors."""
+    east, north, up = np.round(along, 14) + 0.0
+    azimuth, dip = np.degrees([math.atan2(east, north), math.atan2(up, math.hypot(east, north))])
+    _, level, upward = principal_axes(azimuth, dip)
+    rake = (math.degrees(math.atan2(sideways @ upward, sideways @ level)) + 90) % 180 - 90
+    azimuth, dip, rake = (round(float(angle), 9) + 0.0 for angle in (azimuth, dip, rake))
+    return azimuth % 360, dip, rake
 
 
 def length(steps: Iterable[np.ndarray]) -> np.ndarray:

@@ -10,8 +10,8 @@ from ...algorithms.compositions.axes import Axes, autocorrelation_factors, main_
 from ...algorithms.compositions.closure import Composition
 from ...algorithms.compositions.missing_parts import Completion
 from ...algorithms.errors import InputError
+from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
 from ..run import Run
 from ..translation import tr
 from . import composition, kinds, model_set

@@ -8,23 +8,23 @@ import numpy as np
 
 from ...algorithms.kriging.stability import stabilized
 from ...algorithms.validation.advice import advise_on_model
-from ...algorithms.variography import coregionalization_file as file, model_file
-from ...algorithms.variography.automatic_coregionalization import (
+from ...algorithms.variography.coregionalization import Coregionalization
+from ...algorithms.variography.formats import coregionalization_file as file, model_file
+from ...algorithms.variography.formats.coregionalization_text import (
+    EXAMPLE,
+    format_coregionalization,
+    has_matrices,
+    parse_coregionalization,
+)
+from ...algorithms.variography.formats.model_text import parse_model
+from ...algorithms.variography.model import Model
+from ...algorithms.variography.multivariate.automatic_coregionalization import (
     LOOSENING,
     automatic_coregionalization,
     detrended,
     intrinsic_coregionalization,
     own_model,
 )
-from ...algorithms.variography.coregionalization import Coregionalization
-from ...algorithms.variography.coregionalization_text import (
-    EXAMPLE,
-    format_coregionalization,
-    has_matrices,
-    parse_coregionalization,
-)
-from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_text import parse_model
 from ..run import Run
 from ..translation import tr
 from . import kinds, model

@@ -14,8 +14,8 @@ from ...algorithms.compositions.partition import automatic_partition
 from ...algorithms.journal import Silent
 from ...algorithms.simulation.gaussian import require_sill
 from ...algorithms.variography.automatic import automatic_model
+from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
 from ..run import Run
 from ..translation import tr
 from . import balances, composition, model, model_set, support, weights

@@ -8,14 +8,14 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
-from ...algorithms.variography.fitting import USUAL_SHAPES, advise_on_ranges, fit_model, refit
-from ...algorithms.variography.held import parse_held
-from ...algorithms.variography.least_squares import NUGGET, Fit, Parameter
-from ...algorithms.variography.measures import Measure, semivariogram
+from ...algorithms.variography.experimental.measures import Measure, semivariogram
+from ...algorithms.variography.experimental.study import Study
+from ...algorithms.variography.fitting.fit import USUAL_SHAPES, advise_on_ranges, fit_model, refit
+from ...algorithms.variography.fitting.held import parse_held
+from ...algorithms.variography.fitting.least_squares import NUGGET, Fit, Parameter
+from ...algorithms.variography.fitting.structure_search import MAX_STRUCTURES
+from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
-from ...algorithms.variography.structure_search import MAX_STRUCTURES
-from ...algorithms.variography.study import Study
 from ..run import Run
 from ..translation import tr
 from . import kinds, model

@@ -10,8 +10,8 @@ import numpy as np
 from ...algorithms.kriging.columns import ColumnKriging
 from ...algorithms.kriging.search import Search
 from ...algorithms.variography.automatic.nesting import ROUGH
+from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
 from ..run import Run
 from ..translation import tr
 from . import kinds, model, model_set

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...algorithms.variography.lags import MAX_LAGS
-from ...algorithms.variography.study import Plan
+from ...algorithms.variography.experimental.lags import MAX_LAGS
+from ...algorithms.variography.experimental.study import Plan
 from ..run import Run
 from ..translation import tr
 from . import kinds

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.variography import measures
+from ...algorithms.variography.experimental import measures
 from ..run import Run
 from ..translation import tr
 from . import kinds

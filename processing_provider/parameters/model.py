@@ -9,9 +9,9 @@ from ...algorithms.kriging.regression import Regression
 from ...algorithms.kriging.stability import stabilized
 from ...algorithms.validation.advice import LITTLE_EXPLAINED, advise_on_model
 from ...algorithms.variography.automatic import automatic_model
+from ...algorithms.variography.formats.model_file import Origin, model_from_json, model_to_json
+from ...algorithms.variography.formats.model_text import format_model, parse_model
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin, model_from_json, model_to_json
-from ...algorithms.variography.model_text import format_model, parse_model
 from ..run import Run
 from ..translation import tr
 from . import kinds

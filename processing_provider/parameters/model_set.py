@@ -14,10 +14,10 @@ from ...algorithms.simulation.variance import with_variance
 from ...algorithms.validation.advice import advise_on_model
 from ...algorithms.variography.automatic import automatic_model
 from ...algorithms.variography.automatic.nesting import CANDIDATES
+from ...algorithms.variography.formats.model_file import Origin
+from ...algorithms.variography.formats.model_set_file import models_from_json, models_to_json
+from ...algorithms.variography.formats.model_text import format_model, parse_model
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
-from ...algorithms.variography.model_set_file import models_from_json, models_to_json
-from ...algorithms.variography.model_text import format_model, parse_model
 from ..run import Run
 from ..translation import tr
 from .model import read_source

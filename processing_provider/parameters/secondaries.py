@@ -12,7 +12,7 @@ from ...algorithms.data.samples import Duplicates, Samples, prepare_samples, ref
 from ...algorithms.data.targets import Tile
 from ...algorithms.errors import InputError
 from ...algorithms.kriging.cokriging import Variables
-from ...algorithms.variography.lags import sample_spacing
+from ...algorithms.variography.experimental.lags import sample_spacing
 from ..run import Run
 from ..translation import tr
 from . import drift, kinds, samples

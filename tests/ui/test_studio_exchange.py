@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsProject
 
-from jazida.algorithms.variography.least_squares import NUGGET
-from jazida.algorithms.variography.model_file import model_from_json
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.fitting.least_squares import NUGGET
+from jazida.algorithms.variography.formats.model_file import model_from_json
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.ui.studio import handover
 from jazida.ui.studio.variable import Transform
 from support.qgis_app import Log, moved, point_layer, read_layer, run

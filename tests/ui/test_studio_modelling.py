@@ -8,8 +8,8 @@ from qgis.PyQt.QtGui import QColor, QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 from jazida.algorithms.variography.editing import flattened
-from jazida.algorithms.variography.least_squares import NUGGET
-from jazida.algorithms.variography.model_text import format_model, parse_model
+from jazida.algorithms.variography.fitting.least_squares import NUGGET
+from jazida.algorithms.variography.formats.model_text import format_model, parse_model
 from jazida.ui.studio.plot import DATA, MODEL as CURVE
 from support.qgis_app import point_layer, read_layer, run
 from support.studio import LEFT, MODEL, click, drag, opened, settled, type_in

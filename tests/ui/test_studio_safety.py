@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsApplication, QgsProject
 
 import jazida
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.processing_provider import dependencies
 from jazida.ui.menu import Menu
 from support.studio import Desktop, Studio, click, dispose, drag, settled, survey, until

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 
 from ...algorithms.journal import Journal
-from ...algorithms.variography.study import Plan
+from ...algorithms.variography.experimental.study import Plan
 from ...processing_provider.compat import standard_dialog
 from ...processing_provider.parameters import kinds, lags, samples, weights
 from .reading import StudioRun

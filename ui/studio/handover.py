@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
+from ...algorithms.variography.formats.model_text import format_model
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_text import format_model
 from ...processing_provider.compat import make_field
 from .variable import Transform, Variable
 

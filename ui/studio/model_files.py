@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
 from ...algorithms.errors import InputError
-from ...algorithms.variography.model_file import model_from_json, model_to_json
+from ...algorithms.variography.formats.model_file import model_from_json, model_to_json
 from ...processing_provider.parameters.model import MAX_FILE_BYTES
 from ...processing_provider.translation import tr
 from .workbench import Workbench

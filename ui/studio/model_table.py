@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms.data.numbers import read_number_list
 from ...algorithms.errors import InputError
 from ...algorithms.variography import editing
-from ...algorithms.variography.least_squares import NUGGET, Parameter
+from ...algorithms.variography.fitting.least_squares import NUGGET, Parameter
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.shapes import SHAPES
 from ...processing_provider.translation import tr

@@ -13,11 +13,11 @@ from ...algorithms.exploration.cloud import Cloud
 from ...algorithms.journal import Journal
 from ...algorithms.simulation.variance import with_variance
 from ...algorithms.validation.advice import advise_on_holes
-from ...algorithms.variography import measures
 from ...algorithms.variography.automatic import automatic_model
 from ...algorithms.variography.automatic.nesting import ROUGH
+from ...algorithms.variography.experimental import measures
+from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.model_file import Origin
 from ...processing_provider.parameters import model, samples, weights
 from ...processing_provider.parameters.gaussian_variable import SCORES, normal_scores
 from ...processing_provider.translation import tr

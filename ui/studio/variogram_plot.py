@@ -12,10 +12,10 @@ from qgis.PyQt.QtGui import QPainter, QPen
 
 from ...algorithms.data.numbers import rounded
 from ...algorithms.variography import editing
-from ...algorithms.variography.directions import Direction
-from ...algorithms.variography.experimental import ExperimentalVariogram
+from ...algorithms.variography.experimental.directions import Direction
+from ...algorithms.variography.experimental.study import DOWNWARDS
+from ...algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.study import DOWNWARDS
 from ...processing_provider.compat import mouse_position
 from ...processing_provider.translation import tr
 from .plot import DATA, MODEL, Align, Plot

@@ -13,12 +13,18 @@ from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ...algorithms.validation.trial import Trial, try_model
 from ...algorithms.variography import editing
-from ...algorithms.variography.fitting import advise_on_ranges, refit
-from ...algorithms.variography.least_squares import Parameter
-from ...algorithms.variography.measures import semivariogram
+from ...algorithms.variography.experimental.measures import semivariogram
+from ...algorithms.variography.experimental.study import (
+    Plan,
+    Study,
+    has_height,
+    make_study,
+    vertical_bandwidth,
+)
+from ...algorithms.variography.experimental.variogram_map import VariogramMap, map_lags, variogram_map
+from ...algorithms.variography.fitting.fit import advise_on_ranges, refit
+from ...algorithms.variography.fitting.least_squares import Parameter
 from ...algorithms.variography.model import Model
-from ...algorithms.variography.study import Plan, Study, has_height, make_study, vertical_bandwidth
-from ...algorithms.variography.variogram_map import VariogramMap, map_lags, variogram_map
 from ...processing_provider.translation import tr
 from .tasks import Lane, Work
 from .variable import Variable

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..directions import angles_of
-from ..ellipsoid import Ellipsoid
+from ..ellipsoid import Ellipsoid, angles_of
 
 PLAN, VERTICAL, TILT = [0, 1], [2], [3, 4]
 # The standard deviation of each number's prior.

@@ -9,8 +9,8 @@ import numpy as np
 from ....algorithms.exploration.anomalies import Anomalies
 from ....algorithms.exploration.cloud import Cloud
 from ....algorithms.exploration.scale import Scale
-from ....algorithms.variography.model_axes import variograms_along_axes
-from ....algorithms.variography.model_text import format_model
+from ....algorithms.variography.experimental.model_axes import variograms_along_axes
+from ....algorithms.variography.formats.model_text import format_model
 from ...parameters.samples import Survey
 from ...parameters.targets import Targets
 from ...run import Run

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ....algorithms.journal import Journal
-from ....algorithms.variography.automatic_coregionalization import detrended
 from ....algorithms.variography.coregionalization import Coregionalization
-from ....algorithms.variography.coregionalization_text import format_coregionalization
-from ....algorithms.variography.cross_variograms import cross_variograms
-from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
+from ....algorithms.variography.formats.coregionalization_text import format_coregionalization
+from ....algorithms.variography.multivariate.automatic_coregionalization import detrended
+from ....algorithms.variography.multivariate.cross_variograms import cross_variograms
 from ...parameters.secondaries import Table
 from ...translation import tr
 from . import plots, sections

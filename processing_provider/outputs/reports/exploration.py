@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from ....algorithms.exploration import description
 from ....algorithms.exploration.cloud import Cloud
 from ....algorithms.journal import Journal
-from ....algorithms.variography.experimental import automatic_lags
+from ....algorithms.variography.experimental.lags import automatic_lags
 from ...parameters.elements import Element
 from ...translation import tr
 from ..styles import Ramp

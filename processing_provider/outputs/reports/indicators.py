@@ -11,10 +11,10 @@ from ....algorithms.classification.repairs import Repairs
 from ....algorithms.journal import Journal, Silent
 from ....algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, class_verdict
 from ....algorithms.validation.intervals import PERCENTS, IntervalComparison
-from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.experimental.model_axes import variograms_along_axes
+from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
+from ....algorithms.variography.formats.model_text import format_model
 from ....algorithms.variography.model import Model
-from ....algorithms.variography.model_axes import variograms_along_axes
-from ....algorithms.variography.model_text import format_model
 from ...parameters.categories import Categories
 from ...parameters.indicators import Indicators
 from ...translation import tr

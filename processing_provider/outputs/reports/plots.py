@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....algorithms.validation.statistics import Comparison
-from ....algorithms.variography.experimental import ExperimentalVariogram
+from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ....algorithms.variography.model import Model
 from ...translation import tr
 from ..classes import Classes

@@ -12,10 +12,10 @@ from matplotlib.collections import LineCollection
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.journal import Journal
 from ....algorithms.simulation.reproduction import PROBABILITIES, Histograms, Variograms, normality_ratio
-from ....algorithms.variography.experimental import ExperimentalVariogram
-from ....algorithms.variography.measures import Measure
-from ....algorithms.variography.model_axes import variograms_along_axes
-from ....algorithms.variography.model_text import format_model
+from ....algorithms.variography.experimental.measures import Measure
+from ....algorithms.variography.experimental.model_axes import variograms_along_axes
+from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
+from ....algorithms.variography.formats.model_text import format_model
 from ...translation import tr
 from . import plots
 from .report import Report

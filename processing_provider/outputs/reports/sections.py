@@ -9,9 +9,9 @@ import numpy as np
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import verdict
 from ....algorithms.validation.statistics import STATISTICS, Comparison
+from ....algorithms.variography.experimental.model_axes import variograms_along_axes
+from ....algorithms.variography.formats.model_text import format_model
 from ....algorithms.variography.model import Model
-from ....algorithms.variography.model_axes import variograms_along_axes
-from ....algorithms.variography.model_text import format_model
 from ...parameters.samples import Survey
 from ...parameters.targets import Targets
 from ...translation import tr

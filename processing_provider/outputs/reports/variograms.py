@@ -7,12 +7,12 @@ import math
 import numpy as np
 
 from ....algorithms.journal import Journal
-from ....algorithms.variography.experimental import ExperimentalVariogram
-from ....algorithms.variography.least_squares import Fit
-from ....algorithms.variography.measures import Measure
+from ....algorithms.variography.experimental.measures import Measure
+from ....algorithms.variography.experimental.study import Study
+from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
+from ....algorithms.variography.fitting.least_squares import Fit
+from ....algorithms.variography.formats.model_text import format_model
 from ....algorithms.variography.model import Model, Structure
-from ....algorithms.variography.model_text import format_model
-from ....algorithms.variography.study import Study
 from ...parameters.samples import Survey
 from ...translation import tr
 from . import plots, sections

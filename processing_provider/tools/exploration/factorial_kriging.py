@@ -23,7 +23,7 @@ from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.automatic import automatic_model
 from ....algorithms.variography.coregionalization import Coregionalization
-from ....algorithms.variography.lags import sample_spacing
+from ....algorithms.variography.experimental.lags import sample_spacing
 from ...outputs.estimates import declare_points, write_estimates
 from ...outputs.reports import components, sections
 from ...outputs.reports.coregionalization import add_coregionalization

@@ -13,8 +13,8 @@ from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import STATISTICS, Comparison
 from ....algorithms.variography.automatic.modelling import LEAST_SAMPLES
-from ....algorithms.variography.automatic_coregionalization import own_model
 from ....algorithms.variography.coregionalization import Coregionalization
+from ....algorithms.variography.multivariate.automatic_coregionalization import own_model
 from ...estimation import Estimation
 from ...outputs.estimates import Check
 from ...outputs.reports.coregionalization import add_coregionalization

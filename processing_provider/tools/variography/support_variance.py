@@ -8,9 +8,9 @@ from ....algorithms.data.declustering import automatic_cell, declustering_weight
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.data.numbers import rounded
 from ....algorithms.errors import InputError
+from ....algorithms.variography.formats.model_file import model_from_json
+from ....algorithms.variography.formats.model_text import format_model, parse_model
 from ....algorithms.variography.model import Model
-from ....algorithms.variography.model_file import model_from_json
-from ....algorithms.variography.model_text import format_model, parse_model
 from ....algorithms.variography.support import Size, format_size, read_sizes, support_variances
 from ... import compat
 from ...outputs.layers import write_table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ....algorithms.validation.advice import advise_on_model
-from ....algorithms.variography.study import has_height, make_study
+from ....algorithms.variography.experimental.study import has_height, make_study
 from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.reports import sections, variograms

@@ -8,8 +8,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....algorithms.data.targets import Grid
-from ....algorithms.variography.study import has_height, vertical_bandwidth
-from ....algorithms.variography.variogram_map import VariogramMap, map_lags, variogram_map
+from ....algorithms.variography.experimental.study import has_height, vertical_bandwidth
+from ....algorithms.variography.experimental.variogram_map import VariogramMap, map_lags, variogram_map
 from ...outputs.rasters import Preview, RasterWriter
 from ...outputs.reports import plots, sections
 from ...outputs.reports.report import Report

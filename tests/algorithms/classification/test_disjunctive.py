@@ -13,7 +13,7 @@ from jazida.algorithms.data.normal_scores import NormalScores
 from jazida.algorithms.data.targets import Holdout, Tile, block_offsets
 from jazida.algorithms.kriging.hermite import HermiteKriging
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import random_model
 
 MODEL = parse_model("0.2 nugget + 0.8 spherical(40)")

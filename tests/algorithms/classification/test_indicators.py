@@ -18,7 +18,7 @@ from jazida.algorithms.journal import Journal
 from jazida.algorithms.kriging.columns import ColumnKriging
 from jazida.algorithms.kriging.engine import Kriging
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support import FIXTURES
 from support.jura import jura
 

@@ -14,7 +14,7 @@ from jazida.algorithms.data.targets import Tile, block_offsets
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.compositions import fitted, real_survey, synthetic
 
 MODEL = parse_model("0.1 nugget + 0.4 exponential(300)")

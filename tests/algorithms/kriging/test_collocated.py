@@ -11,7 +11,7 @@ from jazida.algorithms.kriging.engine import Kriging
 from jazida.algorithms.kriging.layout import Layout
 from jazida.algorithms.kriging.readings import read_estimate
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.coregionalization_text import parse_coregionalization
+from jazida.algorithms.variography.formats.coregionalization_text import parse_coregionalization
 
 MODEL = parse_coregionalization("a, b: [0.2 0.1; 0.1 0.3] nugget + [1 0.7; 0.7 0.9] spherical(0.5)")[0]
 RANDOM = np.random.default_rng(3)

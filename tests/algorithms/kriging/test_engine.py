@@ -9,7 +9,7 @@ from jazida.algorithms.data.targets import Holdout, Tile, block_offsets
 from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.readings import DIAGNOSTICS
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import ordinary_weights, random_model
 
 SEARCHES = [Search(0), Search(12), Search(sectors=8, max_per_sector=2)]

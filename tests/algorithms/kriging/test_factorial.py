@@ -14,7 +14,7 @@ from jazida.algorithms.kriging.factorial import (
 from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.variography.coregionalization import Coregionalization
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import random_model
 
 SHORT, LONG = parse_model("1 spherical(12)"), parse_model("1 spherical(70)")

@@ -10,7 +10,7 @@ from jazida.algorithms.kriging.layout import Layout
 from jazida.algorithms.kriging.reduced import ReducedFactor
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.variography.coregionalization import Coregionalization
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 MODEL = parse_model("0.1 nugget + 0.6 spherical(12, 5, azimuth=30) + 0.3 cubic(7)")
 

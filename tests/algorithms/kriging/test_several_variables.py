@@ -12,7 +12,7 @@ from jazida.algorithms.kriging.engine import Kriging
 from jazida.algorithms.kriging.layout import Layout
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.variography.coregionalization import Coregionalization
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import random_model
 
 WANTED = (0, 2)

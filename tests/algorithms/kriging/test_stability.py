@@ -6,7 +6,7 @@ from jazida.algorithms.journal import Journal
 from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.kriging.stability import stabilized
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.jura import jura
 
 COORDINATES = jura()[["Xloc", "Yloc"]].to_numpy()

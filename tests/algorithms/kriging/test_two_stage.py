@@ -10,7 +10,7 @@ from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.kriging.steady_drift import SteadyDriftKriging
 from jazida.algorithms.kriging.two_stage import Recipe, SideBySide, TwoStageKriging, validate_two_stage
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.hidden_geology import evidence_of, hidden_geology
 
 MODEL = parse_model("1 nugget + 2 exponential(300)")

@@ -9,7 +9,7 @@ from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.kriging.steady_drift import SteadyDriftKriging
 from jazida.algorithms.kriging.universal import DriftKriging
 from jazida.algorithms.variography.coregionalization import Coregionalization
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 MODEL = parse_model("0.2 nugget + 0.8 spherical(80)")
 

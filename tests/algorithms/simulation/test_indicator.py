@@ -11,7 +11,7 @@ from jazida.algorithms.journal import Journal
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.simulation.indicator import IndicatorField, commonest_in_blocks
 from jazida.algorithms.simulation.settings import Settings
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 PROPORTIONS = np.array([0.5, 0.3, 0.2])
 

@@ -3,9 +3,9 @@ import pytest
 
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.simulation.reproduction import normality_ratio
-from jazida.algorithms.variography.directions import Direction
-from jazida.algorithms.variography.experimental import experimental_variograms
-from jazida.algorithms.variography.lags import Lags
+from jazida.algorithms.variography.experimental.directions import Direction
+from jazida.algorithms.variography.experimental.lags import Lags
+from jazida.algorithms.variography.experimental.variograms import experimental_variograms
 
 
 def test_the_normality_ratio_tells_a_gaussian_field_from_a_mosaic_with_the_same_histogram():

@@ -11,7 +11,7 @@ from jazida.algorithms.simulation import spool
 from jazida.algorithms.simulation.path import multigrid_path
 from jazida.algorithms.simulation.sequence import Plan
 from jazida.algorithms.simulation.sequential import gaussian_state
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 MODEL = parse_model("0.1 nugget + 0.6 spherical(14, 6, azimuth=30) + 0.3 exponential(25)")
 

@@ -10,8 +10,8 @@ from jazida.algorithms.simulation.settings import Method, Settings
 from jazida.algorithms.simulation.spectra import DENSITIES, frequency_exceeded
 from jazida.algorithms.simulation.turning_bands import DEFAULT_LINES, TurningBands, spacing_of
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.model import Structure
-from jazida.algorithms.variography.model_text import parse_model
 from jazida.algorithms.variography.shapes import SHAPES
 
 FAR = np.array([512_345.678, 7_654_321.9, 1234.5])

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from jazida.algorithms.simulation.variance import with_variance
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from jazida.algorithms.kriging.ordinary import OrdinaryKriging
 from jazida.algorithms.kriging.search import Search
 from jazida.algorithms.validation.cross_validation import cross_validate, holdout_groups
 from jazida.algorithms.validation.statistics import STATISTICS, Comparison
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 
 
 def test_folds_are_even_repeatable_and_keep_groups_whole():

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.variography import editing
-from jazida.algorithms.variography.directions import Direction
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
+from jazida.algorithms.variography.experimental.directions import Direction
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.model import Model, Structure
-from jazida.algorithms.variography.model_text import parse_model
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -3,7 +3,7 @@ import pytest
 from scipy import special
 
 from jazida.algorithms.variography.ellipsoid import principal_axes
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.shapes import exponential, matern, matern_scale
 from support.textbook import random_model
 

@@ -5,8 +5,8 @@ import pytest
 from jazida.algorithms.errors import InputError
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
+from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.model import Model, Structure
-from jazida.algorithms.variography.model_text import parse_model
 from jazida.algorithms.variography.support import mean_structure, read_sizes, support_variances
 from support import FIXTURES
 

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingException
 from jazida.algorithms.data.targets import Tile
 from jazida.algorithms.kriging.accumulation import AccumulationKriging
 from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support.estimators import ELEVATIONS, ESTIMATORS, EXTENT, MODEL, ORIGIN, POINTS, PROBES, VALUES, survey
 from support.qgis_app import Log, point_layer, read_layer, read_raster
 

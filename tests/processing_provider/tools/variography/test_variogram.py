@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from qgis.core import QgsProcessingException
 
-from jazida.algorithms.variography.model_file import model_from_json
-from jazida.algorithms.variography.model_text import parse_model
+from jazida.algorithms.variography.formats.model_file import model_from_json
+from jazida.algorithms.variography.formats.model_text import parse_model
 from support import FIXTURES
 from support.jura import jura
 from support.qgis_app import Log, point_layer, read_layer, read_raster, run

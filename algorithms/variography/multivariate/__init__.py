@@ -1,0 +1,1 @@
+"""How several variables vary together, and a coregionalization from their samples alone."""
