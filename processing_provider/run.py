@@ -26,8 +26,8 @@ from ..algorithms.data.numbers import read_number_list
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
 from .compat import field_names, plain_value
+from .destinations.staging import Destinations
 from .labels import with_labels
-from .outputs.destinations import Destinations
 from .translation import tr
 
 

@@ -24,6 +24,7 @@ Parameters that many algorithms have are described once, under [Shared parameter
 
 
 def shared_groups() -> dict[str, list[Entry]]:
+    from jazida.processing_provider.outputs import cross_validation
     from jazida.processing_provider.outputs.estimates import declare_points
     from jazida.processing_provider.parameters import model, samples, search, targets, validation, weights
 
@@ -33,7 +34,7 @@ def shared_groups() -> dict[str, list[Entry]]:
         "Variogram model": [*model.declare(), *model.declare_outputs()],
         "Target": [*targets.declare(), declare_points()],
         "Search": search.declare(),
-        "Validation": [*validation.declare(), *validation.declare_outputs()],
+        "Validation": [*validation.declare(), *cross_validation.declare_outputs()],
     }
     return {title: list(map(interface.describe, declared)) for title, declared in groups.items()}
 

@@ -11,6 +11,9 @@ from support import ROOT
 
 # Each imports only those after it, and the API only the core.
 LAYERS = ["__init__", "plugin", "ui", "processing_provider", "api", "algorithms"]
+# Likewise within the provider. Its other modules come last.
+PROVIDER = ["tools", "ready_model", "provider", "stand_in", "tool", "listing"]
+PROVIDER += ["outputs", "parameters", "inputs", "run", "destinations"]
 SCIENTIFIC = {"numpy", "scipy", "pandas", "shapely", "pyproj", "matplotlib"}
 PLATFORM = {"qgis", "osgeo", "processing"}
 # Processes open new QGIS windows on Windows, pyplot takes over Qt, and the plugin repository rejects pickle.
@@ -33,6 +36,10 @@ def imports(path, tree):
             yield from ((f"{module}.{alias.name}", node.level > 0) for alias in node.names)
 
 
+def depth(name):
+    return [*PROVIDER, name.removesuffix(".py")].index(name.removesuffix(".py"))
+
+
 def faults(path, source):
     layer = Path(path).parts[0].removesuffix(".py")
     libraries = SCIENTIFIC if layer in ("api", "algorithms") else (SCIENTIFIC | PLATFORM) - {"pyproj"}
@@ -44,6 +51,8 @@ def faults(path, source):
         if is_relative:
             if inner[0] not in LAYERS[LAYERS.index(layer) :] or inner[0] == "api":
                 yield f"{name} is against the direction of imports"
+            elif layer == inner[0] == "processing_provider" and depth(inner[1]) < depth(Path(path).parts[1]):
+                yield f"{name} is against the direction of the provider's imports"
         elif top not in libraries | sys.stdlib_module_names or name.startswith(FORBIDDEN):
             yield f"{name} may not be imported in {layer}"
     for node in ast.walk(tree):
@@ -76,6 +85,8 @@ def test_the_source_keeps_the_rules():
         ("processing_provider/a.py", "from jazida.algorithms import errors"),
         ("processing_provider/a.py", "from matplotlib import pyplot"),
         ("processing_provider/a.py", "import pyproj"),  # it crashes in Processing's threads
+        ("processing_provider/parameters/a.py", "from ..outputs import layers"),
+        ("processing_provider/compat.py", "from .run import Run"),
         ("ui/a.py", "from PyQt5.QtCore import Qt"),
         ("ui/a.py", "import matplotlib.pyplot as plt"),
         ("plugin.py", "from .tests import support"),

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..data.targets import Tile
 from ..errors import InputError
+from ..journal import Journal
 
 CLOSES_WITHIN = 1e-5  # of the total; rasters keep seven digits
 
@@ -92,6 +93,49 @@ class ClosureAudit:
             raise InputError(
                 f"{self.name} does not close: its bands add up to anything from {self._low:.7g} to {self._high:.7g}. "
                 "Use the whole result of ilr kriging, with any remainder, and set UNITS if it had parts in other units."
+            )
+
+
+class WholeBalance:
+    """A model's balance, gathered piece by piece. The `audits` are of the masses, and then of each chemistry."""
+
+    def __init__(self, balance: MassBalance, audits: Sequence[ClosureAudit]) -> None:
+        self._balance, self.audits = balance, audits
+        self._shares, self._contents = np.zeros(1), np.zeros(1)
+        self.cells = self._incomplete = 0
+
+    @property
+    def amounts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The means of MassBalance's amounts over the balanced cells."""
+        return self._shares / self.cells, self._contents / self.cells
+
+    def add(self, tables: Sequence[np.ndarray]) -> None:
+        """A table (cells, parts) for each audit."""
+        for audit, parts in zip(self.audits, tables):
+            audit.add(parts)
+        table = np.hstack(tables)
+        known = self._balance.is_known(table)
+        shares, contents = (amount[known].sum(axis=0) for amount in self._balance.amounts(table))
+        self._shares, self._contents = self._shares + shares, self._contents + contents
+        self.cells += int(known.sum())
+        self._incomplete += int((~known & np.isfinite(table).any(axis=1)).sum())
+
+    def check(self, journal: Journal) -> None:
+        for audit in self.audits:
+            audit.check()
+        totals = [audit.total for audit in self.audits[1:]]
+        if np.ptp(totals) > CLOSES_WITHIN * max(totals):
+            listed = ", ".join(f"{audit.name} to {audit.total:.6g}" for audit in self.audits[1:])
+            raise InputError(
+                f"The chemistry rasters add up to different totals: {listed}. Estimate them with one TOTAL."
+            )
+        if not self._shares.any():
+            raise InputError(
+                "No cell has both masses and chemistry. Check that the rasters cover the same ground."
+            )
+        if self._incomplete:
+            journal.warn(
+                f"{self._incomplete:,} cells have data in only some of the rasters, and get no balance (NoData)."
             )
 
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.targets import Tile
+from ..journal import Journal
 from ..variography.coregionalization import Coregionalization
+from ..variography.experimental.lags import sample_spacing
 from ..variography.model import Model
 from ..variography.shapes import SHAPES
 from .covariance import Covariance
@@ -21,6 +23,8 @@ from .search import Search
 _TARGETS_AT_ONCE = 32_768  # divided by the variables times the quantities, to which memory is proportional
 _LEAST_SHARE = 0.01  # of a structure's variance: a smaller factor is not mapped
 _LOCAL_RISE = 1 / 3  # of a structure's rise near the origin, which goes to the short one when it is split
+# Where the model suggests none, an anomaly's range is the larger of these: in sample spacings, and of the survey.
+_LOCAL_SPACINGS, _LOCAL_SHARE = 5, 0.05
 
 
 def reaches(model: Coregionalization) -> np.ndarray:
@@ -37,6 +41,23 @@ def local_structures(model: Coregionalization, longest: float | None = None) -> 
         rising = np.unique(ranges)
         longest = rising[np.diff(np.log(rising)).argmax()] if len(rising) > 1 else math.inf
     return ranges <= longest * 1.001  # ranges are rounded to four figures
+
+
+def with_local_structure(
+    model: Model, coordinates: np.ndarray, longest: float | None, journal: Journal
+) -> Model:
+    """The model, split if it has no structure short enough for an anomaly."""
+    width = np.hypot(*np.ptp(coordinates[:, :2], axis=0))
+    reach = longest or max(_LOCAL_SPACINGS * sample_spacing(coordinates), _LOCAL_SHARE * width)
+    ranges = reaches(Coregionalization.of(model))
+    lacks_local = (ranges > reach).all() if longest else len(ranges) == 1 and ranges[0] > 2 * reach
+    if not (len(ranges) and lacks_local):
+        return model
+    journal.warn(
+        "The samples show no separate local scale, so the automatic model was split at a range of "
+        f"{reach:.4g}. The anomaly is the map's finer detail, not a separate process. LOCAL_RANGE sets its size."
+    )
+    return split_at(model, reach)
 
 
 def split_at(model: Model, reach: float) -> Model:

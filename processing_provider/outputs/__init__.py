@@ -1,1 +1,1 @@
-"""Rasters, layers and their styles, and how they reach their destinations."""
+"""Writes rasters, layers, styles and reports."""

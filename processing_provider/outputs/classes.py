@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..parameters.raster_format import PROPORTIONS_KEY
+from ..inputs.raster_format import PROPORTIONS_KEY
 
 # Paul Tol's "muted" scheme, which colour-blind readers can tell apart.
 _COLOURS = ("#DDCC77", "#332288", "#CC6677", "#88CCEE", "#117733", "#882255", "#44AA99", "#999933", "#AA4499")

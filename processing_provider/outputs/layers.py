@@ -24,11 +24,11 @@ from qgis.core import (
 )
 
 from .. import compat
-from ..parameters.point_rows import PointRows
+from ..gdal_errors import gdal_errors
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from .field_names import free_names
-from .files import gdal_errors
 from .styles import Highlights, Ramp, point_style
 
 Columns = Mapping[str, np.ndarray]

@@ -14,11 +14,11 @@ from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ...algorithms.parallel import thread_count
-from ..parameters.raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
+from ..gdal_errors import gdal_errors
+from ..inputs.raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
-from .files import gdal_errors
 from .styles import Ramp, SavedStyle, save_raster_style
 
 MAX_BANDS = 65_535  # of a TIFF

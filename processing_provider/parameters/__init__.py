@@ -1,1 +1,4 @@
-"""The parameter groups that tools share. Each declares its parameters and reads them into core objects."""
+"""Parameter groups. Each declares its parameters and reads them into core objects.
+
+Those that tools of all kinds share are here, and the rest in a folder named like the tools that they mainly serve.
+"""

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...algorithms.data.targets import Tile
+from ..inputs.frame import Frame
+from ..inputs.raster_source import RasterSource
 from ..run import Run
-from .frame import Frame
-from .raster_source import RasterSource
 from .samples import Survey, read_measurements
 
 

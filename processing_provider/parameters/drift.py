@@ -9,11 +9,11 @@ import numpy as np
 from ...algorithms.data.samples import refuse_constant
 from ...algorithms.errors import InputError
 from ...algorithms.validation.drift_advice import advise_on_twins, usable_samples
+from ..inputs.raster_source import RasterSource
 from ..run import Run
 from ..translation import tr
 from . import kinds
 from .covariates import Covariates
-from .raster_source import RasterSource
 from .samples import Survey
 
 

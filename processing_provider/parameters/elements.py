@@ -12,10 +12,10 @@ from ...algorithms.data.assays import BelowDetection, apply_rules
 from ...algorithms.data.lab_cells import Flag
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Silent
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from . import kinds, samples
-from .point_rows import PointRows
 from .samples import Survey
 
 Result = TypeVar("Result")

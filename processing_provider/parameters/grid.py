@@ -20,10 +20,10 @@ from ...algorithms.data.projection import look_like_degrees
 from ...algorithms.data.targets import Grid, Levels
 from ...algorithms.errors import InputError
 from ..compat import MULTI_POLYGON, SKIP_VALIDITY_CHECKS
+from ..inputs.frame import Crs, Frame, is_known
+from ..inputs.raster_source import grid_of
 from ..run import Run
 from ..translation import tr
-from .frame import Crs, Frame, is_known
-from .raster_source import grid_of
 from .samples import Survey
 
 _BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")

@@ -13,11 +13,11 @@ from ...algorithms.data.assays import AssayRules, BelowDetection, Negatives, app
 from ...algorithms.data.samples import Duplicates, Samples, prepare_samples, refuse_constant
 from ...algorithms.errors import InputError
 from ...algorithms.validation.advice import advise_on_locations
+from ..inputs.frame import Frame, choose_frame
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from . import kinds
-from .frame import Frame, choose_frame
-from .point_rows import PointRows
 
 ROW_NUMBERS = ("fid", "ogc_fid", "objectid", "id")
 NEEDS_3D = tr("set Z_FIELD to work in 3D.")  # why a setting is ignored

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...algorithms.data.samples import Duplicates
 from ...algorithms.errors import InputError
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from . import kinds, samples
-from .point_rows import PointRows
 from .samples import Survey
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
+from ..inputs.frame import Frame
+from ..inputs.raster_source import RasterSource
 from ..run import Run
 from ..translation import tr
 from . import kinds
-from .frame import Frame
-from .raster_source import RasterSource
 from .samples import NEEDS_3D
 
 NAMES = ("TOP_SURFACE", "BASE_SURFACE")

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...algorithms.errors import InputError
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from . import surfaces
 from .grid import read_mask
-from .point_rows import PointRows
 from .samples import NEEDS_3D, Survey, read_measurements, read_rows
 
 

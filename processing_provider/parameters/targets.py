@@ -15,13 +15,13 @@ from ...algorithms.data.targets import TILE_SIZE, Grid, Tile, Window, block_offs
 from ...algorithms.errors import InputError
 from ...algorithms.validation.advice import advise_on_coverage, advise_on_targets
 from .. import compat
+from ..inputs.frame import Crs, Frame
+from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from . import kinds, surfaces
 from .covariates import Covariates
-from .frame import Crs, Frame
 from .grid import outline, read_grid
-from .point_rows import PointRows
 from .samples import NEEDS_3D, Survey, read_measurements
 from .target_points import read_target_points
 

@@ -8,7 +8,7 @@ from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
 from jazida.algorithms.errors import InputError
-from jazida.processing_provider.parameters.raster_source import RasterSource
+from jazida.processing_provider.inputs.raster_source import RasterSource
 from support.every_tool import algorithm
 from support.qgis_app import make_raster, start
 

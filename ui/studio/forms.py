@@ -13,7 +13,8 @@ from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 from ...algorithms.journal import Journal
 from ...algorithms.variography.experimental.study import Plan
 from ...processing_provider.compat import standard_dialog
-from ...processing_provider.parameters import kinds, lags, samples, weights
+from ...processing_provider.parameters import kinds, samples, weights
+from ...processing_provider.parameters.variography import lags
 from .reading import StudioRun
 
 MOST_DIRECTIONS = 4

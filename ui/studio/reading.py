@@ -14,7 +14,8 @@ from qgis.core import (
 )
 
 from ...algorithms.journal import Journal
-from ...processing_provider.parameters import kinds, lags, samples, weights
+from ...processing_provider.parameters import kinds, samples, weights
+from ...processing_provider.parameters.variography import lags
 from ...processing_provider.run import Run
 from ...processing_provider.tool import Tool
 

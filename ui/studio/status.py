@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QPlainTextEdit
 
 from ...algorithms.validation.statistics import STATISTICS
-from ...processing_provider.parameters.gaussian_variable import SILL_TOLERANCE
+from ...processing_provider.parameters.simulation.gaussian_variable import SILL_TOLERANCE
 from ...processing_provider.translation import tr
 from .variable import Transform
 from .workbench import Workbench

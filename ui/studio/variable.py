@@ -19,7 +19,7 @@ from ...algorithms.variography.experimental import measures
 from ...algorithms.variography.formats.model_file import Origin
 from ...algorithms.variography.model import Model
 from ...processing_provider.parameters import model, samples, weights
-from ...processing_provider.parameters.gaussian_variable import SCORES, normal_scores
+from ...processing_provider.parameters.simulation.gaussian_variable import SCORES, normal_scores
 from ...processing_provider.translation import tr
 from .reading import Snapshot, StudioRun
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ....algorithms.validation.audit import Closure
 from ....algorithms.validation.findings import AXES, bias, stray_swaths
-from ...parameters.audited import Audited
+from ...parameters.resources.audited import Audited
 from ...translation import tr
 from .plots import COLOURS, label, literal, panels
 from .report import Report

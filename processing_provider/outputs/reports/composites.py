@@ -17,12 +17,33 @@ from .report import Report
 
 MOST_FAULTS = 200
 MOST_HISTOGRAMS = 6
+WORRYING_LOSS = 0.05  # of a field's assayed length
+WORRYING_GAPS = 0.1  # of the drilled length
 
 
 def fault_columns(faults: Sequence[Fault]) -> dict[str, np.ndarray]:
     rows = sorted(faults, key=lambda fault: fault.hole)
     cells = [(row.hole, row.problem.label, row.detail, row.problem.action) for row in rows]
     return dict(zip(("hole", "problem", "detail", "action"), np.array(cells, dtype=object).reshape(-1, 4).T))
+
+
+def account_for_losses(run: Run, composites: Composites, averages: Mapping[str, Average]) -> None:
+    for name, each in averages.items():
+        if each.dropped_length:
+            share = each.dropped_length / (each.length + each.dropped_length)
+            message = tr(
+                "MIN_RECOVERY dropped {share:.2%} of the length assayed for {field}, with a mean of {mean:.4g}."
+            ).format(share=share, field=name, mean=each.dropped_metal / each.dropped_length)
+            (run.journal.warn if share > WORRYING_LOSS else run.journal.note)(message)
+    if averages:
+        gaps = 1 - max(each.lengths.sum() for each in averages.values()) / composites.piece_lengths.sum()
+        if gaps > WORRYING_GAPS:
+            message = tr(
+                "At least {share:.0%} of the logged length was not assayed. If that rock was passed over as "
+                "barren, kriging will spread grade into it: set UNASSAYED_VALUE to a background grade, or "
+                "estimate only within the mineralized domain."
+            )
+            run.journal.warn(message.format(share=gaps))
 
 
 def write_report(

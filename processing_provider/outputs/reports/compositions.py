@@ -11,7 +11,7 @@ from ....algorithms.compositions.estimate_audit import Audit
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import LITTLE_EXPLAINED
 from ....algorithms.validation.statistics import Comparison
-from ...parameters.balances import Balances
+from ...parameters.compositions.balances import Balances
 from ...translation import tr
 from . import plots
 from .indicators import draw_model_set

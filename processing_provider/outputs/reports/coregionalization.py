@@ -14,7 +14,7 @@ from ....algorithms.variography.experimental.variograms import ExperimentalVario
 from ....algorithms.variography.formats.coregionalization_text import format_coregionalization
 from ....algorithms.variography.multivariate.automatic_coregionalization import detrended
 from ....algorithms.variography.multivariate.cross_variograms import cross_variograms
-from ...parameters.secondaries import Table
+from ...parameters.kriging.secondaries import Table
 from ...translation import tr
 from . import plots, sections
 from .report import Report

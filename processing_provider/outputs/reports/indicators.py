@@ -15,8 +15,8 @@ from ....algorithms.variography.experimental.model_axes import variograms_along_
 from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ....algorithms.variography.formats.model_text import format_model
 from ....algorithms.variography.model import Model
-from ...parameters.categories import Categories
-from ...parameters.indicators import Indicators
+from ...parameters.classes.categories import Categories
+from ...parameters.classes.indicators import Indicators
 from ...translation import tr
 from ..estimates import Check, Results
 from ..styles import Ramp

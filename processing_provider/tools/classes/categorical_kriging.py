@@ -12,6 +12,7 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.contingency import ClassComparison
 from ....algorithms.validation.cross_validation import cross_validate
+from ...outputs import cross_validation
 from ...outputs.classes import class_metadata
 from ...outputs.estimates import Product, declare_points, write_estimates
 from ...outputs.reports import sections
@@ -24,17 +25,8 @@ from ...outputs.reports.indicators import (
 )
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import (
-    categories,
-    class_validation,
-    indicators,
-    kinds,
-    model,
-    search,
-    targets,
-    validation,
-    weights,
-)
+from ...parameters import kinds, model, search, targets, validation, weights
+from ...parameters.classes import categories, indicators
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
@@ -76,7 +68,7 @@ class CategoricalKrigingTool(Tool):
                 tr("The classes, their variograms, and how well left-out samples are classed.")
             ),
             declare_points(),
-            *class_validation.declare_outputs(),
+            *cross_validation.declare_class_outputs(),
             *model.declare_outputs(),
         ]
 
@@ -119,7 +111,7 @@ class CategoricalKrigingTool(Tool):
                 histogram = Distribution.of(classes.grades, declustered)
                 means = WithinClasses(histogram, classes.cutoffs, Interpolation.HISTOGRAM).means
                 comparison = comparison.with_grades(means, classes.cutoffs)
-            class_validation.publish(run, classes, comparison)
+            cross_validation.publish_classes(run, classes, comparison)
         note_repairs(repairs, validated, journal)
         if run.wants("REPORT"):
             report = Report(run, tr("Categorical kriging of {field}").format(field=classes.title))

@@ -16,15 +16,18 @@ from ....algorithms.kriging.hermite import HermiteKriging
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
+from ...outputs import cross_validation
 from ...outputs.estimates import Check, Product, declare_points, write_estimates
+from ...outputs.exceedance import declare_exceedance, exceedance_product
 from ...outputs.reports import sections
 from ...outputs.reports.anamorphosis import add_anamorphosis, add_probabilities
 from ...outputs.reports.indicators import LARGE_REPAIR, note_repairs, repair_check
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import cutoffs, kinds, model, samples, search, targets, validation, weights
-from ...parameters.gaussian_variable import many_ties, normal_scores, read_model
+from ...parameters import kinds, model, samples, search, targets, validation, weights
+from ...parameters.classes import cutoffs
 from ...parameters.samples import Survey
+from ...parameters.simulation.gaussian_variable import many_ties, normal_scores, read_model
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
@@ -83,13 +86,13 @@ class DisjunctiveKrigingTool(Tool):
             *search.declare(),
             *validation.declare(),
             kinds.raster_output("OUTPUT", tr("Mean grade"), tr("The estimated grade."), by_default=True),
-            cutoffs.declare_exceedance(),
+            declare_exceedance(),
             kinds.report_output(
                 tr("The anamorphosis, the variogram, and whether the probabilities come true.")
             ),
             kinds.raster_output("STD_DEV", tr("Standard deviation"), deviation),
             declare_points(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 
@@ -107,7 +110,7 @@ class DisjunctiveKrigingTool(Tool):
         kriging = HermiteKriging(survey.coordinates, variogram, nearby)
         estimator = DisjunctiveKriging(kriging, survey.values, scores, anamorphosis, limits)
         support = _block_support(run, where, kriging, anamorphosis)
-        exceedance, repairs = cutoffs.exceedance(survey.name, limits), Repairs(len(limits))
+        exceedance, repairs = exceedance_product(survey.name, limits), Repairs(len(limits))
         deviation = f"{survey.name} {tr('standard deviation')}"
         products = [
             Product("estimate", "OUTPUT", f"{survey.name} {tr('mean')}", ["estimate"]),
@@ -123,7 +126,7 @@ class DisjunctiveKrigingTool(Tool):
         with journal.stage(0.85, 0.92):
             found = cross_validate(estimator, Tile(survey.coordinates), groups, journal)
         comparison = Comparison(survey.values, found["estimate"], found["variance"])
-        validation.publish(run, survey, comparison, dict(zip(exceedance.fields, found["exceedance"].T)))
+        cross_validation.publish(run, survey, comparison, dict(zip(exceedance.fields, found["exceedance"].T)))
         note_repairs(repairs, found, journal)
         if run.wants("REPORT"):
             report = Report(run, tr("Disjunctive kriging of {field}").format(field=survey.name))

@@ -9,6 +9,8 @@ from ....algorithms.classification.quotas import checked_proportions, largest_re
 from ....algorithms.classification.transport import optimal_classes
 from ....algorithms.errors import InputError
 from ... import compat
+from ...inputs.raster_format import PROPORTIONS_KEY
+from ...inputs.raster_source import RasterSource
 from ...outputs.classes import Classes
 from ...outputs.layers import write_table
 from ...outputs.rasters import Preview, RasterWriter
@@ -16,8 +18,6 @@ from ...outputs.reports import plots
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
 from ...parameters import kinds
-from ...parameters.raster_format import PROPORTIONS_KEY
-from ...parameters.raster_source import RasterSource
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

@@ -16,7 +16,9 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.intervals import ENDS, IntervalComparison, advise_on_intervals
+from ...outputs import cross_validation
 from ...outputs.estimates import Product, Results, declare_points, write_estimates
+from ...outputs.exceedance import declare_exceedance, exceedance_product, numbered_fields
 from ...outputs.reports import sections
 from ...outputs.reports.indicators import (
     add_accuracy,
@@ -28,17 +30,8 @@ from ...outputs.reports.indicators import (
 )
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import (
-    cutoffs as limits,
-    indicators,
-    kinds,
-    model,
-    samples,
-    search,
-    targets,
-    validation,
-    weights,
-)
+from ...parameters import kinds, model, samples, search, targets, validation, weights
+from ...parameters.classes import cutoffs as limits, indicators
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -80,7 +73,7 @@ class IndicatorKrigingTool(Tool):
             *search.declare(),
             *validation.declare(),
             *_declare_results(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 
@@ -155,7 +148,7 @@ def _declare_results() -> list[kinds.Parameter]:
         kinds.raster_output(
             "OUTPUT", tr("Mean grade"), tr("The mean of each cell's distribution."), by_default=True
         ),
-        limits.declare_exceedance(),
+        declare_exceedance(),
         kinds.report_output(
             tr("Each cutoff's variogram, the repairs, and whether the intervals can be trusted.")
         ),
@@ -177,13 +170,13 @@ def _products(run: Run, field: str, cutoffs: np.ndarray, probabilities: Sequence
         return Product(key, key.upper(), f"{field} {title}", [key], ramp)
 
     others = [
-        limits.exceedance(field, cutoffs),
+        exceedance_product(field, cutoffs),
         product("median", tr("median")),
         product("std_dev", tr("standard deviation"), Ramp.UNCERTAINTY),
         product("iqr", tr("interquartile range"), Ramp.UNCERTAINTY),
         replace(
             product("quantiles", tr("quantiles")),
-            fields=limits.numbered_fields("q", percents),
+            fields=numbered_fields("q", percents),
             bands=[tr("{field} {percent}% quantile").format(field=field, percent=each) for each in percents],
         ),
     ]
@@ -202,5 +195,5 @@ def _validate(
         survey.values, *(results[k] for k in ("estimate", "variance", "quantiles"))
     )
     ends = dict(zip(["q10", "q90"], comparison.interval(80)))
-    validation.publish(run, survey, comparison, ends, advise_on_intervals)
+    cross_validation.publish(run, survey, comparison, ends, advise_on_intervals)
     return results, comparison

@@ -15,12 +15,14 @@ from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import advise_on_count, advise_on_unvalidated
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, cross_validate
 from ....algorithms.validation.statistics import Comparison
+from ...inputs.raster_format import SUPPORT_KEY
+from ...outputs import cross_validation
 from ...outputs.estimates import Check, Product, Results, declare_points, write_estimates
 from ...outputs.reports import compositions, sections
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import balances, composition, kinds, model, search, support, targets, validation, weights
-from ...parameters.raster_format import SUPPORT_KEY
+from ...parameters import kinds, model, search, support, targets, validation, weights
+from ...parameters.compositions import balances, composition
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -77,7 +79,7 @@ class IlrKrigingTool(Tool):
             ),
             kinds.report_output(tr("Closure, range, each part's mean, and cross-validation.")),
             declare_points(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 
@@ -183,5 +185,5 @@ def _publish(run: Run, survey: Survey, validated: Results) -> dict[str, Comparis
         advise_on_unvalidated(np.isfinite(validated["estimate"][:, 0]).sum(), count, journal)
         compositions.advise_on_parts(comparisons, journal)
 
-    validation.publish(run, survey, comparisons[survey.name], extra, advise)
+    cross_validation.publish(run, survey, comparisons[survey.name], extra, advise)
     return comparisons

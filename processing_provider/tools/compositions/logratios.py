@@ -12,10 +12,11 @@ from ....algorithms.compositions import logratios
 from ....algorithms.compositions.partition import find_part, parse_partition
 from ....algorithms.compositions.units import parse_units
 from ....algorithms.errors import InputError
+from ...inputs.point_rows import PointRows
 from ...outputs.layers import write_rows
 from ...outputs.styles import Ramp
-from ...parameters import composition, kinds, samples
-from ...parameters.point_rows import PointRows
+from ...parameters import kinds, samples
+from ...parameters.compositions import composition
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

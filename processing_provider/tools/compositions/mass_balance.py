@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-import numpy as np
-
-from ....algorithms.compositions.mass_balance import CLOSES_WITHIN, ClosureAudit, MassBalance
-from ....algorithms.errors import InputError
+from ....algorithms.compositions.mass_balance import ClosureAudit, WholeBalance
+from ...inputs.frame import Frame
 from ...outputs.estimates import Check, Product, write_estimates
-from ...outputs.rasters import Preview
-from ...outputs.reports import plots
-from ...outputs.reports.report import Report
-from ...parameters import fractions, kinds
-from ...parameters.fractions import Fractions
-from ...parameters.frame import Frame
+from ...outputs.reports.mass_balance import verdict, write_report
+from ...parameters import kinds
+from ...parameters.compositions import fractions
+from ...parameters.compositions.fractions import Fractions
 from ...parameters.targets import GridPiece, GridTargets, Targets
 from ...run import Run
 from ...tool import Tool
@@ -71,7 +66,7 @@ class MassBalanceTool(Tool):
         inputs = fractions.read(run)
         with run.journal.stage(0.0, 0.3):
             summary = _summarize(run, inputs)
-        run.journal.note(_verdict(inputs, summary))
+        run.journal.note(verdict(inputs, summary))
         if inputs.unassayed:
             message = tr(
                 "There is no chemistry for {unassayed}. Head grade and recovery are those of {assayed} alone, not of "
@@ -84,7 +79,7 @@ class MassBalanceTool(Tool):
         with run.journal.stage(0.3, 0.95), run.journal.using(None):  # too little work to send
             previews = write_estimates(run, targets, inputs.balance, _products(inputs), [NOTHING_ASSAYED])
         if run.wants("REPORT"):
-            _report(run, inputs, summary, previews)
+            write_report(run, self.TITLE, inputs, summary, previews)
 
 
 class _Cells(GridTargets):
@@ -99,51 +94,18 @@ class _Cells(GridTargets):
         return self._inputs.pieces()
 
 
-@dataclass(frozen=True)
-class _Summary:
-    """The means over the balanced cells of MassBalance's amounts."""
-
-    audits: list[ClosureAudit]
-    cells: int
-    shares: np.ndarray
-    contents: np.ndarray
-
-
-def _summarize(run: Run, inputs: Fractions) -> _Summary:
+def _summarize(run: Run, inputs: Fractions) -> WholeBalance:
     grid, wholes = inputs.masses.grid, fractions.read_wholes(run, inputs.parts)
     audits = [
         ClosureAudit(inputs.masses.name),
         *(ClosureAudit(each.name, wholes) for each in inputs.chemistry),
     ]
-    shares, contents = np.zeros(len(inputs.chemistry)), np.zeros((len(inputs.chemistry), len(inputs.parts)))
-    cells = partial = 0
+    summary = WholeBalance(inputs.balance, audits)
     for done, window in enumerate(grid.windows()):
         run.journal.progress(min(done / grid.window_count, 1))
-        tables = inputs.read(window)
-        for audit, parts in zip(audits, tables):
-            audit.add(parts)
-        table = np.hstack(tables)
-        known = inputs.balance.is_known(table)
-        cells, partial = cells + known.sum(), partial + (~known & np.isfinite(table).any(axis=1)).sum()
-        for total, amount in zip((shares, contents), inputs.balance.amounts(table)):
-            total += amount[known].sum(axis=0)
-    for audit in audits:
-        audit.check()
-    totals = [audit.total for audit in audits[1:]]
-    if np.ptp(totals) > CLOSES_WITHIN * max(totals):
-        listed = ", ".join(f"{audit.name} to {audit.total:.6g}" for audit in audits[1:])
-        message = tr(
-            "The chemistry rasters add up to different totals: {listed}. Estimate them with one TOTAL."
-        )
-        raise InputError(message.format(listed=listed))
-    if not shares.any():
-        raise InputError(
-            tr("No cell has both masses and chemistry. Check that the rasters cover the same ground.")
-        )
-    if partial:
-        message = tr("{count:,} cells have data in only some of the rasters, and get no balance (NoData).")
-        run.journal.warn(message.format(count=partial))
-    return _Summary(audits, int(cells), shares / cells, contents / cells)
+        summary.add(inputs.read(window))
+    summary.check(run.journal)
+    return summary
 
 
 def _products(inputs: Fractions) -> list[Product]:
@@ -169,48 +131,3 @@ def _products(inputs: Fractions) -> list[Product]:
         ),
         Product("yield", "YIELD", tr("Yield of {assayed}, %").format(assayed=assayed), ["yield"]),
     ]
-
-
-def _verdict(inputs: Fractions, summary: _Summary) -> str:
-    message = tr(
-        "All {count} balances close, in {cells:,} cells. The head grade is that of {assayed}: {share:.1%} of the mass."
-    )
-    return message.format(
-        count=len(summary.audits),
-        cells=summary.cells,
-        assayed=" + ".join(inputs.assayed),
-        share=summary.shares.sum(),
-    )
-
-
-def _report(run: Run, inputs: Fractions, summary: _Summary, previews: list[Preview]) -> None:
-    report, whole = (
-        Report(run, MassBalanceTool.TITLE),
-        MassBalance.results(summary.shares[None], summary.contents[None]),
-    )
-    report.verdict(_verdict(inputs, summary))
-    if previews:
-        report.heading(tr("Maps"))
-        report.figure(plots.raster_panels(previews), tr("The first part; in 3D, on the middle level."))
-    report.heading(tr("Grades of the whole model"))
-    report.paragraph(tr("Every cell counts as the same mass of rock."))
-    grades = summary.contents / np.where(summary.shares > 0, summary.shares, np.nan)[:, None]
-    rows = [[name, 100 * share, *row] for name, share, row in zip(inputs.assayed, summary.shares, grades)]
-    rows.append([tr("Together (head grade)"), whole["yield"][0], *whole["head"][0]])
-    if inputs.unassayed:
-        name = tr("{names} (no chemistry)").format(names=" + ".join(inputs.unassayed))
-        rows.append([name, 100 - whole["yield"][0], *[np.nan] * len(inputs.parts)])
-    report.table([tr("Fraction"), tr("Mass, %"), *inputs.parts], rows)
-    report.heading(tr("Recovery, % of what the assayed fractions hold"))
-    recovery = whole["recovery"].reshape(summary.contents.shape)
-    report.table(
-        [tr("Fraction"), *inputs.parts], [[name, *row] for name, row in zip(inputs.assayed, recovery)]
-    )
-    report.heading(tr("Closure"))
-    labels = [tr("Size fractions"), *(tr("Chemistry of {name}").format(name=name) for name in inputs.assayed)]
-    report.table(
-        [tr("Balance"), tr("Cells"), tr("Total"), tr("Largest gap, as a share of the total")],
-        [[label, audit.cells, audit.total, audit.gap] for label, audit in zip(labels, summary.audits)],
-    )
-    report.paragraph(tr("Rasters keep seven digits, so gaps of about 1e-07 are rounding."))
-    report.save()

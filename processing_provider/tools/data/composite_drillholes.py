@@ -19,16 +19,15 @@ from ....algorithms.errors import InputError
 from ... import compat
 from ...outputs.field_names import free_names
 from ...outputs.layers import LayerWriter, point_features, write_table
-from ...outputs.reports.composites import fault_columns, write_report
+from ...outputs.reports.composites import account_for_losses, fault_columns, write_report
 from ...outputs.styles import Ramp
-from ...parameters import drillholes, interval_fields, kinds, samples
+from ...parameters import kinds, samples
+from ...parameters.data import drillholes, interval_fields
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
 
 SAMPLE_SETTINGS = ("BELOW_DETECTION", "ND_BELOW_DETECTION", "NEGATIVES", "MISSING_VALUE", "WORKING_CRS")
-WORRYING_LOSS = 0.05  # of a field's assayed length
-WORRYING_GAPS = 0.1  # of the drilled length
 
 
 class CompositeDrillholesTool(Tool):
@@ -128,7 +127,7 @@ class CompositeDrillholesTool(Tool):
             )
         if domain:
             columns.append((domain, np.array([*classes[domain][0], None], dtype=object)[composites.domains]))
-        _account(run, composites, {name: averages[name] for name in assays})
+        account_for_losses(run, composites, {name: averages[name] for name in assays})
         holes, count, faults = len(np.unique(composites.holes[kept])), int(kept.sum()), len(drilling.faults)
         if idle := [drilling.holes[n].name for n in np.setdiff1d(composites.holes, composites.holes[kept])]:
             message = tr("{count:,} holes have too little assayed for any composite: {holes}.")
@@ -167,25 +166,6 @@ def _average(
             columns.append((name, average.values))
         columns.append((f"{field}_len", average.lengths.round(6)))
     return averages, columns
-
-
-def _account(run: Run, composites: Composites, averages: Mapping[str, Average]) -> None:
-    for name, each in averages.items():
-        if each.dropped_length:
-            share = each.dropped_length / (each.length + each.dropped_length)
-            message = tr(
-                "MIN_RECOVERY dropped {share:.2%} of the length assayed for {field}, with a mean of {mean:.4g}."
-            ).format(share=share, field=name, mean=each.dropped_metal / each.dropped_length)
-            (run.journal.warn if share > WORRYING_LOSS else run.journal.note)(message)
-    if averages:
-        gaps = 1 - max(each.lengths.sum() for each in averages.values()) / composites.piece_lengths.sum()
-        if gaps > WORRYING_GAPS:
-            message = tr(
-                "At least {share:.0%} of the logged length was not assayed. If that rock was passed over as "
-                "barren, kriging will spread grade into it: set UNASSAYED_VALUE to a background grade, or "
-                "estimate only within the mineralized domain."
-            )
-            run.journal.warn(message.format(share=gaps))
 
 
 def _write_points(

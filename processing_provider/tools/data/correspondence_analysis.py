@@ -11,7 +11,8 @@ from ...outputs.layers import write_rows
 from ...outputs.reports.factor_planes import add_correspondence
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import attributes, kinds, samples
+from ...parameters import kinds, samples
+from ...parameters.classes import attributes
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

@@ -20,10 +20,10 @@ from ....algorithms.data.tables.settings import Settings
 from ....algorithms.errors import InputError
 from ....algorithms.journal import Silent
 from ... import compat
+from ...inputs.frame import WGS84, Frame, describe
 from ...outputs.layers import LayerWriter, point_features
 from ...outputs.reports.imported import write_report
 from ...parameters import kinds
-from ...parameters.frame import WGS84, Frame, describe
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

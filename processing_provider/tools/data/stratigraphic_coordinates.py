@@ -12,8 +12,9 @@ from ....algorithms.errors import InputError
 from ... import compat
 from ...outputs.layers import LayerWriter, point_features, write_rows
 from ...outputs.styles import Ramp
-from ...parameters import contacts, kinds
-from ...parameters.contacts import LayerRows
+from ...parameters import kinds
+from ...parameters.data import contacts
+from ...parameters.data.contacts import LayerRows
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

@@ -15,7 +15,7 @@ from ....algorithms.kriging.factorial import (
     local_structures,
     principal_factors,
     reaches,
-    split_at,
+    with_local_structure,
     with_plain_background,
 )
 from ....algorithms.validation.advice import advise_on_count, advise_on_model
@@ -23,23 +23,23 @@ from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.automatic import automatic_model
 from ....algorithms.variography.coregionalization import Coregionalization
-from ....algorithms.variography.experimental.lags import sample_spacing
+from ...outputs import cross_validation
+from ...outputs.components import component_products
 from ...outputs.estimates import declare_points, write_estimates
 from ...outputs.reports import components, sections
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
-from ...parameters import coregionalization, kinds, model, samples, search, targets, validation
+from ...parameters import kinds, model, samples, search, targets, validation
 from ...parameters.covariates import Covariates
+from ...parameters.kriging import coregionalization
+from ...parameters.kriging.secondaries import Table
 from ...parameters.samples import Survey
-from ...parameters.secondaries import Table
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
 
 RASTERS = ["OUTPUT", "BACKGROUND", "ANOMALY", "ESTIMATE", "FACTORS"]
 MOST_FIELDS = 10
-# Where the model suggests none, an anomaly's range is the larger of these: in sample spacings, and of the survey.
-LOCAL_SPACINGS, LOCAL_SHARE = 5, 0.05
 
 
 class FactorialKrigingTool(Tool):
@@ -95,7 +95,7 @@ class FactorialKrigingTool(Tool):
             ),
             kinds.raster_output("ESTIMATE", tr("Estimate"), tr("The sum of the components.")),
             declare_points(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 
@@ -124,7 +124,7 @@ class FactorialKrigingTool(Tool):
         estimator: Estimator = partial(with_plain_background, kriging) if in_logs else kriging
         with journal.stage(0.15, 0.85):
             previews = write_estimates(
-                run, where, estimator, components.products(fields, names, fitted, mapped)
+                run, where, estimator, component_products(fields, names, fitted, mapped)
             )
         if groups is None:
             return
@@ -133,7 +133,7 @@ class FactorialKrigingTool(Tool):
         comparison = Comparison(
             first.values, *(found[key][known[:, 0], 0] for key in ("estimate", "variance"))
         )
-        validation.publish(run, first, comparison)
+        cross_validation.publish(run, first, comparison)
         if run.wants("REPORT"):
             report = Report(run, tr("Factorial kriging of {field}").format(field=", ".join(names)))
             sections.add_maps(report, previews, survey, where)
@@ -171,20 +171,7 @@ def _read_single_model(run: Run, survey: Survey) -> Coregionalization:
     if model.is_given(run):
         return Coregionalization.of(model.read(run, survey))
     fitted = automatic_model(survey.coordinates, survey.values, run.journal)
-    width = np.hypot(*np.ptp(survey.coordinates[:, :2], axis=0))
-    usual = max(LOCAL_SPACINGS * sample_spacing(survey.coordinates), LOCAL_SHARE * width)
-    reach = run.length("LOCAL_RANGE") or usual
-    ranges = reaches(Coregionalization.of(fitted))
-    lacks_local = (
-        (ranges > reach).all() if run.length("LOCAL_RANGE") else len(ranges) == 1 and ranges[0] > 2 * reach
-    )
-    if len(ranges) and lacks_local:
-        message = tr(
-            "The samples show no separate local scale, so the automatic model was split at a range of "
-            "{reach:.4g}. The anomaly is the map's finer detail, not a separate process. LOCAL_RANGE sets its size."
-        )
-        run.journal.warn(message.format(reach=reach))
-        fitted = split_at(fitted, reach)
+    fitted = with_local_structure(fitted, survey.coordinates, run.length("LOCAL_RANGE"), run.journal)
     advise_on_model(survey.name, survey.coordinates, fitted, run.journal)
     model.save(run, fitted, model.origin_of(survey))
     return Coregionalization.of(fitted)

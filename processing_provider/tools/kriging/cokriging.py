@@ -15,25 +15,16 @@ from ....algorithms.validation.statistics import STATISTICS, Comparison
 from ....algorithms.variography.automatic.modelling import LEAST_SAMPLES
 from ....algorithms.variography.coregionalization import Coregionalization
 from ....algorithms.variography.multivariate.automatic_coregionalization import own_model
-from ...estimation import Estimation
+from ...outputs import cross_validation, results
 from ...outputs.estimates import Check
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
-from ...parameters import (
-    coregionalization,
-    drift,
-    kinds,
-    model,
-    results,
-    samples,
-    search,
-    secondaries,
-    targets,
-    validation,
-)
+from ...parameters import drift, kinds, model, samples, search, targets, validation
+from ...parameters.kriging import coregionalization, secondaries
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from .estimation import Estimation
 
 METHODS = (Means.SEPARATE, Means.SHARED)
 COMPARED = ("mean_absolute_error", "rmse", "mean_error", "correlation", "z_score_variance")
@@ -105,7 +96,7 @@ class CokrigingTool(Tool):
                 kinds.flag("KEEP_SECONDARIES", tr("Cross-validate with secondaries known"), keep)
             ),
             *results.declare(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 

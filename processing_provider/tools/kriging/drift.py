@@ -7,15 +7,16 @@ import numpy as np
 from ....algorithms.kriging.drift_guard import DROPPED, UNSTEADY
 from ....algorithms.kriging.regression import Regression
 from ....algorithms.kriging.universal import DriftKriging
-from ...estimation import Estimation
+from ...outputs import cross_validation, results
 from ...outputs.estimates import Check
 from ...outputs.reports import plots, sections
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import drift, kinds, model, results, samples, search, targets, validation
+from ...parameters import drift, kinds, model, samples, search, targets, validation
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from .estimation import Estimation
 
 CHECKS = (
     Check(
@@ -61,7 +62,7 @@ class DriftKrigingTool(Tool):
             *search.declare(),
             *validation.declare(),
             *results.declare(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 

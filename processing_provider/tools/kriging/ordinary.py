@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from ....algorithms.kriging.ordinary import OrdinaryKriging
-from ... import accumulation
-from ...estimation import Estimation
+from ...outputs import cross_validation, results
 from ...outputs.reports import sections
-from ...parameters import kinds, model, results, samples, search, targets, validation
+from ...parameters import kinds, model, samples, search, targets, validation
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from . import accumulation
+from .estimation import Estimation
 
 
 class OrdinaryKrigingTool(Tool):
@@ -39,7 +40,7 @@ class OrdinaryKrigingTool(Tool):
             *validation.declare(),
             *results.declare(),
             *accumulation.declare_outputs(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
         ]
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputNumber
 
 from ....algorithms.kriging.simple import SimpleKriging
-from ...estimation import Estimation
+from ...outputs import cross_validation, results
 from ...outputs.reports import sections
-from ...parameters import kinds, model, results, samples, search, targets, validation, weights
+from ...parameters import kinds, model, samples, search, targets, validation, weights
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from .estimation import Estimation
 
 
 class SimpleKrigingTool(Tool):
@@ -38,7 +39,7 @@ class SimpleKrigingTool(Tool):
             *search.declare(),
             *validation.declare(),
             *results.declare(),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             *model.declare_outputs(),
             QgsProcessingOutputNumber("OUTPUT_MEAN", tr("Mean used")),
         ]

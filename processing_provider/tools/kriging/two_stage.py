@@ -11,13 +11,15 @@ from ....algorithms.validation.advice import advise_on_model, advise_on_values, 
 from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, holdout_groups
 from ....algorithms.validation.statistics import Comparison
+from ...outputs import cross_validation, results
 from ...outputs.estimates import Product, write_estimates
 from ...outputs.reports import sections
 from ...outputs.reports.contest import add_contest, outcome
 from ...outputs.reports.factor_planes import add_correspondence
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import kinds, model, results, samples, search, stages, targets, validation
+from ...parameters import kinds, model, samples, search, targets, validation
+from ...parameters.kriging import stages
 from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
@@ -57,7 +59,7 @@ class TwoStageKrigingTool(Tool):
                 tr("Class probabilities"),
                 tr("A band for each grade class, from low to high."),
             ),
-            *validation.declare_outputs(),
+            *cross_validation.declare_outputs(),
             QgsProcessingOutputNumber(
                 "ORDINARY_MEAN_SQUARED_ERROR", tr("Ordinary kriging's mean squared error")
             ),
@@ -128,7 +130,7 @@ def _validate(run: Run, survey: Survey, evidence: Evidence, recipe: Recipe, fold
     found = validate_two_stage(evidence, recipe, folds, run.journal)
     two_stage = Comparison(survey.values, found["estimate"], found["variance"])
     ordinary = Comparison(survey.values, found["ordinary_estimate"], found["ordinary_variance"])
-    validation.publish(run, survey, two_stage, {"ordinary": ordinary.estimate, "fold": folds + 1})
+    cross_validation.publish(run, survey, two_stage, {"ordinary": ordinary.estimate, "fold": folds + 1})
     field = run.text("GROUP_FIELD")
     contest = Contest.of(
         two_stage, ordinary, holdout_groups(len(folds), survey.labels(field) if field else None)

@@ -13,13 +13,14 @@ from ....algorithms.validation.grade_tonnage import (
     round_cutoffs,
 )
 from ... import compat
+from ...inputs.raster_format import Realizations
+from ...inputs.stack import find_variable
 from ...outputs.layers import write_table
 from ...outputs.reports.report import Report
 from ...outputs.reports.tonnage_curves import add_curves, add_risk_curves
-from ...parameters import block_model, kinds, tonnage
-from ...parameters.block_model import BlockModel, PointBlocks, RasterBlocks
-from ...parameters.raster_format import Realizations
-from ...parameters.stack import find_variable
+from ...parameters import kinds
+from ...parameters.resources import block_model, tonnage
+from ...parameters.resources.block_model import BlockModel, PointBlocks, RasterBlocks
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

@@ -10,7 +10,8 @@ from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.reports.audits import add_audits, summary_table, swath_table
 from ...outputs.reports.report import Report
-from ...parameters import audited, kinds, samples
+from ...parameters import kinds, samples
+from ...parameters.resources import audited
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

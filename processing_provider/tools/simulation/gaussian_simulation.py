@@ -13,15 +13,17 @@ from ....algorithms.kriging.drift import Means
 from ....algorithms.parallel import run_job
 from ....algorithms.simulation.gaussian import GaussianField
 from ....algorithms.simulation.reproduction import Histograms, Variograms
-from ... import compat, simulation
+from ... import compat
 from ...outputs.rasters import Preview
 from ...outputs.reports import reproduction, sections
 from ...outputs.reports.report import Report
-from ...parameters import drift, gaussian_variable, kinds, model, no_samples, realizations, samples, targets
-from ...parameters.gaussian_variable import GaussianVariable
+from ...parameters import drift, kinds, model, samples, targets
+from ...parameters.simulation import gaussian_variable, no_samples, realizations
+from ...parameters.simulation.gaussian_variable import GaussianVariable
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from . import simulation
 
 
 class GaussianSimulationTool(Tool):

@@ -15,14 +15,16 @@ from ....algorithms.parallel import run_job
 from ....algorithms.simulation.matched_variograms import MatchedVariograms
 from ....algorithms.simulation.reproduction import Histograms, Variograms
 from ....algorithms.validation.advice import advise_on_count
-from ... import simulation
 from ...outputs.reports import reproduction, sections, simulated_parts
 from ...outputs.reports.report import Report
-from ...parameters import composition, factors, kinds, model, realizations, support, targets, weights
-from ...parameters.factors import Factors
+from ...parameters import kinds, model, support, targets, weights
+from ...parameters.compositions import composition, factors
+from ...parameters.compositions.factors import Factors
+from ...parameters.simulation import realizations
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from . import simulation
 
 
 class IlrSimulationTool(Tool):

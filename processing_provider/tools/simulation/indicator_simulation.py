@@ -15,16 +15,18 @@ from ....algorithms.simulation.nodes import Nodes
 from ....algorithms.simulation.reproduction import Variograms
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.variography.model import Model
-from ... import simulation
 from ...outputs.classes import Classes
 from ...outputs.reports import reproduction, sections
 from ...outputs.reports.report import Report
 from ...outputs.reports.simulated_classes import add_proportions
-from ...parameters import categories, indicators, kinds, model, realizations, targets, weights
-from ...parameters.indicators import Indicators
+from ...parameters import kinds, model, targets, weights
+from ...parameters.classes import categories, indicators
+from ...parameters.classes.indicators import Indicators
+from ...parameters.simulation import realizations
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
+from . import simulation
 
 BLOCKS = tr(
     "With blocks, each takes the class that fills most of its points, as if it were mined whole. That shrinks "

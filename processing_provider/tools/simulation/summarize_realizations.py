@@ -10,12 +10,14 @@ import numpy as np
 from ....algorithms.classification.cutoffs import number_labels
 from ....algorithms.errors import InputError
 from ....algorithms.simulation.summaries import commonest, deviation, exceedance, frequencies, quantiles
+from ...inputs import stack
+from ...inputs.raster_format import Realizations
+from ...inputs.raster_source import RasterSource
 from ...outputs.classes import Classes
-from ...outputs.reports.summaries import Statistic, Summary, write_report, write_summaries
+from ...outputs.reports.summaries import write_report
 from ...outputs.styles import Ramp
-from ...parameters import kinds, stack
-from ...parameters.raster_format import Realizations
-from ...parameters.raster_source import RasterSource
+from ...outputs.summaries import Statistic, Summary, write_summaries
+from ...parameters import kinds
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

@@ -6,7 +6,8 @@ from ....algorithms.errors import InputError
 from ....algorithms.kriging.regression import count_redundant
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
-from ...parameters import coregionalization, drift, kinds, model, samples, secondaries
+from ...parameters import drift, kinds, model, samples
+from ...parameters.kriging import coregionalization, secondaries
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

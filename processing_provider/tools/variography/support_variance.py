@@ -14,8 +14,7 @@ from ....algorithms.variography.model import Model
 from ....algorithms.variography.support import Size, format_size, read_sizes, support_variances
 from ... import compat
 from ...outputs.layers import write_table
-from ...outputs.reports.plots import COLOURS, label, panels
-from ...outputs.reports.report import Report
+from ...outputs.reports.support_variances import write_report
 from ...parameters import kinds, model, samples
 from ...parameters.samples import Survey
 from ...run import Run
@@ -24,19 +23,6 @@ from ...translation import tr
 
 MULTIPLES = (0.125, 0.25, 0.5, 1, 2)  # of the sample spacing or half the range, for the default blocks
 TOLERATED_MISFIT = 0.25
-VARIANCES = {
-    "sample_in_block": tr("Samples within a block"),
-    "block_in_domain": tr("Blocks within the domain"),
-    "sample_in_domain": tr("Samples within the domain"),
-    "variance_ratio": tr("Share left to blocks"),
-    "estimation_variance": tr("Estimation variance"),
-}
-MEANS = {
-    "gamma_sample": tr("Within a sample"),
-    "gamma_block": tr("Within a block"),
-    "gamma_domain": tr("Within the domain"),
-    "gamma_sample_block": tr("Between a block and its central sample"),
-}
 
 
 class SupportVarianceTool(Tool):
@@ -112,7 +98,7 @@ class SupportVarianceTool(Tool):
             sides = dict(zip(("size_x", "size_y", "size_z"), np.array(sizes, dtype=float).T))
             write_table(run, "OUTPUT", self.TITLE, {**sides, **table})
         if run.wants("REPORT"):
-            _report(Report(run, self.TITLE), [format_size(size).replace(" ", "") for size in sizes], table)
+            write_report(run, self.TITLE, [format_size(size).replace(" ", "") for size in sizes], table)
 
 
 def _read_model(run: Run, survey: Survey | None) -> tuple[Model, int | None]:
@@ -172,32 +158,3 @@ def _compare_with_samples(run: Run, survey: Survey, modelled: float) -> None:
         )
     else:
         run.journal.note(message)
-
-
-def _report(report: Report, names: list[str], table: dict[str, np.ndarray]) -> None:
-    verdict = tr("Blocks of {size} keep {share:.0%} of the samples' variance.")
-    ends = dict.fromkeys([table["variance_ratio"].argmax(), table["variance_ratio"].argmin()])
-    report.verdict(
-        " ".join(verdict.format(size=names[end], share=table["variance_ratio"][end]) for end in ends)
-    )
-    figure, (split, error) = panels(2, height=max(2.6, 1.4 + 0.35 * len(names)))
-    split.barh(names, table["block_in_domain"], color=COLOURS[0], label=VARIANCES["block_in_domain"])
-    split.barh(
-        names,
-        table["sample_in_block"],
-        left=table["block_in_domain"],
-        color="#ccd",
-        label=VARIANCES["sample_in_block"],
-    )
-    split.legend(fontsize=8, ncol=2, loc="upper center", bbox_to_anchor=(0.5, -0.12), frameon=False)
-    error.barh(names, table["estimation_variance"], color=COLOURS[1])
-    for axes, title in ((split, tr("Dispersion variance")), (error, VARIANCES["estimation_variance"])):
-        axes.invert_yaxis()
-        label(axes, title, y=tr("Block"))
-    report.figure(
-        figure, tr("Estimation variance is that of giving a block the grade of a sample at its centre.")
-    )
-    for heading, columns in ((tr("Variances"), VARIANCES), (tr("Mean variograms"), MEANS)):
-        report.heading(heading)
-        report.table([tr("Block"), *columns.values()], zip(names, *(table[key] for key in columns)))
-    report.save()

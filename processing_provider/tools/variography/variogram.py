@@ -8,7 +8,8 @@ from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.reports import sections, variograms
 from ...outputs.reports.report import Report
-from ...parameters import fit, kinds, lags, measure, model, samples
+from ...parameters import kinds, model, samples
+from ...parameters.variography import fit, lags, measure
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

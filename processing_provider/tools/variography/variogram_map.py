@@ -14,7 +14,8 @@ from ...outputs.rasters import Preview, RasterWriter
 from ...outputs.reports import plots, sections
 from ...outputs.reports.report import Report
 from ...outputs.styles import Ramp
-from ...parameters import kinds, lags, measure, samples
+from ...parameters import kinds, samples
+from ...parameters.variography import lags, measure
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr

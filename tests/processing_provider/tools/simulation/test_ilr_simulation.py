@@ -77,7 +77,7 @@ def test_threads_and_batches_change_nothing(tmp_path, monkeypatch, method):
     expected = read_raster(simulate(OUTPUT=tmp_path / "a.tif", **settings)["OUTPUT"])
     monkeypatch.setattr("jazida.algorithms.parallel.MAX_THREADS", 1)
     assert_array_equal(read_raster(simulate(OUTPUT=tmp_path / "b.tif", **settings)["OUTPUT"]), expected)
-    monkeypatch.setattr("jazida.processing_provider.simulation.MOST_PER_BATCH", 2)
+    monkeypatch.setattr("jazida.processing_provider.tools.simulation.simulation.MOST_PER_BATCH", 2)
     assert_allclose(
         read_raster(simulate(OUTPUT=tmp_path / "c.tif", **settings)["OUTPUT"]), expected, rtol=1e-3
     )

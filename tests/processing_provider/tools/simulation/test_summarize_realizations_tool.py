@@ -3,7 +3,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from jazida.processing_provider.parameters import raster_source
+from jazida.processing_provider.inputs import raster_source
 from support.qgis_app import Log, make_raster, point_layer, read_raster, run
 from support.stacks import CELLS, band_names, make_stack
 

@@ -1,0 +1,1 @@
+"""Keeps a run's outputs from their places until all of it has succeeded."""

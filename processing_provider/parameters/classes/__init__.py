@@ -1,0 +1,1 @@
+"""Categories and cutoffs, and the indicators that code them."""

@@ -1,0 +1,1 @@
+"""Parts of a whole, and the variables that stand for them."""

@@ -1,0 +1,1 @@
+"""Drillhole tables, and the contacts of a layer."""

@@ -1,0 +1,1 @@
+"""Further variables that help to krige, and their models."""

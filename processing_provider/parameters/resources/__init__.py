@@ -1,0 +1,1 @@
+"""Block models, to validate or to weigh."""

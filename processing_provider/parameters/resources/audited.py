@@ -1,0 +1,203 @@
+"""The estimates to validate: each is paired with its field of the samples, and read once."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ....algorithms.errors import InputError
+from ....algorithms.validation.audit import Audit, Closure, usual_whole
+from ...inputs.frame import warn_of_uneven_cells
+from ...inputs.stack import variable_of
+from ...run import Run
+from ...translation import tr
+from .. import kinds, weights
+from ..grid import outline
+from ..samples import Survey
+from . import block_model
+from .block_model import BlockModel, MeanBlocks, PointBlocks, RasterBlocks
+
+SAMPLES_PER_SWATH = 25
+FEWEST_SWATHS, MOST_SWATHS = 4, 20
+
+
+@dataclass(frozen=True)
+class Audited:
+    name: str
+    field: str
+    audit: Audit
+
+
+def declare() -> list[kinds.Parameter]:
+    rasters = tr(
+        "One or several rasters, 2D or 3D. Their bands are paired with the fields by name. Of a simulation's "
+        "realizations, the mean (E-type) is checked."
+    )
+    fields = tr("The estimates in the block model. With several variables, they are named like Cu_est or Cu.")
+    total = tr(
+        "What the bands of one raster, or the estimate fields, must sum to. Blank: closure is checked if they "
+        "or their samples sum to about 1, 100 or a million."
+    )
+    swaths = tr("The number of slices along each axis. Blank: 4 to 20, by the number of samples.")
+    return [
+        kinds.rasters("ESTIMATES", tr("Estimates"), rasters),
+        *block_model.declare_layer(
+            kinds.fields("BLOCK_FIELDS", tr("Estimate fields"), fields, parent="BLOCKS")
+        ),
+        kinds.number("TOTAL", tr("Total of the parts"), total, minValue=0),
+        *kinds.advanced(kinds.integer("SWATHS", tr("Number of swaths"), swaths, minValue=2, maxValue=200)),
+        *weights.declare(),
+    ]
+
+
+def read(run: Run, survey: Survey) -> tuple[list[Audited], dict[str, Closure]]:
+    """The audit of every estimate, and the closure of each model whose variables are parts of a whole."""
+    rasters = map(RasterBlocks, run.rasters("ESTIMATES"))
+    models: list[BlockModel] = [
+        MeanBlocks(each, each.realizations) if each.realizations else each for each in rasters
+    ]
+    if run.given("BLOCKS"):
+        models.append(PointBlocks(run, run.fields("BLOCK_FIELDS") or [run.required_text("BLOCK_FIELDS")]))
+    if not models:
+        raise InputError(tr("There is nothing to validate. Give rasters in ESTIMATES, or a layer in BLOCKS."))
+    repeats = Counter(model.name for model in models)
+    for number, model in enumerate(models, 1):
+        model.name += f" {number}" if repeats[model.name] > 1 else ""
+        warn_of_uneven_cells(model.name, model.crs, model.low[1], model.high[1], run.journal)
+    pairings = [_pair(run, model, survey) for model in models]
+    auditor = _Auditor(run, survey, _edges(run, survey, models))
+    for number, (model, pairing) in enumerate(zip(models, pairings)):
+        with run.journal.stage(number / len(models), (number + 1) / len(models)):
+            auditor.read(model, pairing)
+    for field in survey.samples.names:
+        means = [each.audit.nearest_mean[0] for each in auditor.audited if each.field == field]
+        if not means:
+            run.journal.warn(
+                tr("No estimate is named after {field}, so it was not checked.").format(field=field)
+            )
+        elif not np.allclose(means, means[0], rtol=0.01, atol=0):
+            message = tr(
+                "The estimates of {field} cover different cells. Compare each with its own nearest samples."
+            )
+            run.journal.warn(message.format(field=field))
+    if run.length("TOTAL") and not auditor.closures:
+        run.journal.warn(
+            tr("Closure was not checked: the parts must be bands of one raster, or fields of BLOCKS.")
+        )
+    return auditor.audited, auditor.closures
+
+
+class _Auditor:
+    def __init__(self, run: Run, survey: Survey, edges: list[np.ndarray]) -> None:
+        self._run, self._survey, self._edges = run, survey, edges
+        self.audited: list[Audited] = []
+        self.closures: dict[str, Closure] = {}
+        # Fields that were measured at the same samples share their search and their weights.
+        self._known, self._patterns = np.unique(
+            ~np.isnan(survey.samples.values.T), axis=0, return_inverse=True
+        )
+        self._trees = [cKDTree(survey.coordinates[known]) for known in self._known]
+        self._weights = [weights.read(run, survey.take(known)) for known in self._known]
+
+    def read(self, model: BlockModel, pairing: dict[int, int]) -> None:
+        samples, patterns = self._survey.samples, self._patterns.ravel()
+        audits = {variable: self._audit(field, patterns[field]) for variable, field in pairing.items()}
+        has_parts = len(model.names) > 1 and len(set(pairing.values())) == len(pairing)
+        variables = list(range(len(model.names)) if has_parts else pairing)
+        whole = self._run.length("TOTAL")
+        if len(pairing) == len(model.names):
+            whole = whole or usual_whole(samples.values[:, list(pairing.values())])
+        for number, (places, values) in enumerate(model.batches(variables, self._run.journal)):
+            centres = self._survey.frame.transform(places[:, : samples.dimension], model.crs)
+            if np.isnan(centres).any():
+                raise InputError(_astray(model))
+            nearest = {
+                each: self._trees[each].query(centres)[1] for each in set(patterns[list(pairing.values())])
+            }
+            for variable, audit in audits.items():
+                audit.add(
+                    centres, nearest[patterns[pairing[variable]]], values[:, [variables.index(variable)]]
+                )
+            if has_parts and number == 0 and (whole := whole or usual_whole(values)):
+                self.closures[model.name] = Closure(whole)
+            if model.name in self.closures:
+                self.closures[model.name].add(places, values)
+        for variable, audit in audits.items():
+            name = f"{model.name}: {model.names[variable]}" if len(model.names) > 1 else model.name
+            name += f" {variable + 1}" if model.names.count(model.names[variable]) > 1 else ""
+            if not audit.cells[0]:
+                raise InputError(tr("{name} has no block with a value. Choose another.").format(name=name))
+            self.audited.append(Audited(name, samples.names[pairing[variable]], audit))
+
+    def _audit(self, field: int, pattern: int) -> Audit:
+        samples = self._survey.samples.take(self._known[pattern])
+        return Audit(samples.coordinates, samples.values[:, field], self._weights[pattern], self._edges)
+
+
+def _pair(run: Run, model: BlockModel, survey: Survey) -> dict[int, int]:
+    """The number of the samples' field, for each of the model's variables that has one."""
+    fields = survey.samples.names
+    numbers = {field.casefold(): number for number, field in enumerate(fields)}
+    pairing = {}
+    for variable, name in enumerate(model.names):
+        is_nameless = isinstance(model, PointBlocks) and len(fields) == 1 and variable_of(name) == name
+        number = numbers.get(
+            variable_of(name).casefold(), numbers.get(name.casefold(), 0 if is_nameless else None)
+        )
+        if number is not None:
+            pairing[variable] = number
+    words = {"name": model.name, "names": ", ".join(model.names[:12]), "fields": ", ".join(fields)}
+    if pairing:
+        return pairing
+    if len(model.names) != len(fields):
+        message = tr(
+            "{name} holds {names}, and none is named after {fields}. Choose the fields that it estimates."
+        )
+        raise InputError(message.format(**words))
+    message = tr("{name} holds {names}, which was taken to estimate {fields}. Check that it does.")
+    (run.journal.note if model.names == [model.name] else run.journal.warn)(message.format(**words))
+    return {number: number for number in range(len(fields))}
+
+
+def _edges(run: Run, survey: Survey, models: list[BlockModel]) -> list[np.ndarray]:
+    """The swaths along each axis, which all the models share."""
+    extents = np.vstack([_extent(survey, model) for model in models])
+    count = run.integer("SWATHS") or int(
+        np.clip(len(survey.samples) // SAMPLES_PER_SWATH, FEWEST_SWATHS, MOST_SWATHS)
+    )
+    edges = []
+    for axis, (low, high) in enumerate(zip(extents.min(axis=0), extents.max(axis=0))):
+        sizes = [model.size[axis] or 0 for model in models if axis == 2 or model.crs == survey.frame.crs]
+        size = max(sizes, default=0) or (high - low) / count / 100 or 1.0
+        # A swath holds whole cells, and its edges fall between their centres.
+        cells = round((high - low) / size) + 1
+        width = -(-cells // count)
+        edges.append(low + size * (np.append(np.arange(0, cells, width), cells) - 0.5))
+    return edges
+
+
+def _extent(survey: Survey, model: BlockModel) -> np.ndarray:
+    """The least and the greatest coordinates of a model's centres, in the working CRS."""
+    dimension = survey.samples.dimension
+    if dimension == 2 and len(model.size) == 3 and model.size[2]:
+        raise InputError(tr("{name} is 3D. Set Z_FIELD, the samples' elevation.").format(name=model.name))
+    if dimension > len(model.size):
+        raise InputError(tr("{name} is 2D. Clear Z_FIELD, or set BLOCK_Z_FIELD.").format(name=model.name))
+    around = survey.frame.transform(outline((*model.low[:2], *model.high[:2])), model.crs)
+    low = np.append(around.min(axis=0), model.low[2:dimension])
+    high = np.append(around.max(axis=0), model.high[2:dimension])
+    margin = np.ptp(survey.coordinates, axis=0).max() / 10
+    if not (
+        (low - margin <= survey.coordinates.max(axis=0)) & (high + margin >= survey.coordinates.min(axis=0))
+    ).all():
+        raise InputError(_astray(model))
+    return np.array([low, high])
+
+
+def _astray(model: BlockModel) -> str:
+    return tr(
+        "{name} does not lie where the samples are. Check the CRS of both, and their elevations."
+    ).format(name=model.name)

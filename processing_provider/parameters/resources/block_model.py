@@ -1,0 +1,187 @@
+"""Reads a block model batch by batch, from a raster or from a layer of block centres."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsRasterLayer, QgsWkbTypes
+
+from ....algorithms.data.assays import AssayRules, read_assays
+from ....algorithms.data.block_lattice import BlockLattice
+from ....algorithms.errors import InputError
+from ....algorithms.journal import Journal, Silent
+from ...compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
+from ...inputs.frame import Crs, crs_or_none
+from ...inputs.point_rows import field_index, places_of
+from ...inputs.raster_format import Realizations
+from ...inputs.raster_source import RasterSource
+from ...inputs.stack import count_codes, holds_classes, realizations_of, warn_of_codes, warn_of_gaps
+from ...run import Run
+from ...translation import tr
+from .. import kinds
+
+Batch = tuple[np.ndarray, np.ndarray]  # centres (blocks, 2 or 3) and values (blocks, variables), NaN in gaps
+
+BATCH = 50_000  # blocks, or fewer if they have many fields
+BATCH_VALUES = 500_000
+
+
+class BlockModel:
+    """Lengths are in the model's own CRS. `size` has an entry for each axis, None where it is not known."""
+
+    name: str
+    names: list[str]
+    crs: Crs
+    size: list[float | None]
+    low: np.ndarray  # the least and the greatest coordinates of the centres
+    high: np.ndarray
+    realizations: Realizations | None = None  # what the names are, if they are realizations
+
+    def batches(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        """The blocks that have a value of any of the variables, which are numbered as in `names`."""
+        count, codes = 0, Counter[float]()
+        for centres, values in self._read(variables, journal):
+            kept = ~np.isnan(values).all(axis=1)
+            count += int(kept.sum())
+            codes += count_codes(values)
+            if kept.any():
+                yield centres[kept], values[kept]
+        if not count:
+            raise InputError(tr("{name} has no block with a value. Choose another.").format(name=self.name))
+        warn_of_codes(codes, self.name, journal)
+
+    def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        raise NotImplementedError
+
+
+class RasterBlocks(BlockModel):
+    def __init__(self, layer: QgsRasterLayer, as_realizations: bool = False) -> None:
+        self._source = source = RasterSource(layer)
+        if holds_classes(source):
+            message = tr("{name} holds classes, and their numbers are not grades. Choose a raster of grades.")
+            raise InputError(message.format(name=source.name))
+        self.realizations = realizations_of(source) if as_realizations else source.realizations
+        self.name, self.names, self.crs, grid = source.name, source.names, source.crs, source.grid
+        size, (low, high) = [grid.cell_x, grid.cell_y], np.reshape(grid.bounds, (2, 2))
+        if levels := grid.levels:
+            size.append(levels.height)
+            low = np.append(low, levels.bottom)
+            high = np.append(high, levels.bottom + levels.count * levels.height)
+        self.size = [*size]
+        self.low, self.high = low + np.array(size) / 2, high - np.array(size) / 2
+
+    def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        for window in self._source.windows(len(variables), journal):
+            yield self._source.grid.centres(window), self._source.read(window, variables)
+
+
+class MeanBlocks(BlockModel):
+    """The mean (E-type) of each variable of a model of realizations."""
+
+    def __init__(self, model: BlockModel, realizations: Realizations) -> None:
+        self._model, self._held = model, realizations
+        self.name, self.names = tr("{name} (E-type)").format(name=model.name), list(realizations.parts)
+        self.crs, self.size, self.low, self.high = model.crs, model.size, model.low, model.high
+
+    def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        positions, partial = [place for part in variables for place in self._held.positions(part)], 0
+        for centres, values in self._model.batches(positions, journal):
+            means = values.reshape(len(values), len(variables), -1).mean(axis=2)
+            partial += int(np.isnan(means).any(axis=1).sum())
+            yield centres, means
+        warn_of_gaps(partial, self._model.name, journal)
+        message = tr("{name} is the mean of {count:,} realizations.")
+        journal.note(message.format(name=self.name, count=self._held.count))
+
+
+class PointBlocks(BlockModel):
+    """The layer in BLOCKS. It is 3D if it has an elevation field, or points whose heights differ."""
+
+    def __init__(self, run: Run, fields: Sequence[str]) -> None:
+        source = run.source("BLOCKS")
+        if source is None or QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkbType())) != POINT:
+            raise InputError(tr("BLOCKS is not a point layer. Give it a point at the centre of each block."))
+        self._source, self._z_field = source, run.text("BLOCK_Z_FIELD")
+        self.name, self.names, self.crs = source.sourceName(), list(fields), crs_or_none(source.sourceCrs())
+        lattice, skipped, without_z = BlockLattice(), 0, 0
+        for centres, _ in self._rows([], Silent(run.journal)):
+            located = np.isfinite(centres[:, :2]).all(axis=1)
+            skipped += int((~located).sum())
+            without_z += int(np.isnan(centres[located, 2]).sum())
+            if located.any():
+                lattice.add(np.nan_to_num(centres[located]))
+        if not lattice.count:
+            raise InputError(tr("BLOCKS holds no points. Check the layer and its selection."))
+        if without_z and (self._z_field or without_z < lattice.count):
+            message = tr("{count:,} blocks have no elevation. Correct them, or leave them out of BLOCKS.")
+            raise InputError(message.format(count=without_z))
+        if skipped:
+            run.journal.warn(
+                tr("{count:,} blocks have no location, and were left out.").format(count=skipped)
+            )
+        if lattice.has_repeats:
+            raise InputError(
+                tr(
+                    "Some blocks in BLOCKS share a centre, and would count twice. If the model is 3D, set "
+                    "BLOCK_Z_FIELD; otherwise remove the duplicates."
+                )
+            )
+        axes = 3 if self._z_field or lattice.high[2] > lattice.low[2] or lattice.low[2] else 2
+        self.size = [lattice.step(axis) for axis in range(axes)]
+        self.low, self.high = lattice.low[:axes], lattice.high[:axes]
+
+    def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
+        for centres, values in self._rows([self.names[number] for number in variables], journal):
+            located = np.isfinite(centres[:, :2]).all(axis=1)
+            yield centres[located, : len(self.size)], values[located]
+
+    def _rows(self, fields: Sequence[str], journal: Journal) -> Iterator[Batch]:
+        wanted = [*fields, *filter(None, [self._z_field])]
+        indexes = [field_index("BLOCKS", self._source, field) for field in wanted]
+        request = QgsFeatureRequest().setSubsetOfAttributes(indexes)
+        features = iter(self._source.getFeatures(request, SKIP_VALIDITY_CHECKS))
+        done, total = 0, max(self._source.featureCount(), 1)
+        size = min(BATCH, BATCH_VALUES // max(len(wanted), 1))
+        while True:
+            places, cells = [], []
+            for done, feature in enumerate(islice(features, size), done + 1):  # noqa: B020
+                if done % 500 == 0:
+                    journal.progress(min(done / total, 1) if fields else 0.0)
+                parts = places_of(feature)
+                places += parts
+                cells += [[plain_value(feature.attribute(index)) for index in indexes]] * len(parts)
+            if not places:
+                return
+            centres, values = np.array(places), np.empty((len(places), len(wanted)))
+            for number, column in enumerate(zip(*cells)):
+                values[:, number] = _numbers(column, wanted[number], journal)
+            if self._z_field:
+                centres[:, 2] = values[:, -1]
+            yield centres, values[:, : len(fields)]
+
+
+def declare_layer(*fields: kinds.Parameter) -> list[kinds.Parameter]:
+    return [
+        kinds.layer(
+            "BLOCKS", tr("Block model as points"), tr("Instead of a raster: a point at each block's centre.")
+        ),
+        *fields,
+        *kinds.advanced(
+            kinds.field(
+                "BLOCK_Z_FIELD",
+                tr("Elevation field of the blocks"),
+                tr("For a 3D block model whose points have no Z of their own."),
+                parent="BLOCKS",
+            )
+        ),
+    ]
+
+
+def _numbers(cells: Sequence[object], field: str, journal: Journal) -> np.ndarray:
+    if all(cell is None or isinstance(cell, (int, float)) for cell in cells):
+        values = np.array(cells, dtype=float)
+        return np.where(np.isfinite(values), values, np.nan)
+    return read_assays(list(cells), field, AssayRules(is_assay=False), journal)

@@ -1,0 +1,1 @@
+"""Realizations, and the Gaussian variable behind them."""

@@ -1,0 +1,1 @@
+"""The settings of experimental variograms, and of fitting them."""

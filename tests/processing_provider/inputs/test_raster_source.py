@@ -1,0 +1,36 @@
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterLayer
+
+from jazida.processing_provider.inputs.frame import Frame
+from jazida.processing_provider.inputs.raster_source import RasterSource
+from support.estimators import ELEVATIONS, ESTIMATORS, survey
+from support.qgis_app import make_raster, read_layer
+
+
+def utm_frame():
+    crs = QgsCoordinateReferenceSystem("EPSG:32633")
+    return Frame(crs, crs, QgsCoordinateTransformContext())
+
+
+def test_points_get_their_cells_values_and_nothing_in_gaps_or_outside(tmp_path):
+    values = np.arange(2 * 600 * 700.0).reshape(2, 600, 700)
+    values[:, 5, 7] = np.nan
+    source = RasterSource(
+        QgsRasterLayer(make_raster(tmp_path / "r.tif", values, (100, 2, 0, 900, 0, -1)), "r")
+    )
+    rng = np.random.default_rng(0)
+    rows, columns = np.append(rng.integers(600, size=300), 5), np.append(rng.integers(700, size=300), 7)
+    points = np.column_stack([100.3 + 2 * columns, 899.2 - rows])
+    np.testing.assert_array_equal(source.sample(points, utm_frame()), values[:, rows, columns].T)
+    edges = source.sample(np.array([[1500.0, 300], [99.9, 500], [np.nan, 500]]), utm_frame())
+    np.testing.assert_array_equal(edges[:, 0], [values[0, -1, -1], np.nan, np.nan])
+    assert source.names == ["r 1", "r 2"]
+
+
+def test_a_3d_result_reads_back_with_its_levels():
+    settings = {"Z_FIELD": "z", "CELL_SIZE": 200, "CELL_HEIGHT": 20, "OUTPUT_POINTS": "memory:"}
+    result = ESTIMATORS[0].run(survey(z=ELEVATIONS), OUTPUT="TEMPORARY_OUTPUT", **settings)
+    blocks, source = read_layer(result["OUTPUT_POINTS"]), RasterSource(QgsRasterLayer(result["OUTPUT"]))
+    assert (source.names, source.grid.level_count) == (["v estimate"], 3)
+    sampled = source.sample(blocks[["_x", "_y", "_z"]].to_numpy(), utm_frame())
+    np.testing.assert_allclose(sampled[:, 0], blocks.estimate, rtol=1e-6)
