@@ -7,11 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algorithms.data.targets import Levels
+
 NO_DATA = float(np.finfo(np.float32).min)
 TITLE_KEY = "JAZIDA_TITLE_OF_{output}"  # Processing names a temporary file after its output
 LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's levels
 COUNT_KEY = "JAZIDA_REALIZATIONS"
 PROPORTIONS_KEY = "JAZIDA_PROPORTIONS"  # of the classes, among the declustered samples
+CLASS_KEY = "JAZIDA_CLASS_{number}"  # whose each of those is
 SUPPORT_KEY = "JAZIDA_SUPPORT"  # the support field
 # In a band's name, these come before the level's elevation and the realization's number.
 LEVEL_MARK, NUMBER_MARK = ", z = ", " #"
@@ -55,3 +58,24 @@ class Realizations:
     def positions(self, part: int) -> range:
         """Where one part's realizations stand among the names."""
         return range(part, self.count * len(self.parts), len(self.parts))
+
+
+def level_endings(levels: Levels) -> list[str]:
+    """How the names of a 3D variable's bands end."""
+    return [f"{LEVEL_MARK}{z:.10g}" for z in levels.centres]
+
+
+def class_metadata(names: Sequence[str], proportions: np.ndarray) -> dict[str, str]:
+    """What gives dynamic classification the samples' proportions."""
+    classes = {CLASS_KEY.format(number=number): name for number, name in enumerate(names, 1)}
+    return {PROPORTIONS_KEY: " ".join(map(str, proportions.tolist())), **classes}
+
+
+def recorded_proportions(names: Sequence[str], metadata: Mapping[str, str]) -> np.ndarray | None:
+    """Found by name, since other tools rearrange bands. For a single band: without its class, and with it."""
+    shares = map(float, metadata.get(PROPORTIONS_KEY, "").split())
+    recorded = {metadata.get(CLASS_KEY.format(number=n)): share for n, share in enumerate(shares, 1)}
+    if len(names) == 1 and names[0] in recorded:
+        return np.array([1 - recorded[names[0]], recorded[names[0]]])
+    is_whole = len(names) == len(recorded) and set(names) == set(recorded)
+    return np.array([recorded[name] for name in names]) if is_whole else None

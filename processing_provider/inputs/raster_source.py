@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 from osgeo import gdal
@@ -16,7 +16,7 @@ from ...algorithms.journal import Journal
 from ..gdal_errors import gdal_errors
 from ..translation import tr
 from .frame import Frame, crs_or_none, warn_of_uneven_cells
-from .raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY, Realizations
+from .raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY, Realizations, level_endings
 
 MAX_VALUES_IN_MEMORY = 250_000_000
 WINDOW_VALUES = 1_000_000  # about the most that `windows` lets a caller read at once
@@ -180,8 +180,14 @@ def _levels(dataset: gdal.Dataset) -> Levels | None:
     if not stored:
         return None
     bottom, height, count = map(float, stored.split())
+    levels = Levels(bottom, height, int(count))
     # Other tools copy the entry even when they keep only some of the bands.
-    return Levels(bottom, height, int(count)) if dataset.RasterCount % count == 0 else None
+    names = (dataset.GetRasterBand(n + 1).GetDescription() for n in range(dataset.RasterCount))
+    in_order = all(
+        LEVEL_MARK not in name or name.endswith(ending)
+        for name, ending in zip(names, cycle(level_endings(levels)))
+    )
+    return levels if in_order and dataset.RasterCount % count == 0 else None
 
 
 def _coding(band: gdal.Band) -> tuple[float, float, float, bool]:

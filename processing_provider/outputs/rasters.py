@@ -15,7 +15,7 @@ from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
 from ...algorithms.parallel import thread_count
 from ..gdal_errors import gdal_errors
-from ..inputs.raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY
+from ..inputs.raster_format import LEVELS_KEY, NO_DATA, TITLE_KEY, level_endings
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
@@ -79,7 +79,7 @@ class RasterWriter:
         self._grid, self._path = grid, run.destinations.stage(output)
         check_raster(run, output, len(names) * grid.level_count)
         bands = (
-            [f"{name}{LEVEL_MARK}{z:.10g}" for name in names for z in grid.levels.centres]
+            [name + ending for name in names for ending in level_endings(grid.levels)]
             if grid.levels
             else names
         )

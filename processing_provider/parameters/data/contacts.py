@@ -13,6 +13,7 @@ from ....algorithms.data.drillholes.holes import hole_key
 from ....algorithms.data.drillholes.stratigraphy import Method, hole_contacts
 from ....algorithms.data.numbers import quoted
 from ....algorithms.errors import InputError
+from ....algorithms.journal import paced
 from ...inputs.frame import Frame
 from ...inputs.point_rows import PointRows
 from ...run import Run
@@ -75,7 +76,7 @@ def read(run: Run, method: Method, inverse: bool) -> LayerRows:
             "0 of {count:,} points have an elevation. Check the selection, and Z_FIELD or the points' Z."
         )
         raise InputError(message.format(count=len(z)))
-    holes, in_domain = _holes(rows, fields.get("hole")), _in_domain(run, rows, fields.get("domain"))
+    holes, in_domain = _holes(run, rows, fields.get("hole")), _in_domain(run, rows, fields.get("domain"))
     sides = {side: _surface(run, rows, side, numbers.get(side)) for side in ("top", "base")}
     needed = {Method.FROM_TOP: ["top"], Method.FROM_BASE: ["base"]}.get(method, ["top", "base"])
     if missing := [side for side in needed if sides[side] is None]:
@@ -128,12 +129,11 @@ def _refuse_namesakes(run: Run, names: dict[str, str]) -> None:
             )
 
 
-def _holes(rows: PointRows, field: str | None) -> np.ndarray:
+def _holes(run: Run, rows: PointRows, field: str | None) -> np.ndarray:
     if field is None:
         return pd.factorize(rows.points[:, 0] + 1j * rows.points[:, 1])[0]
-    return pd.factorize(np.array([hole_key(hole_name(cell)) or None for cell in rows.cells[field]], object))[
-        0
-    ]
+    keys = [hole_key(hole_name(cell)) or None for cell in paced(rows.cells[field], run.journal)]
+    return pd.factorize(np.array(keys, object))[0]
 
 
 def _in_domain(run: Run, rows: PointRows, field: str | None) -> np.ndarray:
@@ -141,7 +141,7 @@ def _in_domain(run: Run, rows: PointRows, field: str | None) -> np.ndarray:
         if run.text("DOMAIN"):
             raise InputError(tr("DOMAIN needs the field that holds it. Set DOMAIN_FIELD."))
         return np.ones(len(rows), dtype=bool)
-    labels = [(hole_name(cell) or "").strip() for cell in rows.cells[field]]
+    labels = [(hole_name(cell) or "").strip() for cell in paced(rows.cells[field], run.journal)]
     wanted = [name.casefold() for name in run.names("DOMAIN")]
     folded = [label.casefold() for label in labels]
     if not wanted or not set(wanted) <= set(folded):

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ....algorithms.errors import InputError
+from ....algorithms.parallel import run_job
 from ....algorithms.validation.audit import Audit, Closure, usual_whole
 from ...inputs.frame import warn_of_uneven_cells
 from ...inputs.stack import variable_of
@@ -96,14 +98,17 @@ class _Auditor:
         self.audited: list[Audited] = []
         self.closures: dict[str, Closure] = {}
         # Fields that were measured at the same samples share their search and their weights.
-        self._known, self._patterns = np.unique(
-            ~np.isnan(survey.samples.values.T), axis=0, return_inverse=True
-        )
-        self._trees = [cKDTree(survey.coordinates[known]) for known in self._known]
+        columns = ~np.isnan(survey.samples.values.T)
+        distinct = {column.tobytes(): column for column in columns}
+        self._known = list(distinct.values())
+        self._patterns = np.array([list(distinct).index(column.tobytes()) for column in columns])
+        self._trees = [
+            run_job(partial(cKDTree, survey.coordinates[known]), run.journal) for known in self._known
+        ]
         self._weights = [weights.read(run, survey.take(known)) for known in self._known]
 
     def read(self, model: BlockModel, pairing: dict[int, int]) -> None:
-        samples, patterns = self._survey.samples, self._patterns.ravel()
+        samples, patterns = self._survey.samples, self._patterns
         audits = {variable: self._audit(field, patterns[field]) for variable, field in pairing.items()}
         has_parts = len(model.names) > 1 and len(set(pairing.values())) == len(pairing)
         variables = list(range(len(model.names)) if has_parts else pairing)

@@ -12,8 +12,8 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
 from ....algorithms.validation.contingency import ClassComparison
 from ....algorithms.validation.cross_validation import cross_validate
+from ...inputs.raster_format import class_metadata
 from ...outputs import cross_validation
-from ...outputs.classes import class_metadata
 from ...outputs.estimates import Product, declare_points, write_estimates
 from ...outputs.reports import sections
 from ...outputs.reports.indicators import (
@@ -93,7 +93,7 @@ class CategoricalKrigingTool(Tool):
             classes.fields,
             Ramp.PROBABILITY,
             classes.names,
-            class_metadata(coded.means),
+            class_metadata(classes.names, coded.means),
             shown=np.argsort(-coded.means, kind="stable")[:6].tolist(),  # the commonest classes
         )
         if where.has_blocks:

@@ -9,7 +9,7 @@ from ....algorithms.classification.quotas import checked_proportions, largest_re
 from ....algorithms.classification.transport import optimal_classes
 from ....algorithms.errors import InputError
 from ... import compat
-from ...inputs.raster_format import PROPORTIONS_KEY
+from ...inputs.raster_format import recorded_proportions
 from ...inputs.raster_source import RasterSource
 from ...outputs.classes import Classes
 from ...outputs.layers import write_table
@@ -52,7 +52,7 @@ class DynamicClassificationTool(Tool):
                 "PROPORTIONS",
                 tr("Proportions"),
                 tr(
-                    "One for each band, summing to 1 or 100, such as 50; 30; 20. Blank: the samples' declustered "
+                    "One for each class, summing to 1 or 100, such as 50; 30; 20. Blank: the samples' declustered "
                     "proportions if the raster records them, or else its mean probabilities."
                 ),
             ),
@@ -107,10 +107,10 @@ class DynamicClassificationTool(Tool):
 
 
 def _recorded_or_mean(run: Run, source: RasterSource, probabilities: np.ndarray) -> np.ndarray:
-    recorded = (source.dataset.GetMetadataItem(PROPORTIONS_KEY) or "").split()
-    if len(recorded) == len(probabilities):
+    recorded = recorded_proportions(source.names, source.dataset.GetMetadata())
+    if recorded is not None:
         run.journal.note(tr("The proportions are the declustered ones of the samples."))
-        return np.array(recorded, dtype=float)
+        return recorded
     run.journal.note(
         tr("The raster does not record its samples' proportions, so its mean probabilities are used.")
     )

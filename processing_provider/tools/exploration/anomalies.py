@@ -15,6 +15,7 @@ from ....algorithms.exploration.anomalies import (
     find_anomalies,
 )
 from ....algorithms.exploration.scale import Scale, Scaled
+from ....algorithms.journal import paced
 from ...outputs.estimates import Product, declare_points, write_estimates
 from ...outputs.layers import write_rows
 from ...outputs.reports import anomalies as sections
@@ -162,5 +163,7 @@ def _listed(
         columns[tr("Leading field")] = names[leading]
     columns.update({tr("Value"): values[samples, leading], tr("Background"): expected[samples, leading]})
     if len(found) > 1:
-        columns[tr("Anomalous in")] = np.array([", ".join(names[row > threshold]) for row in scores])
+        columns[tr("Anomalous in")] = np.array(
+            [", ".join(names[row > threshold]) for row in paced(scores, run.journal)]
+        )
     return columns

@@ -1,10 +1,13 @@
 import numpy as np
+import pytest
+from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterLayer
 
 from jazida.processing_provider.inputs.frame import Frame
 from jazida.processing_provider.inputs.raster_source import RasterSource
 from support.estimators import ELEVATIONS, ESTIMATORS, survey
 from support.qgis_app import make_raster, read_layer
+from support.stacks import make_stack
 
 
 def utm_frame():
@@ -34,3 +37,13 @@ def test_a_3d_result_reads_back_with_its_levels():
     assert (source.names, source.grid.level_count) == (["v estimate"], 3)
     sampled = source.sample(blocks[["_x", "_y", "_z"]].to_numpy(), utm_frame())
     np.testing.assert_allclose(sampled[:, 0], blocks.estimate, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("bands", "levels", "names"), [([3, 4], 2, ["Cu #2"]), ([1, 3], 1, ["Cu #1", "Cu #2"])]
+)
+def test_one_level_of_each_realization_is_not_taken_for_all_levels_of_one(tmp_path, bands, levels, names):
+    part = str(tmp_path / "part.tif")
+    gdal.Translate(part, make_stack(tmp_path / "whole.tif", np.ones((2, 1, 2, 3, 3))), bandList=bands)
+    source = RasterSource(QgsRasterLayer(part))
+    assert (source.grid.level_count, source.names) == (levels, names)

@@ -3,6 +3,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsRasterLayer
 
+from support.estimators import EXTENT, MODEL, VALUES, survey
 from support.qgis_app import Log, make_raster, read_layer, read_raster, run
 
 PLACE = (500_000, 10, 0, 5_000_000, 0, -20)
@@ -86,3 +87,24 @@ def test_doubtful_input_draws_warnings(tmp_path, chances):
     classify(tmp_path, chances * 0.8, log, PROPORTIONS="0 1 99")
     for words in ("7 cells have data in only some bands", "do not sum to 1", "very unlikely"):
         assert words in "".join(log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("bands", "quotas"), [([1, 2], [20, 60]), ([2, 1], [60, 20]), ([1], [60, 20]), ([2], [20, 60])]
+)
+def test_recorded_proportions_follow_their_classes_when_bands_are_rearranged(tmp_path, log, bands, quotas):
+    rocks = np.where(VALUES.argsort().argsort() >= 30, "<ore> & ½", "waste").tolist()
+    settings = {
+        "FIELD": "rock",
+        "EQUAL_WEIGHTS": True,
+        "MODEL_TEXT": MODEL,
+        "EXTENT": EXTENT,
+        "CELL_SIZE": 100,
+    }
+    whole = run("categoricalkriging", INPUT=survey(rock=rocks), OUTPUT=tmp_path / "a.tif", **settings)[
+        "OUTPUT"
+    ]
+    gdal.Translate(str(tmp_path / "b.tif"), whole, bandList=bands)
+    made = run("dynamicclassification", log, INPUT=tmp_path / "b.tif", OUTPUT=tmp_path / "classes.tif")
+    assert counts(made["OUTPUT"]) == quotas
+    assert "the declustered ones" in log.text
