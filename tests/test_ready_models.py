@@ -91,7 +91,10 @@ def test_drillholes_give_a_block_model_that_closes(profile, tmp_path):
     made = paths(tmp_path, MASSES="tif", OUTPUT_POINTS="gpkg", CHEMISTRY_2_VALIDATION_REPORT="html")
     log = profile.run("jazida:fractionblockmodel", **tables, **settings, **made)
     assert "All 3 balances close" in log and "There is no chemistry for fines" in log
-    assert "Al2O3_medium, SiO2_medium, … estimates is the chemistry of medium" in log
+    assert (
+        "Al2O3_medium, SiO2_medium, … estimates - Compositional (ilr) kriging is the chemistry of medium"
+        in log
+    )
     assert "SiO2_medium" in made["CHEMISTRY_2_VALIDATION_REPORT"].read_text("utf-8")
     blocks, samples = read_layer(made["OUTPUT_POINTS"]), deposit.samples.dropna()
     assert sorted(set(blocks._z))[:3] == [0.5, 1.5, 2.5]
