@@ -29,8 +29,9 @@ from .search import Search
 
 _GLOBAL_BATCH = 500_000  # rows times targets
 _REDUCED_BATCH, _MANY_ROWS = 256, 600
-# A drift term is redundant when the earlier terms leave less than this share of it.
-_COLLINEAR = 1e-8
+# A drift term is redundant when the earlier terms leave less than this share of it. Rasters are in single
+# precision, and the share must be above their rounding, or that would pass for a drift.
+_COLLINEAR = 1e-6
 _FEW_COLUMNS = 3
 
 

@@ -60,3 +60,18 @@ def test_the_rounding_of_probabilities_that_sum_to_one_is_no_drift(method):
         for drift in (stored.astype(float), stored[:, :2].astype(float))
     )
     np.testing.assert_allclose(every, less_one, atol=1e-6)
+
+
+def test_nor_is_it_where_one_class_is_absent_and_the_others_sum_to_one():
+    random = np.random.default_rng(3)
+    points, shares = random.random((600, 2)) * 100, random.dirichlet([4, 4, 4], 600)
+    shares[:, 2] *= points[:, 0] > 70
+    shares /= shares.sum(axis=1, keepdims=True)
+    values = shares[:400] @ [1, 4, 2] + random.normal(size=400)
+    stored, exact = (
+        DriftKriging(points[:400], values, MODEL, Search(16), covariates=drift[:400])(
+            Tile(points[400:], covariates=drift[400:])
+        )["estimate"]
+        for drift in (shares.astype(np.float32).astype(float), shares)
+    )
+    np.testing.assert_allclose(stored, exact, atol=1e-4)
