@@ -17,7 +17,7 @@ from scipy.spatial import cKDTree
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
 from ..errors import InputError
-from ..variography.ellipsoid import Ellipsoid, length, principal_axes
+from ..variography.ellipsoid import Ellipsoid, length
 from .search import MAX_LOCAL, TOO_MANY_REMEDY, Search
 from .sectors import sector_planes
 
@@ -242,8 +242,7 @@ class Neighbourhood:
 
 def _search_axes(search: Search, anisotropy: Ellipsoid, dimension: int) -> tuple[np.ndarray, np.ndarray]:
     """Matrices that turn coordinates into ranked ones and into limited ones."""
-    axes = principal_axes(*anisotropy.angles)[:, :dimension]
-    ranking = axes / np.array(anisotropy.ranges)[:, None]
+    ranking = anisotropy.scaled_axes[:, :dimension]
     horizontal = anisotropy.major / search.radius if search.radius else 0.0
     vertical = anisotropy.vertical / search.vertical_radius if search.vertical_radius else 0.0
     limiting = ranking * np.array([horizontal, horizontal, vertical])[:, None]

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..variography.ellipsoid import principal_axes
 from ..variography.model import Model, Structure
 from .spectra import frequency_exceeded
 
@@ -97,7 +96,7 @@ def _draw(structure: Structure, edges: np.ndarray, rng: np.random.Generator) -> 
     up = 2.0 * rise - 1.0
     flat = np.sqrt(1.0 - up * up)
     directions = np.array([flat * np.cos(np.pi * turn), flat * np.sin(np.pi * turn), up])
-    axes = principal_axes(*structure.ellipsoid.angles) / np.array(structure.ellipsoid.ranges)[:, None]
+    axes = structure.ellipsoid.scaled_axes
     cycles = np.einsum("ax,al->xl", axes, directions * frequency / (2.0 * np.pi))
     lines = np.vstack([cycles, rng.random(count), np.sqrt(2.0 * structure.sill * slices)])
     return np.ascontiguousarray(lines.reshape(5, -1, BATCH).swapaxes(0, 1))

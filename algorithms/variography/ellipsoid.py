@@ -73,7 +73,8 @@ class Ellipsoid:
         return self.azimuth, self.dip, self.rake
 
     @cached_property
-    def _matrix(self) -> np.ndarray:
+    def scaled_axes(self) -> np.ndarray:
+        """The principal axes as rows, each divided by its range."""
         return principal_axes(*self.angles) / np.array(self.ranges)[:, None]
 
     def to_unit_sphere(self, points: np.ndarray) -> list[np.ndarray]:
@@ -81,7 +82,7 @@ class Ellipsoid:
         # Plain sums: a matrix product would wake BLAS's threads, which fight ours.
         return [
             reduce(iadd, (factor * points[..., axis] for axis, factor in enumerate(row) if factor))
-            for row in self._matrix[:, : points.shape[-1]].tolist()
+            for row in self.scaled_axes[:, : points.shape[-1]].tolist()
             if any(row)
         ]
 

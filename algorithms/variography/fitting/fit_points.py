@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ..ellipsoid import Ellipsoid, principal_axes
+from ..ellipsoid import Ellipsoid
 from ..experimental.directions import Direction
 from ..experimental.variograms import ExperimentalVariogram
 
@@ -61,9 +61,7 @@ class Points:
 
 
 def in_ranges(vectors: np.ndarray, ellipsoid: Ellipsoid) -> np.ndarray:
-    scaled = np.einsum(
-        "lfi,ai->alf", vectors, principal_axes(*ellipsoid.angles) / np.array(ellipsoid.ranges)[:, None]
-    )
+    scaled = np.einsum("lfi,ai->alf", vectors, ellipsoid.scaled_axes)
     return np.sqrt((scaled * scaled).sum(axis=0))
 
 
