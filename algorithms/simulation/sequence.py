@@ -1,7 +1,7 @@
 """The kriging weights of a whole sequential simulation, computed once for all realizations that share a path.
 
 Weights depend on where the earlier nodes are, not on their values, so the engine finds them in batches. Nodes
-that do not depend on one another then form a step: one sparse product serves them in every realization.
+that do not depend on one another then form a step: one weighted sum serves them in every realization.
 """
 
 from __future__ import annotations
@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ..data.samples import same_place_tolerance
@@ -34,6 +33,26 @@ from .spool import Spool, Ticket
 USUAL_NEIGHBOURS = {2: 24, 3: 32}
 # Each stage searches a tree of the nodes up to its end, and passes over those still to come. So it stays short.
 _GROWTH = 1.2
+_GATHERED_AT_ONCE = 250_000  # values; few enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The rows of the state that some nodes depend on, and their weights: both (neighbours, nodes)."""
+
+    rows: np.ndarray
+    values: np.ndarray
+
+    def __matmul__(self, state: np.ndarray) -> np.ndarray:
+        """Weighted sums (nodes, realizations). This is over twice as fast as a sparse matrix's product."""
+        sums = np.empty((self.rows.shape[1], state.shape[1]), dtype=state.dtype)
+        size = max(1, _GATHERED_AT_ONCE // (len(self.rows) * state.shape[1]))
+        for start in range(0, len(sums), size):
+            part = slice(start, start + size)
+            np.einsum(
+                "kn,knr->nr", self.values[:, part], state.take(self.rows[:, part], axis=0), out=sums[part]
+            )
+        return sums
 
 
 @dataclass(frozen=True)
@@ -41,7 +60,7 @@ class Step:
     """Rows of the state to simulate together. For each model, their weights on the state and their deviations."""
 
     rows: np.ndarray
-    weights: list[csr_matrix]
+    weights: list[Weights]
     deviations: list[np.ndarray]
 
 
@@ -100,16 +119,12 @@ class Plan:
         done = self.sample_count
         for nodes, models in self._steps:
             journal.progress(done / self.size)
-            matrices, deviations = [], []
-            for rows, weights, deviation in (
-                [self._spool.get(ticket) for ticket in model] for model in models
-            ):
-                starts = np.arange(0, rows.size + 1, rows.shape[1], dtype=np.int32)
-                matrices.append(
-                    csr_matrix((weights.ravel(), rows.ravel(), starts), shape=(len(rows), self.size))
-                )
-                deviations.append(deviation)
-            yield Step(self._spool.get(nodes), matrices, deviations)
+            stored = [[self._spool.get(ticket) for ticket in model] for model in models]
+            yield Step(
+                self._spool.get(nodes),
+                [Weights(rows, weights) for rows, weights, _ in stored],
+                [deviation for *_, deviation in stored],
+            )
             done += nodes.shape[0]
 
     def _store(self, start: int, models: list[dict[str, np.ndarray]]) -> None:
@@ -118,8 +133,8 @@ class Plan:
             for model in models:
                 # Padding has a weight of 0, so any row will do.
                 arrays = (
-                    np.maximum(model["rows"][nodes], 0),
-                    model["weights"][nodes],
+                    np.maximum(model["rows"][nodes], 0).T,
+                    model["weights"][nodes].T,
                     model["deviation"][nodes],
                 )
                 tickets.append([self._spool.put(array) for array in arrays])
