@@ -49,7 +49,8 @@ class Covariance:
     def between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Covariances between two arrays of rows, which broadcast."""
         pair = self._variables(a), self._variables(b)
-        total = self._sills[0][pair] * (self._layout.sites[a] == self._layout.sites[b])
+        sites = (a, b) if self._sills.shape[1] == 1 else (self._layout.sites[a], self._layout.sites[b])
+        total = self._sills[0][pair] * np.equal(*sites)
         for structure, axes, level, sills in zip(
             self._structures, self._unit_axes, self._levels, self._sills[1:]
         ):

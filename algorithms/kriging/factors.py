@@ -175,7 +175,7 @@ def _reader(rows: np.ndarray, between: Between, pair_count: int) -> tuple[np.nda
 
     members, places = distinct(rows)
     if len(members) ** 2 > pair_count:
-        return rows, padded
+        return rows, padded if NO_SAMPLE in members else between
     # Close targets draw on the same few samples, so one table holds all their covariances.
     table = between(members[:, None], members)
     table[members == NO_SAMPLE] = table[:, members == NO_SAMPLE] = 0
