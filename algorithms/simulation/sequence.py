@@ -45,14 +45,16 @@ class Weights:
 
     def __matmul__(self, state: np.ndarray) -> np.ndarray:
         """Weighted sums (nodes, realizations). This is over twice as fast as a sparse matrix's product."""
-        sums = np.empty((self.rows.shape[1], state.shape[1]), dtype=state.dtype)
-        size = max(1, _GATHERED_AT_ONCE // (len(self.rows) * state.shape[1]))
+        # numpy adds up a lone column in another order, and a realization must round alike in any batch.
+        width = max(state.shape[1], 2)
+        sums = np.empty((self.rows.shape[1], width), dtype=state.dtype)
+        size = max(1, _GATHERED_AT_ONCE // (len(self.rows) * width))
         for start in range(0, len(sums), size):
             part = slice(start, start + size)
-            np.einsum(
-                "kn,knr->nr", self.values[:, part], state.take(self.rows[:, part], axis=0), out=sums[part]
-            )
-        return sums
+            gathered = state.take(self.rows[:, part], axis=0)
+            gathered = gathered if gathered.shape[2] == width else np.dstack([gathered, gathered])
+            np.einsum("kn,knr->nr", self.values[:, part], gathered, out=sums[part])
+        return sums[:, : state.shape[1]]
 
 
 @dataclass(frozen=True)
