@@ -7,7 +7,7 @@ All act on arrays (..., neighbours, targets). `forward` applies L⁻¹ and `back
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy import linalg
@@ -17,13 +17,13 @@ from .neighbourhood import NO_SAMPLE
 from .patches import PATCH, Patches, distinct
 
 Between = Callable[[np.ndarray, np.ndarray], np.ndarray]  # covariances of two broadcast arrays of rows
-Column = Callable[[int], np.ndarray]  # column j of every system, from the diagonal down
 
 # Large matrix products bring BLAS's own threads. Two of ours asking for those at once take twice as long as in turn.
 BLAS_TURN = threading.RLock()
 
 # A sample whose variance is explained this fully by the earlier ones adds only rounding error.
 _REDUNDANT = 1e-13
+_COLUMNS_AT_ONCE = 4
 
 
 class LocalFactors:
@@ -33,14 +33,27 @@ class LocalFactors:
     redundant samples get a pivot of 0, and so a weight of 0.
     """
 
-    def __init__(self, rows: np.ndarray, column: Column, variances: np.ndarray) -> None:
+    def __init__(self, rows: np.ndarray, columns: Iterable[np.ndarray], variances: np.ndarray) -> None:
+        """Each of `columns` is that column of every system, from the diagonal down."""
         self.rows = rows
-        self._lower, self._inverse_pivots = _cholesky(column, len(rows), variances)
+        size, count = rows.shape
+        # The longer axis is made contiguous, because numpy's inner loops run along it.
+        lower = (
+            np.empty((size, size, count))
+            if count >= size
+            else np.empty((count, size, size)).transpose(1, 2, 0)
+        )
+        self._lower, self._inverse_pivots, floors = lower, np.empty((size, count)), _REDUNDANT * variances
+        for j, entries in enumerate(columns):
+            if j:
+                entries -= np.einsum("ikm,km->im", lower[j:, :j], lower[j, :j])
+            self._inverse_pivots[j] = _inverse_pivot(entries[0], floors[j])
+            np.multiply(entries[1:], self._inverse_pivots[j], out=lower[j + 1 :, j])
 
     @classmethod
     def of(cls, rows: np.ndarray, between: Between) -> LocalFactors:
         keys, read = _reader(rows, between, rows.size * len(rows) // 2)
-        return cls(rows, lambda j: read(keys[j:], keys[j]), read(keys, keys))
+        return cls(rows, _columns(keys, read), read(keys, keys))
 
     def forward(self, right: np.ndarray) -> np.ndarray:
         return self.substitute(right.copy())
@@ -88,7 +101,7 @@ class PatchFactors:
         self.rows[size:] = self._fringe.take(self._picks)
         self._own = LocalFactors(
             self.rows[size:],
-            lambda j: remainder.take(starts[j] + patches.picks[j:]),
+            (remainder.take(start + patches.picks[j:]) for j, start in enumerate(starts)),
             read(fringe, fringe).take(self._picks),
         )
 
@@ -182,23 +195,11 @@ def _reader(rows: np.ndarray, between: Between, pair_count: int) -> tuple[np.nda
     return places, lambda a, b: table.take(a + b * len(members))
 
 
-def _cholesky(column: Column, height: int, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first columns of the factors (height, columns, systems), one for each variance, and their inverse pivots."""
-    size, count = variances.shape
-    # The longer axis is made contiguous, because numpy's inner loops run along it.
-    lower = (
-        np.empty((height, size, count))
-        if count >= size
-        else np.empty((count, height, size)).transpose(1, 2, 0)
-    )
-    inverse_pivots, floors = np.empty((size, count)), _REDUNDANT * variances
-    for j in range(size):
-        entries = column(j)
-        if j:
-            entries -= np.einsum("ikm,km->im", lower[j:, :j], lower[j, :j])
-        inverse_pivots[j] = _inverse_pivot(entries[0], floors[j])
-        np.multiply(entries[1:], inverse_pivots[j], out=lower[j + 1 :, j])
-    return lower, inverse_pivots
+def _columns(keys: np.ndarray, read: Between) -> Iterator[np.ndarray]:
+    """The systems' columns from the diagonal down. Reading a few together looks each row up less often."""
+    for first in range(0, len(keys), _COLUMNS_AT_ONCE):
+        strip = read(keys[first:], keys[first : first + _COLUMNS_AT_ONCE, None])
+        yield from (column[j:] for j, column in enumerate(strip))
 
 
 def _inverse_factors(matrices: np.ndarray) -> np.ndarray:

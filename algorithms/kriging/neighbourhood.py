@@ -30,7 +30,7 @@ _NUMBER_MASK = (1 << _NUMBER_BITS) - 1
 _NO_KEY = np.array(np.inf).view(np.int64) | _NUMBER_MASK
 _NEVER_NEGATIVE = 1 + 4e-15  # outweighs the rounding of a squared distance near 0
 _RUN = 32  # consecutive targets that share their first pool
-_POOL_BUDGET = 120_000  # targets times candidates: small enough to stay in the processor's cache
+_POOL_BUDGET = 260_000  # targets times candidates: small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class _Places:
 
 class Neighbourhood:
     is_barred: np.ufunc = np.equal  # of a target's group and a sample's
+    barred_share = 1 / 6  # how many barred samples a first pool allows for, for each one wanted
 
     def __init__(self, coordinates: np.ndarray, search: Search, anisotropy: Ellipsoid) -> None:
         count, dimension = coordinates.shape
@@ -58,13 +59,13 @@ class Neighbourhood:
         self._ranking, self._limiting = _search_axes(search, anisotropy, dimension)
         self._normals, self._sides = sector_planes(search.sectors, dimension)
         self._on_plane = same_place_tolerance(coordinates) * np.abs(self._ranking).max()
-        stretch = np.linalg.svd(self._limiting @ np.linalg.inv(self._ranking), compute_uv=False)
+        # Not `inv`: even at this size it wakes BLAS's threads, which then spin beside ours.
+        stretch = np.linalg.svd(self._limiting @ np.linalg.pinv(self._ranking), compute_uv=False)
         # No sample inside the search ellipsoid is farther than this, allowing for the keys' rounding.
         self._reach = (1 + 1e-7) / stretch.min() if stretch.min() > 1e-12 * stretch.max() else np.inf
         if np.ptp(stretch) <= 1e-12 * stretch.max():
-            self._limiting = self._limiting[
-                :0
-            ]  # the ellipsoid has the model's shape, so the reach says it all
+            # The ellipsoid has the model's shape, so the reach says it all.
+            self._limiting = self._limiting[:0]
         self._samples = self._place(coordinates, None)
 
     @cached_property
@@ -114,7 +115,7 @@ class Neighbourhood:
     def _nearest(self, samples: _Places, targets: _Places) -> np.ndarray:
         """Keys (sectors, targets, quota) of the nearest samples in each sector."""
         first_depth = self._quota * (2 * len(self._sides) - 1) + 2  # sectors seldom fill evenly
-        first_depth += self._quota // 6 * len(targets.groups)  # and some samples may be barred
+        first_depth += int(self._quota * self.barred_share) * len(targets.groups)
         keys, sure = self._first_attempt(samples, targets, first_depth)
         for sector, sides in enumerate(self._sides):
             unsure, depth = np.flatnonzero(~sure[sector]), first_depth
@@ -135,7 +136,7 @@ class Neighbourhood:
         centres = own.ranked.mean(axis=2)
         distances, pools = self._tree.query(centres.T, np.arange(1, size + 1))
         keys = np.empty((len(self._sides), *runs.shape, self._quota), dtype=np.int64)
-        step = max(1, _POOL_BUDGET * min(len(self._sides), 3) // (run * size))
+        step = max(1, _POOL_BUDGET * min(len(self._sides), 2) // (run * size))
         for start in range(0, len(runs), step):
             part = slice(start, start + step)
             some = targets.take(runs[part])
@@ -184,7 +185,7 @@ class Neighbourhood:
         pool = self._pool(samples, targets, low, high, margin)
         pool = pool[self._may_serve(samples.across.take(pool, axis=1), targets, sides)]
         count = targets.ranked.shape[1]
-        if count * len(pool) > _POOL_BUDGET // 2 and count > 1:
+        if count * len(pool) > _POOL_BUDGET // 4 and count > 1:
             order = np.argsort(targets.ranked[np.argmax(high - low)], kind="stable")
             keys, sure = np.empty((count, self._quota), dtype=np.int64), np.empty(count, dtype=bool)
             for half in np.array_split(order, 2):

@@ -31,8 +31,6 @@ from .path import multigrid_path
 from .spool import Spool, Ticket
 
 USUAL_NEIGHBOURS = {2: 24, 3: 32}
-# Each stage searches a tree of the nodes up to its end, and passes over those still to come. So it stays short.
-_GROWTH = 1.2
 _GATHERED_AT_ONCE = 250_000  # values; few enough to stay in the processor's cache
 
 
@@ -69,7 +67,7 @@ class Step:
 class _Earlier(Neighbourhood):
     """Groups are places along the path, and a node may use only what comes before it."""
 
-    is_barred = np.less_equal
+    is_barred, barred_share = np.less_equal, 1 / 2
 
 
 class Plan:
@@ -105,7 +103,7 @@ class Plan:
         self._steps: list[tuple[Ticket, list[list[Ticket]]]] = []
         start = len(samples)
         while start < self.size:
-            stop = min(max(int(start * _GROWTH), start + 256), self.size)
+            stop = min(start + _stage_length(start), self.size)
             known = Tile(points[:stop], covariates=None if covariates is None else covariates[:stop])
             with journal.stage(start / self.size, stop / self.size):
                 self._store(
@@ -153,6 +151,14 @@ def along_a_path(search: Search, dimension: int) -> Search:
 def plan_bytes(search: Search, nodes: int, dimension: int) -> int:
     """About what a plan stores for each model: a row and a weight for each neighbour of each node."""
     return nodes * (8 * min(along_a_path(search, dimension).limit(nodes), MAX_LOCAL) + 12)
+
+
+def _stage_length(start: int) -> int:
+    """A stage searches a tree of the nodes up to its end, and passes over those still to come. So it stays short.
+
+    Long ones are shorter in proportion, because all of a stage's weights are in memory at once.
+    """
+    return max(256, min(2 * start // 5, 100_000), start // 5)
 
 
 def _path(nodes: np.ndarray, model: Model, rng: np.random.Generator) -> np.ndarray:
