@@ -6,9 +6,10 @@ No process is ever started here: that would open new QGIS windows on Windows.
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
@@ -24,6 +25,8 @@ Submit = Callable[[Any], Future]
 # Beyond this, threads mostly wait for the interpreter lock while each holds its own working memory.
 MAX_THREADS = 8
 POLL_SECONDS = 0.1
+
+_this_thread = threading.local()
 
 
 def thread_count() -> int:
@@ -53,12 +56,19 @@ def run_jobs(
     """
     # Freeing one large block teaches the C allocator to keep what jobs free, rather than fault it in again.
     np.empty(30_000_000, dtype=np.uint8)
-    threads = thread_count()
-    executor = ThreadPoolExecutor(threads, thread_name_prefix="jazida")
+    threads, over = thread_count(), threading.Event()
+    executor = ThreadPoolExecutor(threads, "jazida", setattr, (_this_thread, "run_is_over", over))
     try:
         yield from _in_order(lambda job: executor.submit(work, job), threads, jobs, count, journal)
     finally:
+        over.set()
         executor.shutdown(wait=False, cancel_futures=True)
+
+
+def stop_if_abandoned() -> None:
+    """A long job calls this between its steps, so that it does not keep a core busy after its run has ended."""
+    if hasattr(_this_thread, "run_is_over") and _this_thread.run_is_over.is_set():
+        raise CancelledError
 
 
 def send_jobs(

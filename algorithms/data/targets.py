@@ -14,6 +14,8 @@ from ..errors import InputError
 TILE_SIDE = 64
 TILE_SIZE = TILE_SIDE**2
 TILE_DEPTH = 4  # cells above one another have most of their neighbours in common
+# Threads get in each other's way less on larger windows, so a map with this many to share out has them.
+_ENOUGH_WINDOWS = 16
 MAX_BLOCK_POINTS = 1000
 
 
@@ -141,12 +143,17 @@ class Grid:
     @property
     def window_count(self) -> int:
         """About how many windows there are, for showing progress."""
-        footprints = math.ceil(self.rows / TILE_SIDE) * math.ceil(self.columns / TILE_SIDE)
+        footprints = math.ceil(self.rows / self._side) * math.ceil(self.columns / self._side)
         return max(footprints, math.ceil(self.cell_count / TILE_SIZE / TILE_DEPTH))
 
+    @property
+    def _side(self) -> int:
+        is_large = self.level_count == 1 and self.cell_count >= _ENOUGH_WINDOWS * (2 * TILE_SIDE) ** 2
+        return 2 * TILE_SIDE if is_large else TILE_SIDE
+
     def windows(self) -> Iterator[Window]:
-        """Windows of about a tile each, which together hold every cell once."""
-        for rows, columns in product(_pieces(self.rows, TILE_SIDE), _pieces(self.columns, TILE_SIDE)):
+        """Windows of up to TILE_DEPTH tiles each, which together hold every cell once."""
+        for rows, columns in product(_pieces(self.rows, self._side), _pieces(self.columns, self._side)):
             for levels in _pieces(self.level_count, TILE_DEPTH * TILE_SIZE // (len(rows) * len(columns))):
                 yield Window(levels, rows, columns)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..data.targets import Holdout, Tile
 from ..errors import InputError
+from ..parallel import stop_if_abandoned
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .covariance import Covariance
@@ -144,6 +145,7 @@ class Kriging:
         tile = tile.take(order)
         batches, parts = [], []
         for members, solve in self._batches(tile):
+            stop_if_abandoned()
             batch = tile.take(members)
             batches.append(order[members])
             parts.append(read(solve(batch, prior), batch))

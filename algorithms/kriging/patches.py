@@ -12,7 +12,7 @@ from .neighbourhood import NO_SAMPLE
 
 PATCH = 16  # targets
 # Entries in one batch: large enough to keep numpy busy between calls, small enough to stay in cache.
-_BATCH_ENTRIES = 1_200_000
+_BATCH_ENTRIES = 2_400_000
 _COUNTED_TOGETHER = 256  # patches
 
 

@@ -1,11 +1,12 @@
 import threading
+from concurrent.futures import CancelledError
 from itertools import count
 
 import pytest
 
 from jazida.algorithms.errors import Cancelled
 from jazida.algorithms.journal import Journal
-from jazida.algorithms.parallel import run_jobs, thread_count
+from jazida.algorithms.parallel import run_jobs, stop_if_abandoned, thread_count
 
 
 class Watcher(Journal):
@@ -45,6 +46,25 @@ def test_cancelling_does_not_wait_for_a_running_job():
         list(run_jobs(work, [0], 1, journal))
     assert not finished.is_set()
     release.set()
+
+
+def test_a_job_is_stopped_once_its_own_run_has_ended():
+    journal, release, stopped = Watcher(), threading.Event(), threading.Event()
+
+    def work(_):
+        stop_if_abandoned()
+        journal.cancelled = True
+        release.wait(20)
+        try:
+            stop_if_abandoned()
+        except CancelledError:
+            stopped.set()
+
+    with pytest.raises(Cancelled):
+        list(run_jobs(work, [0], 1, journal))
+    assert list(run_jobs(lambda _: stop_if_abandoned(), [0], 1, Journal())) == [(0, None)]
+    release.set()
+    assert stopped.wait(20)
 
 
 def test_a_jobs_error_reaches_the_caller():

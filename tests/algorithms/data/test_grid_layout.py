@@ -27,7 +27,7 @@ def test_levels_hang_from_a_given_top():
     assert lay_out_levels(np.array([3.0, 40.0]), None, 42.0, 10.0) == Levels(2.0, 10.0, 4)
 
 
-@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 200), (3, 65, 129), (900, 2, 3)])
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 200), (3, 65, 129), (900, 2, 3), (1, 515, 650)])
 def test_windows_hold_every_cell_once(shape):
     grid = Grid(0, 0, 1, 1, shape[2], shape[1], Levels(0, 1, shape[0]))
     visits = np.zeros(shape)
