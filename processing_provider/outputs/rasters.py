@@ -13,7 +13,6 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
-from ...algorithms.parallel import thread_count
 from ..gdal_errors import gdal_errors
 from ..inputs.raster_format import LEVELS_KEY, NO_DATA, TITLE_KEY, level_endings
 from ..run import Run
@@ -99,7 +98,7 @@ class RasterWriter:
                 grid.rows,
                 len(bands),
                 gdal_type,
-                [*_OPTIONS, predictor, f"NUM_THREADS={thread_count()}"],
+                [*_OPTIONS, predictor],
             )
         recorded = {TITLE_KEY.format(output=output): run.destinations.layer_name(title), **(metadata or {})}
         self._dataset.SetMetadata(recorded)
