@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from support import bauxite
 from support.benchmark import save_points, time_r, time_tool
@@ -66,8 +67,23 @@ def beside_gstat(settings, folder):
         print(
             f"{name:19} {timing.seconds:6.2f} s  {gstat / timing.seconds:4.1f} times as fast  {timing.megabytes:.0f} MB"
         )
-    print(f"{agreeing.sum():,} of {len(agreeing):,} blocks have gstat's estimate and variance, to 1e-5")
-    return agreeing.mean() > 0.999 and gstat / ours.seconds >= TARGET_RATIO
+    tied = on_a_border(settings, folder)
+    for name, blocks in ("with a sample exactly on an octant's border", tied), ("others", ~tied):
+        print(
+            f"gstat's estimate and variance, to 1e-5: {agreeing[blocks].sum():,} of {blocks.sum():,} {name}"
+        )
+    return agreeing[~tied].all() and gstat / ours.seconds >= TARGET_RATIO
+
+
+def on_a_border(settings, folder):
+    """Flags the blocks with a sample in reach and level with their centre along an axis. Either octant may take it."""
+    west, east, south, north = map(float, settings["EXTENT"].split(","))
+    z, y, x = np.mgrid[0.25 : bauxite.HEIGHT : 0.5, north - 25 : south : -50, west + 25 : east : 50]
+    centres, tied = np.array([x.ravel(), y.ravel(), z.ravel() * STRETCH]), np.zeros(x.size, dtype=bool)
+    for sample in pd.read_csv(folder / "samples.csv")[["X", "Y", "height"]].to_numpy() * [1, 1, STRETCH]:
+        gaps = np.abs(centres - sample[:, None])
+        tied |= (gaps.min(axis=0) < 1e-6) & (np.linalg.norm(gaps, axis=0) <= settings["RADIUS"])
+    return tied
 
 
 def main(folder):

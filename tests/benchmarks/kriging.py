@@ -40,7 +40,7 @@ def python_peer(name, folder, cell, neighbours):
 
 
 def saga(folder, cell, neighbours):
-    """Its whole command, which is all that can be timed."""
+    """Its whole command, which is all that can be timed. Its variance leaves out the Lagrange multiplier."""
     options = {
         "POINTS": "samples.shp",
         "FIELD": "V",
@@ -95,8 +95,11 @@ def race(folder, count, cell, neighbours):
     ratio = compare("ordinarykriging", parameters, min(seconds for seconds, _ in finished.values()))
     ours = np.ravel([read_raster(parameters[name]) for name in ("OUTPUT", "VARIANCE")])
     for name, (seconds, theirs) in finished.items():
-        agree = np.isclose(ours, theirs, rtol=1e-6, atol=1e-6).reshape(2, -1).all(axis=0)
-        print(f"{name:16} {seconds:6.2f} s  {agree.sum():,} of {len(agree):,} cells agree to 1e-6")
+        estimates, variances = np.isclose(ours, theirs, rtol=1e-6, atol=1e-6).reshape(2, -1).sum(axis=1)
+        print(
+            f"{name:16} {seconds:6.2f} s  of {len(ours) // 2:,} cells, {estimates:,} estimates "
+            f"and {variances:,} variances agree to 1e-6"
+        )
     return ratio
 
 
