@@ -8,6 +8,7 @@ import time
 import numpy as np
 
 from support import studio as hands
+from support.desktop import dispose
 
 MOVES = 100
 
@@ -29,7 +30,7 @@ def milliseconds(count):
         times.append(1000 * (clocks() - start))
         assert studio.bench.model != before
     hands.QTest.mouseRelease(window, hands.LEFT, hands.NO_KEY, at)
-    hands.dispose(studio)
+    dispose(studio)
     return np.median(times, axis=0)
 
 

@@ -1,5 +1,6 @@
 """What a user meets in the toolbox: its groups, the help, the ready-made models and the batch dialog."""
 
+import gc
 import html
 import inspect
 
@@ -7,12 +8,12 @@ import pytest
 from numpy.testing import assert_array_equal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProject
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QTextBrowser
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QTextBrowser
 
 from jazida.processing_provider.compat import OPTIONAL
 from jazida.processing_provider.run import Run
 from support import ROOT
-from support.desktop import run_and_load
+from support.desktop import dispose, run_and_load
 from support.estimators import survey
 from support.qgis_app import point_layer, read_raster, run, start
 
@@ -34,6 +35,14 @@ STANDARD_TYPES = {
 }
 GROUPS = "data exploration variography kriging classes compositions simulation resources models"
 MODELS = ["classmap", "fractionblockmodel", "riskmaps", "soilsurvey"]
+
+
+@pytest.fixture(autouse=True)
+def no_dialog_is_left():
+    """The garbage collector would destroy it during another test, perhaps on a worker thread, which Qt forbids."""
+    yield
+    dispose(*(each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog)))
+    gc.collect()
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
 )
-from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtCore import QEvent, QEventLoop
+from qgis.PyQt.QtWidgets import QApplication
 
 
 def run_and_load(algorithm, parameters, outputs, project, log):
@@ -25,3 +26,10 @@ def run_and_load(algorithm, parameters, outputs, project, log):
     gc.collect()
     assert handleAlgorithmResults(algorithm, context, log), log.text
     return {layer.name(): layer for key, layer in project.mapLayers().items() if key not in before}
+
+
+def dispose(*widgets):
+    for widget in widgets:
+        widget.close()
+        widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

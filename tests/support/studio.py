@@ -5,7 +5,7 @@ import time
 import numpy as np
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QColor, QPalette
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QMainWindow
@@ -91,13 +91,6 @@ def settled(studio, model=None):
         studio.bench.replace_model(parse_model(model))
     until(lambda: not studio.bench.is_busy)
     return studio
-
-
-def dispose(*widgets):
-    for widget in widgets:
-        widget.close()
-        widget.deleteLater()
-    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def drag(widget, start, end=None):

@@ -3,6 +3,7 @@ import sys
 import pytest
 
 from support import studio as hands
+from support.desktop import dispose
 
 
 @pytest.fixture(autouse=True)
@@ -11,7 +12,7 @@ def no_error_in_a_slot(monkeypatch):
     errors = []
     monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: errors.append(error))
     yield
-    hands.dispose(*(w for w in hands.QApplication.topLevelWidgets() if isinstance(w, hands.Studio)))
+    dispose(*(w for w in hands.QApplication.topLevelWidgets() if isinstance(w, hands.Studio)))
     hands.QgsProject.instance().clear()
     if errors:
         raise errors[0]

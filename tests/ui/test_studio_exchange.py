@@ -9,8 +9,9 @@ from jazida.algorithms.variography.formats.model_file import model_from_json
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.ui.studio import handover
 from jazida.ui.studio.variable import Transform
+from support.desktop import dispose
 from support.qgis_app import Log, moved, point_layer, read_layer, run
-from support.studio import MODEL, Desktop, click, click_and_choose, dispose, opened, settled, survey, type_in
+from support.studio import MODEL, Desktop, click, click_and_choose, opened, settled, survey, type_in
 
 UNIT_SILL = "0.2 nugget + 0.8 spherical(300, 150)"
 

@@ -10,7 +10,8 @@ import jazida
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.processing_provider import dependencies
 from jazida.ui.menu import Menu
-from support.studio import Desktop, Studio, click, dispose, drag, settled, survey, until
+from support.desktop import dispose
+from support.studio import Desktop, Studio, click, drag, settled, survey, until
 
 
 class Endless:
