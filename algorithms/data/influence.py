@@ -30,9 +30,8 @@ def influence_weights(
     """
     spacing = usual_spacing(coordinates, journal)
     if boundary is None:
-        hull = run_job(
-            lambda: LineString(coordinates[:, :2]).convex_hull, journal
-        )  # quicker than MultiPoint's
+        # A line's hull is found more quickly than a MultiPoint's.
+        hull = run_job(lambda: LineString(coordinates[:, :2]).convex_hull, journal)
         boundary = Mask(hull.buffer(spacing / 2, join_style=_MITRED, mitre_limit=1.5).wkb)
         journal.note(f"The boundary lies {spacing / 2:.4g} outside the outermost samples (MASK).")
     if coordinates.shape[1] == 2:

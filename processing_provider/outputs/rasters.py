@@ -176,9 +176,8 @@ class RasterWriter:
             if self._shown_level in window.levels:
                 preview.values[into_rows, into_columns] = kept[window.levels.index(self._shown_level), rows]
             if preview.section and middle in window.rows:
-                preview.section.values[::-1][window.slices[0], into_columns] = kept[
-                    :, window.rows.index(middle)
-                ]
+                from_below = preview.section.values[::-1]
+                from_below[window.slices[0], into_columns] = kept[:, window.rows.index(middle)]
 
     def _thinned(self, cells: range) -> tuple[slice, slice]:
         """Those of a window's rows or columns that a preview keeps, and their places in it."""

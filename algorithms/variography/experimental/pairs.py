@@ -57,10 +57,8 @@ class Steps:
 
 def _cone(tails: np.ndarray, heads: np.ndarray) -> tuple[Sequence[float], float]:
     tails, heads = tails.reshape(len(tails), -1), heads.reshape(len(heads), -1)
-    low, high = (
-        (heads.min(axis=1) - tails.max(axis=1)).tolist(),
-        (heads.max(axis=1) - tails.min(axis=1)).tolist(),
-    )
+    low = (heads.min(axis=1) - tails.max(axis=1)).tolist()  # lists are quicker than arrays of three numbers
+    high = (heads.max(axis=1) - tails.min(axis=1)).tolist()
     centre, corners = list(map(operator.add, low, high)), list(product(*zip(low, high)))
     if min(_dot(corner, centre) for corner in corners) <= 0:
         return _EVERY_WAY
