@@ -1,5 +1,7 @@
 """How the CPU time and the peak memory of every algorithm grow, at ten times the samples and ten times the cells.
 
+Beside that is the longest that a press of Cancel would have gone unheard, in any of the three runs.
+
 Run from the repository's root: python tests/benchmarks/growth.py [ALGORITHM ...]
 """
 
@@ -7,8 +9,10 @@ import ctypes
 import gc
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -23,6 +27,7 @@ from support.qgis_app import make_raster, run, start
 SAMPLES, CELLS, SIDE, HOLE_LENGTH = 5000, 50_000, 1000, 10
 LIMIT = 15  # ten times the work, with room for a search's logarithm and for noise
 LEAST_SECONDS, LEAST_MEGABYTES = 0.1, 10  # below these, a ratio would be mostly noise
+LONGEST_WAIT = 2  # seconds
 METALS, MASSES = ["Cu", "Zn", "Pb"], ["coarse", "medium", "fine"]
 PARTS = {mass: [f"Cu_{mass}", f"Zn_{mass}"] for mass in MASSES[:2]}
 
@@ -120,33 +125,51 @@ def megabytes(kind):
 
 
 def measure(algorithm, settings):
-    """CPU seconds, and megabytes above those already in use, with the outputs that a dialog opens with."""
+    """CPU seconds, megabytes above those already in use, and the longest wait for Cancel.
+
+    The outputs are those that a dialog opens with.
+    """
+    from jazida.processing_provider.run import FeedbackJournal  # importable once `support` is
+
+    looks, look = [], FeedbackJournal._is_cancelled
+
+    def timed_look(journal):
+        if threading.current_thread() is threading.main_thread():
+            looks.append(time.perf_counter())
+        return look(journal)
+
     outputs = [each.name() for each in algorithm.destinationParameterDefinitions() if each.createByDefault()]
     gc.collect()
     ctypes.CDLL(None).malloc_trim(0)  # or what the last run freed would be reused unseen
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, began = megabytes("VmRSS"), time.process_time()
-    run(algorithm.name(), **settings, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
-    return np.array([time.process_time() - began, megabytes("VmHWM") - before])
+    with patch.object(FeedbackJournal, "_is_cancelled", timed_look):
+        looks.append(time.perf_counter())
+        run(algorithm.name(), **settings, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
+        looks.append(time.perf_counter())
+    return time.process_time() - began, megabytes("VmHWM") - before, np.diff(looks).max()
 
 
 def main(names):
     start()
-    provider, too_steep = QgsApplication.processingRegistry().providerById("jazida"), []
+    provider, too_steep, too_deaf = QgsApplication.processingRegistry().providerById("jazida"), [], []
     with tempfile.TemporaryDirectory() as folder:
         sizes = (SAMPLES, CELLS), (10 * SAMPLES, CELLS), (SAMPLES, 10 * CELLS)
         usual, *larger = (jobs(*size, Path(folder) / str(number)) for number, size in enumerate(sizes))
         measure(provider.algorithm("ordinarykriging"), usual["ordinarykriging"])  # imports the plots
         print(f"{'':26}{SAMPLES} samples, {CELLS} cells    10 × samples      10 × cells")
-        print(f"{'':26}{'CPU s':>14}{'MB':>9}" + f"{'time':>8}{'memory':>8}" * 2)
+        print(f"{'':26}{'CPU s':>14}{'MB':>9}" + f"{'time':>8}{'memory':>8}" * 2 + "  Cancel, s")
         for name in names or sorted(each.name() for each in provider.algorithms()):
-            first, *rest = (measure(provider.algorithm(name), job[name]) for job in (usual, *larger))
-            ratios = (rest / np.maximum(first, [LEAST_SECONDS, LEAST_MEGABYTES])).ravel()
+            runs = np.array([measure(provider.algorithm(name), job[name]) for job in (usual, *larger)])
+            first, wait = runs[0, :2], runs[:, 2].max()
+            ratios = (runs[1:, :2] / np.maximum(first, [LEAST_SECONDS, LEAST_MEGABYTES])).ravel()
             growth = "".join(f"{ratio:7.1f}×" for ratio in ratios)
-            print(f"{name:26}{first[0]:14.1f}{first[1]:9.0f}{growth}", flush=True)
+            print(f"{name:26}{first[0]:14.1f}{first[1]:9.0f}{growth}{wait:11.1f}", flush=True)
+            too_deaf += [name] * bool(wait > LONGEST_WAIT)
             too_steep += [name] * bool(ratios.max() > LIMIT)
     print(f"Growing more than {LIMIT} times: {', '.join(too_steep) or 'none'}")
-    return bool(too_steep)
+    print(f"Deaf to Cancel for over {LONGEST_WAIT} s: {', '.join(too_deaf) or 'none'}")
+    return bool(too_steep or too_deaf)
 
 
 if __name__ == "__main__":
