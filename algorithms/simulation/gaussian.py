@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,11 +11,11 @@ from ..data.targets import TILE_SIZE, Tile
 from ..errors import InputError
 from ..journal import Journal
 from ..kriging.drift import Means
-from ..kriging.drift_guard import MOST_ADDED_VARIANCE
 from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
-from ..parallel import run_job, run_jobs, send_jobs, thread_count
+from ..parallel import Result, run_job, run_jobs, send_jobs, thread_count
 from ..variography.model import Model
+from .fallbacks import UNSTEADY, find_fallbacks, note_fallbacks
 from .sequence import Plan, samples_under
 from .sequential import fill_with_noise, gaussian_state
 from .settings import Method, Purpose, Settings
@@ -76,9 +76,12 @@ class GaussianField:
 
     def _plan(self, number: int, journal: Journal) -> Plan:
         rng, search = self._settings.rng(Purpose.PATH, number, self._variable), self._settings.search
-        return Plan(
+        plan = Plan(
             self._samples, self._nodes, [self._model], search, rng, journal, self._means, self._covariates
         )
+        if number == 0:  # fresh paths would each give a slightly different count
+            note_fallbacks(plan.fallbacks, len(self._nodes), journal)
+        return plan
 
     def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
         """Each thread takes some of the realizations along the whole path."""
@@ -114,7 +117,11 @@ class GaussianField:
             )
             with journal.stage(0.7, 1.0):
                 correction = run_job(partial(self._correction, self._values[:, None] - at_samples), journal)
-                _add(fields, correction, nodes, journal)
+                fallbacks = np.zeros(2, dtype=int)
+                for rows, (kriged, flags) in _by_tile(correction, nodes, journal):
+                    fields[rows] += kriged
+                    fallbacks += flags.sum(axis=0)
+                note_fallbacks(fallbacks, len(nodes), journal)
             under = run_job(partial(samples_under, self._nodes, self._samples), journal)
             fields[under >= 0] = self._values[under[under >= 0], None]
         return fields
@@ -133,18 +140,18 @@ class _Correction:
         self._simple, self._local, self._sill = simple, local, sill
         self._misses = np.array_split(misses, -(-misses.shape[1] // _COLUMNS_AT_ONCE), axis=1)
 
-    def __call__(self, tile: Tile) -> np.ndarray:
+    def __call__(self, tile: Tile) -> tuple[np.ndarray, np.ndarray]:
         kriged = (self._local or self._simple).map(tile, self._read)
-        estimates, unsteady = kriged["estimates"], kriged["unsteady"]
+        estimates, unsteady = kriged["estimates"], kriged["fallbacks"][:, UNSTEADY]
         if unsteady.any():
             estimates[unsteady] = self._simple.map(tile.take(unsteady), self._read)["estimates"]
-        return np.nan_to_num(estimates)  # beyond the reach of the search, nothing is corrected
+        # Beyond the reach of the search, nothing is corrected.
+        return np.nan_to_num(estimates), kriged["fallbacks"]
 
     def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
-        added = solution.variance[0] - solution.simple_variance[0]
         return {
             "estimates": np.vstack([solution.estimate(misses)[0] for misses in self._misses]).T,
-            "unsteady": added > MOST_ADDED_VARIANCE * self._sill,
+            "fallbacks": find_fallbacks(solution, self._sill),
         }
 
 
@@ -163,6 +170,13 @@ def _at(bands: TurningBands, tile: Tile) -> np.ndarray:
 
 
 def _add(total: np.ndarray, work: Callable[[Tile], np.ndarray], places: Tile, journal: Journal) -> None:
+    for rows, values in _by_tile(work, places, journal):
+        total[rows] += values
+
+
+def _by_tile(
+    work: Callable[[Tile], Result], places: Tile, journal: Journal
+) -> Iterator[tuple[slice, Result]]:
     tiles = places.split(TILE_SIZE)
-    for number, (_, values) in enumerate(send_jobs(work, tiles, len(tiles), journal)):
-        total[number * TILE_SIZE : (number + 1) * TILE_SIZE] += values
+    for number, (_, result) in enumerate(send_jobs(work, tiles, len(tiles), journal)):
+        yield slice(number * TILE_SIZE, (number + 1) * TILE_SIZE), result

@@ -19,7 +19,6 @@ from ..errors import InputError
 from ..journal import Journal
 from ..kriging.covariance import Covariance
 from ..kriging.drift import Drift, Means
-from ..kriging.drift_guard import MOST_ADDED_VARIANCE
 from ..kriging.engine import Kriging, Solution
 from ..kriging.layout import Layout
 from ..kriging.neighbourhood import NO_SAMPLE, Neighbourhood
@@ -27,6 +26,7 @@ from ..kriging.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
 from ..parallel import run_job, send_jobs
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
+from .fallbacks import UNSTEADY, find_fallbacks
 from .path import multigrid_path
 from .spool import Spool, Ticket
 
@@ -75,7 +75,8 @@ class Plan:
 
     `places` gives each node's row. A node on a sample has the sample's. The nodes must be distinct.
     `covariates` (samples and then nodes, drifts) need Means.SEPARATE. Values must be residuals from the overall
-    mean or drift: a node whose neighbours cannot fix the local one falls back on simple kriging.
+    mean or drift: a node whose neighbours cannot fix the local one falls back on simple kriging, and is
+    counted in `fallbacks`.
     """
 
     def __init__(
@@ -99,7 +100,7 @@ class Plan:
         if covariates is not None:
             covariates = np.vstack([covariates[: len(samples)], covariates[len(samples) + path]])
         search = _for_simulation(search, points)
-        self._spool = Spool()
+        self._spool, self.fallbacks = Spool(), np.zeros(2, dtype=int)
         self._steps: list[tuple[Ticket, list[list[Ticket]]]] = []
         start = len(samples)
         while start < self.size:
@@ -128,6 +129,7 @@ class Plan:
             done += nodes.shape[0]
 
     def _store(self, start: int, models: list[dict[str, np.ndarray]]) -> None:
+        self.fallbacks += models[0]["fallbacks"].sum(axis=0)
         for nodes in _independent_sets([model["rows"] for model in models], start):
             tickets = []
             for model in models:
@@ -201,6 +203,7 @@ def _weights(
         "rows": np.full((len(order), width), NO_SAMPLE, dtype=np.int32),
         "weights": np.zeros((len(order), width), dtype=np.float32),
         "deviation": np.empty((len(order), 1), dtype=np.float32),
+        "fallbacks": np.empty((len(order), 2), dtype=bool),
     }
     for first, part in zip(range(0, len(order), size), parts):
         for name, array in part.items():
@@ -210,13 +213,14 @@ def _weights(
 
 def _read(sill: float, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
     weights, variance = solution.weights[0], solution.simple_variance[0]
-    unsteady = solution.variance[0] - variance > MOST_ADDED_VARIANCE * sill
-    if unsteady.any():
+    fallbacks = find_fallbacks(solution, sill)
+    if (unsteady := fallbacks[:, UNSTEADY]).any():
         weights = np.where(unsteady, solution.simple_weights[0], weights)
     return {
         "rows": solution.rows.T.astype(np.int32),
         "weights": weights.T.astype(np.float32),
         "deviation": np.sqrt(variance)[:, None],
+        "fallbacks": fallbacks,
     }
 
 

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
 from support.awkward import assert_same, outcome, taking
-from support.estimators import MODEL, ORIGIN, VALUES, survey
+from support.estimators import MODEL, ORIGIN, PROBES, VALUES, survey
 from support.qgis_app import make_raster, point_layer, read_layer, run
 
 EAST, NORTH = np.meshgrid(np.arange(50) / 50, np.arange(40) / 40)
@@ -42,12 +43,21 @@ def test_a_redundant_term_changes_nothing(case, given, log, redundant):
     assert "constant or collinear" in log.text
 
 
-@pytest.mark.parametrize("case", ["cokriging", "driftkriging", "bands, local drift"])
+@pytest.mark.parametrize(
+    "case", ["cokriging", "driftkriging", "bands, local drift", "sequential, local drift"]
+)
 def test_a_term_that_is_constant_among_the_neighbours_is_dropped_there(case, given, log):
     found = with_drift(case, given, STEP, log=log, MAX_NEIGHBOURS=5)["OUTPUT_POINTS"].iloc[:, 0]
     assert found.between(min(given.values) - 0.5, max(given.values) + 0.5).all()
-    if case in ("cokriging", "driftkriging"):
-        assert re.search(r"At \d+ of 12 cells or points, .*constant or collinear", log.text)
+    assert re.search(r"At \d+ of 12 (cells or|simulated) points, .*constant or collinear", log.text)
+
+
+def test_turning_bands_count_the_points_whose_nearest_samples_share_one_value_of_the_drift(given, log):
+    with_drift("bands, local drift", given, STEP, log=log, MAX_NEIGHBOURS=5)
+    nearest = cKDTree(given.points).query(PROBES, 5)[1]
+    is_east = given.points[nearest, 0] >= ORIGIN[0] + 500
+    count = np.count_nonzero(is_east.all(axis=1) | ~is_east.any(axis=1))
+    assert f"At {count} of 12 simulated points, a drift term is constant" in log.text
 
 
 @pytest.mark.parametrize("redundant", [0 * RELIEF + 0.7, 3 - 2 * RELIEF], ids=["constant", "collinear"])
