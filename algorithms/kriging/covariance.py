@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from operator import iadd
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
 from ..variography.coregionalization import Coregionalization
-from ..variography.ellipsoid import length
+from ..variography.ellipsoid import length, length_in_place
 from ..variography.model import Structure
 from ..variography.shapes import SHAPES
 from .layout import Layout
@@ -54,7 +54,7 @@ class Covariance:
         for structure, axes, level, sills in zip(
             self._structures, self._unit_axes, self._levels, self._sills[1:]
         ):
-            unit = structure.unit_variogram(_length_of_new(axis.take(a) - axis.take(b) for axis in axes))
+            unit = structure.unit_variogram(length_in_place(axis.take(a) - axis.take(b) for axis in axes))
             unit -= level
             unit *= sills[pair]
             total -= unit
@@ -77,7 +77,7 @@ class Covariance:
             ellipsoid = structure.ellipsoid
             steps = [axis.take(own) - point for axis, point in zip(axes, ellipsoid.to_unit_sphere(points))]
             if tile.block is None:
-                distances = _length_of_new(steps)
+                distances = length_in_place(steps)
                 near &= distances.min(axis=0) <= 2 * self._tolerance / min(ellipsoid.ranges)
                 unit = structure.unit_variogram(distances)
             else:
@@ -115,16 +115,10 @@ class Covariance:
         return self._layout.variables[rows] if self._sills.shape[1] > 1 else 0
 
 
-def _length_of_new(steps: Iterable[np.ndarray]) -> np.ndarray:
-    """As `length`, but quicker, as it uses up the steps."""
-    total = reduce(iadd, (np.square(step, out=step) for step in steps))
-    return np.sqrt(total, out=total)
-
-
 def _mean_over_block(structure: Structure, steps: list[np.ndarray], block: np.ndarray) -> np.ndarray:
     """The unit variogram between the ends of steps, which are in ranges, and a block at their start."""
     shifts = np.column_stack(structure.ellipsoid.to_unit_sphere(block))
-    units = (structure.unit_variogram(_length_of_new(map(np.subtract, steps, shift))) for shift in shifts)
+    units = (structure.unit_variogram(length_in_place(map(np.subtract, steps, shift))) for shift in shifts)
     return reduce(iadd, units) / len(shifts)
 
 

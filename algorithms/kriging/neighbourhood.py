@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from operator import iadd, ior
+from operator import ior
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,7 +17,7 @@ from scipy.spatial import cKDTree
 from ..data.samples import same_place_tolerance
 from ..data.targets import Tile
 from ..errors import InputError
-from ..variography.ellipsoid import Ellipsoid, length
+from ..variography.ellipsoid import Ellipsoid, length, squared_length_in_place
 from .search import MAX_LOCAL, TOO_MANY_REMEDY, Search
 from .sectors import sector_planes
 
@@ -260,8 +260,7 @@ def _squared_distance_of(keys: np.ndarray) -> np.ndarray:
 def _squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Between points (axes, ..., m) and (axes, ..., n), as (..., m, n)."""
     if a.ndim == 2 or a.shape[-1] == 1:
-        steps = (p[..., None] - q[..., None, :] for p, q in zip(a, b))
-        return reduce(iadd, (np.square(step, out=step) for step in steps))
+        return squared_length_in_place(p[..., None] - q[..., None, :] for p, q in zip(a, b))
     # For a run, |a|² + |b|² - 2ab is one small product. Measuring from one of its targets keeps the digits.
     a, b = a - a[..., :1], b - a[..., :1]
     a_squared, b_squared = (np.einsum("a...,a...->...", ends, ends) for ends in (a, b))

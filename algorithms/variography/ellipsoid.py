@@ -43,6 +43,16 @@ def length(steps: Iterable[np.ndarray]) -> np.ndarray:
     return np.sqrt(reduce(iadd, (step * step for step in steps)))
 
 
+def squared_length_in_place(steps: Iterable[np.ndarray]) -> np.ndarray:
+    """Quicker than `length`, for steps that are new arrays: it uses them up."""
+    return reduce(iadd, (np.square(step, out=step) for step in steps))
+
+
+def length_in_place(steps: Iterable[np.ndarray]) -> np.ndarray:
+    total = squared_length_in_place(steps)
+    return np.sqrt(total, out=total)
+
+
 @dataclass(frozen=True)
 class Ellipsoid:
     """Ranges along three rotated axes. The major axis is the one at the azimuth, even if it is shorter."""

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, reduce
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy.spatial import cKDTree
+
+from ..ellipsoid import length_in_place
 
 # The tails and heads of some pairs, as indices that broadcast.
 Batch = tuple[np.ndarray, np.ndarray]
@@ -31,9 +33,7 @@ class Steps:
 
     def __init__(self, tails: np.ndarray, heads: np.ndarray) -> None:
         self._tails, self._heads = tails[:3], heads[:3]
-        squares = (np.square(step, out=step) for step in map(np.subtract, heads, tails))
-        total = reduce(operator.iadd, squares)
-        self.distance = np.sqrt(total, out=total)
+        self.distance = length_in_place(map(np.subtract, heads, tails))
         self._known_cone: tuple[Sequence[float], float] | None = None
 
     def along(self, axis: np.ndarray) -> np.ndarray:
