@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...algorithms.data.censoring import companion_of, join_censoring
 from ...algorithms.errors import InputError
-from ...algorithms.journal import Journal
+from ...algorithms.journal import Journal, paced
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ..translation import tr
 
@@ -91,10 +91,7 @@ class PointRows:
         return np.array(ids, dtype=np.int64), np.array(points, dtype=float).reshape(-1, 3), columns
 
     def _each(self, request: QgsFeatureRequest, journal: Journal) -> Iterator[QgsFeature]:
-        for count, feature in enumerate(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS)):
-            if count % 5000 == 0:
-                journal.progress(0.0)
-            yield feature
+        return paced(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS), journal)
 
 
 def field_index(name: str, source: QgsProcessingFeatureSource, field: str) -> int:

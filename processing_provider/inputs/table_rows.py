@@ -9,6 +9,7 @@ from ...algorithms.data.assays import AssayRules, read_assays
 from ...algorithms.data.censoring import companion_of, join_censoring
 from ...algorithms.data.column_names import usual_column
 from ...algorithms.errors import InputError
+from ...algorithms.journal import paced
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ..run import Run
 from ..translation import tr
@@ -27,9 +28,7 @@ class TableRows:
         self.used: list[str] = []
         self.has_points = QgsWkbTypes.flatType(QgsWkbTypes.singleType(source.wkbType())) == POINT
         self._source, self._rows, ids, vertices = source, [], [], []
-        for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), SKIP_VALIDITY_CHECKS)):
-            if count % 5000 == 0:
-                run.journal.progress(0.0)
+        for feature in paced(source.getFeatures(QgsFeatureRequest(), SKIP_VALIDITY_CHECKS), run.journal):
             ids.append(feature.id())
             self._rows.append(tuple(map(plain_value, feature.attributes())))
             if self.has_points:
