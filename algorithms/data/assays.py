@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..journal import Journal
 from .lab_cells import Flag, LabCells, read_cells
-from .numbers import quoted
+from .numbers import quoted, rounded
 
 USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 HUGE_CODE = -1e20  # and anything lower: software writes -1e21, -1e32 or -3.4e38 for "no value"
@@ -162,7 +162,7 @@ def _look_like_limits(negatives: np.ndarray, others: np.ndarray) -> bool:
     limits, counts = np.unique(-negatives, return_counts=True)
     if not 0 < len(limits) <= MOST_LIMITS or not (others > 0).any():
         return False
-    is_round = _equals(limits, np.array([float(f"{limit:.2g}") for limit in limits]))
+    is_round = _equals(limits, np.array([rounded(limit, 2) for limit in limits]))
     has_gap = np.count_nonzero(others < limits[0]) <= 0.1 * len(negatives)
     is_one_code = len(limits) == 1 and counts[0] > 1
     return bool(is_one_code or (has_gap and (is_round | (counts > 1)).all()))

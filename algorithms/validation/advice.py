@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from ..data.declustering import usual_spacing
 from ..data.moments import moments
+from ..data.numbers import rounded
 from ..journal import Journal
 from ..variography.model import Model
 
@@ -155,4 +156,4 @@ def verdict(name: str, statistics: dict[str, float]) -> str:
 
 def _roughly(number: float) -> str:
     """To two figures, and written out: 1,200 rather than 1.2e+03."""
-    return f"{float(f'{number:.2g}'):,.10g}"
+    return f"{rounded(number, 2):,.10g}"

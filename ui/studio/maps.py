@@ -11,6 +11,7 @@ from matplotlib.colors import Normalize
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
+from ...algorithms.data.numbers import rounded
 from ...algorithms.variography.editing import outline
 from ...algorithms.variography.ellipsoid import principal_axes
 from ...processing_provider.compat import mouse_position
@@ -49,7 +50,7 @@ class _Map(Plot):
         top, half = self.height() - line - 5, min(self.width() / 5, 70)
         painter.drawImage(QRectF(middle - half, top + 3, 2 * half, line - 6), self._bar)
         painter.setPen(self.ink(0.8))
-        low, high = (f"{float(f'{end:.3g}'):g}" for end in self._ends)
+        low, high = (f"{rounded(end, 3):g}" for end in self._ends)
         painter.drawText(QRectF(0, top, middle - half - 5, line), Align.AlignRight, low)
         painter.drawText(QRectF(middle + half + 5, top, middle, line), Align.AlignLeft, high)
         painter.setClipRect(self.frame)
@@ -72,7 +73,7 @@ class DirectionMap(_Map):
     def title(self) -> str:
         if self.bench.map is None:
             return tr("Variogram map")
-        return tr("Variogram map, ±{reach:,g}").format(reach=float(f"{self.bench.map.half_width:.2g}"))
+        return tr("Variogram map, ±{reach:,g}").format(reach=rounded(self.bench.map.half_width, 2))
 
     def draw(self, painter: QPainter) -> None:
         super().draw(painter)

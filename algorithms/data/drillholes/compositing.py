@@ -15,6 +15,7 @@ import numpy as np
 from ...errors import InputError
 from ...journal import Journal
 from ..distribution import Distribution
+from ..numbers import rounded
 from .desurvey import spans
 from .holes import DEPTH_DECIMALS, Hole
 
@@ -84,7 +85,7 @@ def usual_length(holes: Sequence[Hole], assayed: np.ndarray) -> float:
     lengths = np.concatenate([np.diff(hole.depths[assayed[hole.rows]]).ravel() for hole in holes])
     if not len(lengths):
         raise InputError("No usable interval has a value. Check FIELDS, and the holes' collars and depths.")
-    return float(f"{Distribution.of(lengths, lengths).quantiles(np.array(0.5)):.3g}")
+    return rounded(float(Distribution.of(lengths, lengths).quantiles(np.array(0.5))), 3)
 
 
 def lay_out_composites(
