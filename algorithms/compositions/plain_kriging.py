@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..data.samples import sampled_alike
 from ..data.targets import Holdout, Tile
 from ..journal import Journal, Silent
 from ..kriging.search import Search
@@ -50,10 +51,7 @@ class PlainKriging:
             search = replace(
                 search, max_neighbours=max(NEIGHBOURS, search.min_neighbours), max_per_sector=None
             )
-        sampled_alike: dict[bytes, list[int]] = {}
-        for part, column in enumerate(grades.T):
-            sampled_alike.setdefault(np.isfinite(column).tobytes(), []).append(part)
-        for parts in sampled_alike.values():
+        for parts in sampled_alike(grades):
             known = np.isfinite(grades[:, parts[0]])
             if known.sum() >= max(2, search.min_neighbours):
                 kriging = ScoreKriging(

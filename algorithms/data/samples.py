@@ -151,6 +151,14 @@ def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Sample
     return Samples(samples.coordinates[first], values, samples.names, np.append(site, -1)[samples.owners])
 
 
+def sampled_alike(values: np.ndarray) -> list[list[int]]:
+    """The columns of values (samples, variables), in groups that are known at the same samples."""
+    groups: dict[bytes, list[int]] = {}
+    for number, column in enumerate(values.T):
+        groups.setdefault(np.isfinite(column).tobytes(), []).append(number)
+    return list(groups.values())
+
+
 def site_numbers(coordinates: np.ndarray) -> np.ndarray:
     """A number for each location, in order of first appearance."""
     # Exact copies go first: thousands of rows at one spot would otherwise make millions of pairs.

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....algorithms.data.samples import sampled_alike
 from ....algorithms.errors import InputError
 from ....algorithms.parallel import run_job
 from ....algorithms.validation.audit import Audit, Closure, usual_whole
@@ -98,10 +99,11 @@ class _Auditor:
         self.audited: list[Audited] = []
         self.closures: dict[str, Closure] = {}
         # Fields that were measured at the same samples share their search and their weights.
-        columns = ~np.isnan(survey.samples.values.T)
-        distinct = {column.tobytes(): column for column in columns}
-        self._known = list(distinct.values())
-        self._patterns = np.array([list(distinct).index(column.tobytes()) for column in columns])
+        groups = sampled_alike(survey.samples.values)
+        self._known = [np.isfinite(survey.samples.values[:, fields[0]]) for fields in groups]
+        self._patterns = np.empty(len(survey.samples.names), dtype=int)
+        for pattern, fields in enumerate(groups):
+            self._patterns[fields] = pattern
         self._trees = [
             run_job(partial(cKDTree, survey.coordinates[known]), run.journal) for known in self._known
         ]
