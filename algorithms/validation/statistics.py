@@ -7,15 +7,26 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..data.moments import varies
+
 # Each statistic's name, what it is called for people, and the value that a good map comes close to.
+# z is an observed value, and z* its estimate.
 STATISTICS = {
     "validated": ("Samples validated", ""),
     "mean_error": ("Mean error", "near 0"),
+    "standard_error": ("Standard error of the mean error", ""),
     "mean_absolute_error": ("Mean absolute error", "small"),
     "mean_squared_error": ("Mean squared error", "small"),
     "rmse": ("Root mean squared error", "below the standard deviation"),
-    "mean_relative_error": ("Mean relative error, over each value", "small"),
-    "relative_mean_error": ("Mean relative error, over the mean value", "small"),
+    "mean_relative_bias": ("Signed relative error: mean((z − z*) / z)", "near 0, unless some z are small"),
+    "relative_mean_bias": ("Signed relative error: mean(z − z*) / mean(z)", "near 0"),
+    "mean_relative_error": ("Absolute relative error: mean(abs((z − z*) / z))", "small"),
+    "relative_mean_error": ("Absolute relative error: mean(abs(z − z*)) / abs(mean(z))", "small"),
+    "error_variance": ("Variance of the errors", "small"),
+    "error_skewness": ("Skewness of the errors", "near 0"),
+    "error_kurtosis": ("Excess kurtosis of the errors", "near 0"),
+    "lowest_error": ("Lowest error: the worst overestimate", ""),
+    "highest_error": ("Highest error: the worst underestimate", ""),
     "correlation": ("Correlation of observed and estimated", "near 1"),
     "variance_explained": ("Share of the variance explained", "near 1"),
     "mean_z_score": ("Mean z-score", "near 0"),
@@ -43,34 +54,68 @@ class Comparison:
 
     def statistics(self) -> dict[str, float]:
         """A value for each of STATISTICS; NaN where it is undefined."""
-        known = ~np.isnan(self.error)
-        observed, estimate, error = self.observed[known], self.estimate[known], self.error[known]
-        z = self.z_score[~np.isnan(self.z_score)]
-        squared, absolute = _mean(error**2), _mean(np.abs(error))
-        covariance = _mean((observed - _mean(observed)) * (estimate - _mean(estimate)))
+        return self._statistics(np.ones(len(self.observed)))
+
+    def judged(self) -> dict[str, float]:
+        """The statistics that verdicts and warnings rest on."""
+        return self.statistics()
+
+    def _statistics(self, weights: np.ndarray) -> dict[str, float]:
+        def mean(values: np.ndarray) -> float:
+            known = ~np.isnan(values)
+            return _ratio(float((weights * values)[known].sum()), float(weights[known].sum()))
+
+        error, z = self.error, self.z_score
+        observed, estimate = self.observed + 0 * error, self.estimate + 0 * error  # where both are known
+        bias, squared, absolute, level = map(mean, (error, error**2, np.abs(error), observed))
+        spread, guess, miss = observed - level, estimate - mean(estimate), error - bias
+        # The mean of equal numbers is rounded, which must not pass for a variance.
+        variance = mean(spread**2) if varies(observed[~np.isnan(error)]) else 0.0
+        standard = miss / mean(miss**2) ** 0.5 if varies(error[~np.isnan(error)]) else np.nan * error
+        relative = error / np.where(observed != 0, observed, np.nan)
         return {
-            "validated": int(known.sum()),
-            "mean_error": _mean(error),
+            "validated": int((~np.isnan(error)).sum()),
+            "mean_error": bias,
+            "standard_error": _ratio(
+                float(np.nansum((weights * error) ** 2)) ** 0.5, float(weights[~np.isnan(error)].sum())
+            ),
             "mean_absolute_error": absolute,
             "mean_squared_error": squared,
             "rmse": squared**0.5,
-            "mean_relative_error": _mean(np.abs(error[observed != 0] / observed[observed != 0])),
-            "relative_mean_error": _ratio(absolute, abs(_mean(observed))),
-            "correlation": _ratio(covariance, (_variance(observed) * _variance(estimate)) ** 0.5),
-            "variance_explained": 1 - _ratio(squared, _variance(observed)),
-            "mean_z_score": _mean(z),
-            "z_score_variance": _variance(z),
-            "coverage_80": _mean(np.abs(z) <= special.ndtri(0.9)),
-            "coverage_95": _mean(np.abs(z) <= special.ndtri(0.975)),
+            "mean_relative_bias": mean(relative),
+            "relative_mean_bias": bias / level if abs(level) > 1e-12 * variance**0.5 else np.nan,
+            "mean_relative_error": mean(np.abs(relative)),
+            "relative_mean_error": _ratio(absolute, abs(level)),
+            "error_variance": mean(miss**2),
+            "error_skewness": mean(standard**3),
+            "error_kurtosis": mean(standard**4) - 3,
+            "lowest_error": float(np.fmin.reduce(error, initial=np.nan)),
+            "highest_error": float(np.fmax.reduce(error, initial=np.nan)),
+            "correlation": _ratio(mean(spread * guess), (variance * mean(guess**2)) ** 0.5),
+            "variance_explained": 1 - _ratio(squared, variance),
+            "mean_z_score": mean(z),
+            "z_score_variance": mean((z - mean(z)) ** 2),
+            "coverage_80": mean((np.abs(z) <= special.ndtri(0.9)) + 0 * z),
+            "coverage_95": mean((np.abs(z) <= special.ndtri(0.975)) + 0 * z),
         }
 
 
-def _mean(values: np.ndarray) -> float:
-    return float(values.mean()) if len(values) else np.nan
+@dataclass(frozen=True)
+class SupportedComparison(Comparison):
+    """Of grades that stand for unequal lengths or masses. Such an estimate aims at the weighted mean."""
+
+    support: np.ndarray
+
+    def judged(self) -> dict[str, float]:
+        return self._statistics(self.support)
 
 
-def _variance(values: np.ndarray) -> float:
-    return _mean((values - _mean(values)) ** 2)
+def compare(
+    observed: np.ndarray, estimate: np.ndarray, variance: np.ndarray, support: np.ndarray | None = None
+) -> Comparison:
+    if support is None:
+        return Comparison(observed, estimate, variance)
+    return SupportedComparison(observed, estimate, variance, support)
 
 
 def _ratio(top: float, bottom: float) -> float:
