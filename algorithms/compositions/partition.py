@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
@@ -44,8 +43,10 @@ class Partition:
 
 def automatic_partition(names: Sequence[str], parts: np.ndarray) -> Partition:
     """Parts that keep in proportion stay together longest: Ward's clustering of the log-ratios' variances."""
-    logs = pd.DataFrame(np.log(parts))
-    variation = np.array([logs.sub(logs[part], axis=0).var() for part in logs])
+    logs = np.ma.masked_invalid(np.log(parts))
+    variation = np.array(
+        [(logs - logs[:, [part]]).var(axis=0, ddof=1).filled(np.nan) for part in range(len(names))]
+    )
     variation = np.nan_to_num(variation, nan=np.nan_to_num(variation).max())
     groups, rows = list(np.eye(len(names), dtype=int)), []
     for first, second, *_ in hierarchy.linkage(squareform(np.sqrt(variation), checks=False), "ward"):

@@ -6,7 +6,8 @@ import math
 from collections import Counter
 
 import numpy as np
-import pandas as pd
+
+from .groups import is_repeat
 
 MOST_PLACES = 100_000  # distinct coordinates along one axis; scattered or rotated points soon pass it
 TOLERANCE = 0.02  # of a block, for centres that were rounded on export
@@ -27,7 +28,7 @@ class BlockLattice:
         self.low = np.minimum(self.low, centres.min(axis=0))
         self.high = np.maximum(self.high, centres.max(axis=0))
         centres = centres.round(7)
-        self._has_repeats |= bool(pd.DataFrame(centres).duplicated().any())
+        self._has_repeats |= bool(is_repeat(centres).any())
         for axis in range(3):
             if len(self._places[axis]) <= MOST_PLACES:
                 self._places[axis] = np.union1d(self._places[axis], centres[:, axis])

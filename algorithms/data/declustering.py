@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..journal import Journal
+from .groups import group_numbers
 
 ORIGINS = 32
 PROBES = 4000
@@ -95,4 +95,4 @@ def _outline(local: np.ndarray, journal: Journal) -> tuple[float, np.ndarray]:
 
 def _cell_numbers(places: np.ndarray) -> np.ndarray:
     """A number from 0 for each occupied cell. `places` are in cells, and not negative."""
-    return pd.factorize(places.astype(np.int64) @ _HASH[: places.shape[1]])[0]
+    return group_numbers(places.astype(np.int64) @ _HASH[: places.shape[1]])

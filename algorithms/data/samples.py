@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..journal import Journal
+from .groups import by_group, group_numbers
 from .moments import varies
 
 MIN_SAMPLES = 2
@@ -63,9 +63,9 @@ class Samples:
         return first[owners >= 0]
 
     def merged(self, column: np.ndarray, method: str = "mean") -> np.ndarray:
-        """A value for each sample, from one for each input row. `method` is pandas's, such as "sum"."""
+        """A value for each sample, from one for each input row. `method` is one of `by_group`'s."""
         used = self.owners >= 0
-        return pd.Series(column[used]).groupby(self.owners[used]).agg(method).to_numpy()
+        return by_group(self.owners[used], column[used], method)
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """A value for each input row, from one for each sample; NaN for the rows that were skipped."""
@@ -147,7 +147,7 @@ def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Sample
         journal.warn(
             "Most locations hold several samples. If they lie down holes, set Z_FIELD to work in 3D."
         )
-    values = pd.DataFrame(samples.values).groupby(site).agg(method).to_numpy()
+    values = np.column_stack([by_group(site, column, method) for column in samples.values.T])
     return Samples(samples.coordinates[first], values, samples.names, np.append(site, -1)[samples.owners])
 
 
@@ -162,11 +162,9 @@ def sampled_alike(values: np.ndarray) -> list[list[int]]:
 def site_numbers(coordinates: np.ndarray) -> np.ndarray:
     """A number for each location, in order of first appearance."""
     # Exact copies go first: thousands of rows at one spot would otherwise make millions of pairs.
-    exact = (
-        pd.DataFrame(coordinates).groupby(list(range(coordinates.shape[1])), sort=False).ngroup().to_numpy()
-    )
+    exact = group_numbers(coordinates)
     distinct = coordinates[np.unique(exact, return_index=True)[1]]
     tree = cKDTree(distinct, balanced_tree=False)
     a, b = tree.query_pairs(same_place_tolerance(coordinates), output_type="ndarray").T
     links = coo_matrix((np.ones(len(a)), (a, b)), shape=(len(distinct), len(distinct)))
-    return pd.factorize(connected_components(links, directed=False)[1][exact])[0]
+    return group_numbers(connected_components(links, directed=False)[1][exact])

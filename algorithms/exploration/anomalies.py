@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import cKDTree
 from scipy.special import log_ndtr, ndtri
 
@@ -19,6 +18,7 @@ from ..kriging.search import Search
 from ..parallel import run_job, run_jobs
 from ..variography.automatic import automatic_model
 from ..variography.model import Model
+from .description import correlations
 from .scale import Scaled
 
 THRESHOLD = 2.5
@@ -86,9 +86,7 @@ def combined_score(scores: np.ndarray) -> np.ndarray:
     known = np.isfinite(scores)
     counts = known.sum(axis=1)
     # Elements that always rise together are one piece of evidence, not several.
-    likeness = (
-        pd.DataFrame(np.clip(scores, -THRESHOLD, THRESHOLD)).corr().fillna(1.0).clip(lower=0).to_numpy()
-    )
+    likeness = np.nan_to_num(correlations(np.clip(scores, -THRESHOLD, THRESHOLD), 2), nan=1.0).clip(min=0)
     variances = np.einsum("ni,ij,nj->n", known, likeness, known)
     joint = np.nansum(scores, axis=1) / np.sqrt(np.where(counts > 0, variances, np.nan))
     best = np.fmax.reduce(np.column_stack([scores, joint]), axis=1)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from ..data.moments import moments
@@ -32,16 +31,27 @@ def suits_logarithms(values: np.ndarray) -> bool:
     return bool(values.min() > 0 and moments(values)["skewness"] > LOG_SKEWNESS)
 
 
-def correlations(table: pd.DataFrame) -> pd.DataFrame:
-    """Pearson's, each from the samples that have both fields."""
-    return table.corr(min_periods=LEAST_PAIRS)
+def correlations(values: np.ndarray, least_pairs: int = LEAST_PAIRS) -> np.ndarray:
+    """Pearson's between columns, each from the samples that have both; NaN if those are too few, or constant."""
+    known = np.isfinite(values)
+    # About its median, a column's sums of squares lose few digits, whatever its outliers.
+    medians = [np.median(column[has]) if has.any() else 0.0 for column, has in zip(values.T, known.T)]
+    centred, known = np.where(known, values - medians, 0.0), known.astype(float)
+    counts, sums, squares = known.T @ known, centred.T @ known, np.square(centred).T @ known
+    spreads = counts * squares - sums**2
+    varied = (counts >= least_pairs) & (spreads > 1e-12 * counts * squares)
+    scales = np.sqrt(np.where(varied, spreads, np.nan))
+    found = np.clip((counts * (centred.T @ centred) - sums * sums.T) / (scales * scales.T), -1, 1)
+    np.fill_diagonal(found, found.diagonal().round())
+    return found
 
 
-def centred_log_ratios(table: pd.DataFrame) -> pd.DataFrame:
-    """Of the fields that are never negative and mostly positive, at the samples where all of those are."""
-    parts = table.loc[:, ~(table < 0).any() & ((table > 0).mean() > 0.5)]
+def centred_log_ratios(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which columns are never negative and mostly positive, and their ratios where all of those are positive."""
+    is_part = ~(values < 0).any(axis=0) & ((values > 0).mean(axis=0) > 0.5)
+    parts = values[:, is_part]
     logs = np.log(parts[(parts > 0).all(axis=1)])
-    return logs.sub(logs.mean(axis=1), axis=0)
+    return is_part, logs - logs.sum(axis=1, keepdims=True) / max(is_part.sum(), 1)
 
 
 def standardized_variogram(

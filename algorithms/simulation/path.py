@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import cKDTree
+
+from ..data.groups import is_repeat
 
 _BITS = 21  # for each axis, in a cell's number
 
@@ -27,7 +28,7 @@ def multigrid_path(points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
             ((points[order, axis] - start) / size).astype(np.int64) << _BITS * axis
             for axis, start in enumerate(low)
         )
-        finer = pd.Index(cells).duplicated()
+        finer = is_repeat(np.asarray(cells))
         grids.append(order[finer])
         order = order[~finer]
     # The survivors are biased towards the start of the shuffle, so each grid is shuffled afresh.

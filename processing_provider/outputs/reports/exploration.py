@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
@@ -66,14 +66,14 @@ def add_maps(report: Report, elements: Sequence[Element]) -> None:
         report.paragraph(tr("Only the first {count} fields are drawn.").format(count=MOST_MAPS))
 
 
-def add_correlations(report: Report, table: pd.DataFrame) -> None:
+def add_correlations(report: Report, names: Sequence[str], values: np.ndarray) -> None:
     report.heading(tr("Correlations"))
     caption = tr(
         "Pearson's correlation of the values, with like fields side by side. A few high samples can rule it, "
         "and parts of one whole are correlated even by chance. Grey has too few samples."
     )
-    report.figure(_matrix(tr("Raw values"), description.correlations(table)), caption)
-    ratios = description.centred_log_ratios(table)
+    report.figure(_matrix(tr("Raw values"), names, description.correlations(values)), caption)
+    is_part, ratios = description.centred_log_ratios(values)
     if ratios.shape[1] < 3 or len(ratios) < description.LEAST_PAIRS:
         report.paragraph(
             tr("Log-ratio correlations need three positive fields, measured at the same samples.")
@@ -83,7 +83,8 @@ def add_correlations(report: Report, table: pd.DataFrame) -> None:
         "Each field over the geometric mean of these {fields}, at the {samples:,} samples that have them all. "
         "Units and dilution drop out, but the result depends on which fields are chosen."
     ).format(fields=ratios.shape[1], samples=len(ratios))
-    report.figure(_matrix(tr("Centred log-ratios"), description.correlations(ratios)), caption)
+    parts = list(compress(names, is_part))
+    report.figure(_matrix(tr("Centred log-ratios"), parts, description.correlations(ratios)), caption)
 
 
 def add_variograms(report: Report, elements: Sequence[Element], sites: np.ndarray, journal: Journal) -> None:
@@ -159,10 +160,10 @@ def _draw_probability(axes: Axes, values: np.ndarray, censored: np.ndarray) -> N
     _title(axes, tr("by normal score"))
 
 
-def _matrix(title: str, correlations: pd.DataFrame) -> Figure:
-    order = description.alike_order(correlations.to_numpy())
-    names = [plots.literal(name[:22]) for name in correlations.columns[order]]
-    values = correlations.to_numpy()[np.ix_(order, order)]
+def _matrix(title: str, fields: Sequence[str], correlations: np.ndarray) -> Figure:
+    order = description.alike_order(correlations)
+    names = [plots.literal(fields[number][:22]) for number in order]
+    values = correlations[np.ix_(order, order)]
     figure, (axes,) = plots.panels(1, height=float(np.clip(2.5 + 0.2 * len(names), 3.5, 8.5)))
     figure.set_figwidth(figure.get_figheight() + 1)
     axes.set_facecolor("#bbb")

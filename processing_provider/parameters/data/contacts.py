@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ....algorithms.data.assays import AssayRules, read_assays
 from ....algorithms.data.column_names import usual_column
 from ....algorithms.data.drillholes.holes import hole_key
 from ....algorithms.data.drillholes.stratigraphy import Method, hole_contacts
+from ....algorithms.data.groups import group_numbers, label_numbers
 from ....algorithms.data.numbers import quoted
 from ....algorithms.errors import InputError
 from ....algorithms.journal import paced
@@ -131,9 +131,10 @@ def _refuse_namesakes(run: Run, names: dict[str, str]) -> None:
 
 def _holes(run: Run, rows: PointRows, field: str | None) -> np.ndarray:
     if field is None:
-        return pd.factorize(rows.points[:, 0] + 1j * rows.points[:, 1])[0]
-    keys = [hole_key(hole_name(cell)) or None for cell in paced(rows.cells[field], run.journal)]
-    return pd.factorize(np.array(keys, object))[0]
+        return np.where(np.isfinite(rows.points[:, :2]).all(axis=1), group_numbers(rows.points[:, :2]), -1)
+    return label_numbers(
+        [hole_key(hole_name(cell)) or None for cell in paced(rows.cells[field], run.journal)]
+    )
 
 
 def _in_domain(run: Run, rows: PointRows, field: str | None) -> np.ndarray:

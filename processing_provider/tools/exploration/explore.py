@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ....algorithms.data.declustering import declustering_weights
 from ....algorithms.data.moments import moments, varies
@@ -76,12 +75,12 @@ class ExploreTool(Tool):
                 tr("Constant or empty, so not plotted: {fields}.").format(fields=", ".join(idle))
             )
         if run.wants("TABLE"):
-            write_table(run, "TABLE", tr("Statistics"), {name: table[name].to_numpy() for name in table})
+            write_table(run, "TABLE", tr("Statistics"), table)
         if run.wants("REPORT"):
             _write_report(run, survey, table, varied)
 
 
-def _statistics(run: Run, survey: Survey, fields: Sequence[Element]) -> pd.DataFrame:
+def _statistics(run: Run, survey: Survey, fields: Sequence[Element]) -> dict[str, np.ndarray]:
     given = weights.read(run, survey) if run.text("WEIGHT_FIELD") else np.zeros(len(survey.samples))
     declustered: dict[bytes, np.ndarray] = {}  # fields measured at the same samples share their weights
     rows = []
@@ -104,21 +103,25 @@ def _statistics(run: Run, survey: Survey, fields: Sequence[Element]) -> pd.DataF
                 **quartiles(values),
             }
         )
-    return pd.DataFrame(rows)
+    return {
+        name: np.array([row[name] for row in rows], object if name == "field" else None) for name in rows[0]
+    }
 
 
-def _write_report(run: Run, survey: Survey, table: pd.DataFrame, varied: Sequence[Element]) -> None:
+def _write_report(run: Run, survey: Survey, table: dict[str, np.ndarray], varied: Sequence[Element]) -> None:
     report = Report(run, tr("A first look at {count:,} samples").format(count=len(survey.samples)))
     report.heading(tr("Statistics"))
     for labels in (_MEANS, _SHAPE):
-        shown = [name for name in labels if table[name].notna().any()]
-        report.table([tr("Field"), *(labels[name] for name in shown)], table[["field", *shown]].to_numpy())
+        shown = [name for name in labels if not np.isnan(table[name]).all()]
+        rows = zip(table["field"], *(table[name] for name in shown))
+        report.table([tr("Field"), *(labels[name] for name in shown)], rows)
     if varied:
         exploration.add_distributions(report, varied)
         exploration.add_maps(report, varied)
         if len(varied) > 1:
-            values = pd.DataFrame(survey.samples.values, columns=survey.samples.names)
-            exploration.add_correlations(report, values[[field.name for field in varied]])
+            names = [field.name for field in varied]
+            columns = [survey.samples.names.index(name) for name in names]
+            exploration.add_correlations(report, names, survey.samples.values[:, columns])
         with run.journal.stage(0.5, 0.9):
             exploration.add_variograms(report, varied, survey.coordinates, run.journal)
     report.save()

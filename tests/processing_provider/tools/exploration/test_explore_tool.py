@@ -70,8 +70,8 @@ def test_log_ratio_correlations_ignore_dilution_and_units():
     table = pd.DataFrame({"cu": CU, "zn": ZN, "pb": PB})
     diluted = table.mul(LENGTH, axis=0) * [1, 1e4, 1]
     logs = np.log(table.to_numpy() / stats.gmean(table, axis=1)[:, None])
-    found = description.correlations(description.centred_log_ratios(diluted))
-    assert found.to_numpy() == pytest.approx(np.corrcoef(logs.T))
+    found = description.correlations(description.centred_log_ratios(diluted.to_numpy())[1])
+    assert found == pytest.approx(np.corrcoef(logs.T))
 
 
 def test_standardized_variogram_is_a_share_of_the_variance():
