@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.special import ndtri
 
 from ..data.anamorphosis import Anamorphosis, hermite, step_coefficients
+from ..data.distribution import Distribution
+from ..data.normal_scores import NormalScores
 from ..data.targets import Tile
+from ..journal import Journal
 from ..kriging.hermite import HermiteKriging
+from ..parallel import run_job
+from ..validation.cross_validation import cross_validate_relearning
 from .repairs import NEGLIGIBLE, ordered
 
 _RAREST = 0.05  # of an average sample's weight. Further out in the tails, the polynomials grow without bound.
@@ -34,8 +41,8 @@ class DisjunctiveKriging:
         # What the series leaves out is kriged as one more order, so that a target on a sample returns the sample.
         exact = np.column_stack([values, values[:, None] > cutoffs])
         self._rest = exact - polynomials.T @ self._expansions(None)
-        self._rest_variance = anamorphosis.histogram.variance * max(1 - anamorphosis.explained, 0.0)
-        self._lowest, self._highest = values.min(), values.max()
+        self._rest_variance = max(anamorphosis.histogram.variance - anamorphosis.variance, 0.0)
+        self._values, self._lowest, self._highest = values, values.min(), values.max()
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         expansions = self._expansions(tile.block)
@@ -47,7 +54,8 @@ class DisjunctiveKriging:
         if tile.block is None:
             sums += kriged[-1][0]
             variance += kriged[-1][1] * self._rest_variance
-        estimate = np.clip(sums[:, 0], self._lowest, self._highest)
+        limits = tile.holdout.limits(self._values[:, None]) if tile.holdout else (self._lowest, self._highest)
+        estimate = np.clip(sums[:, :1], *limits)[:, 0]
         exceedance = 1.0 - ordered(1.0 - sums[:, 1:])
         return {
             "estimate": estimate,
@@ -57,6 +65,29 @@ class DisjunctiveKriging:
             "repair": np.abs(exceedance - sums[:, 1:]),
             "clamped": np.abs(estimate - sums[:, 0]) > NEGLIGIBLE * (self._highest - self._lowest),
         }
+
+    def cross_validate(
+        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal
+    ) -> dict[str, np.ndarray]:
+        """Each sample from the others, with a histogram and scores that were made without it.
+
+        Equal values are ranked by the samples around them, so their scores would give a neighbour away.
+        """
+
+        def learn(keep: np.ndarray, quiet: Journal) -> DisjunctiveKriging:
+            return run_job(partial(self._learnt_from, sites.points, weights, keep), quiet)
+
+        return cross_validate_relearning(learn, sites, groups, journal)
+
+    def _learnt_from(
+        self, coordinates: np.ndarray, weights: np.ndarray, keep: np.ndarray
+    ) -> DisjunctiveKriging:
+        values, shares = self._values[keep], weights[keep] if weights[keep].any() else None
+        table = NormalScores.of(coordinates[keep], values, shares)
+        scores = table.forward(self._values)
+        scores[keep] = table.scores
+        anamorphosis = Anamorphosis.of(Distribution.of(values, shares), self._anamorphosis.order)
+        return DisjunctiveKriging(self._kriging, self._values, scores, anamorphosis, self._cutoffs)
 
     def _expansions(self, block: np.ndarray | None) -> np.ndarray:
         """Coefficients (orders, 1 + cutoffs) of the value, and of the indicator of exceeding each cutoff."""

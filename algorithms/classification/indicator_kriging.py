@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..data.distribution import Distribution
 from ..data.targets import Tile
+from ..journal import Journal
 from ..kriging.columns import ColumnKriging
+from ..validation.cross_validation import cross_validate_relearning
 from .local_distributions import WithinClasses
 from .repairs import ordered
 
@@ -54,3 +57,16 @@ class IndicatorKriging:
             "quantiles": lambda: quantiles(self.probabilities),
         }
         return {name: readings[name]() for name in {"estimate", "repair", *self.wanted}}
+
+    def cross_validate(
+        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal
+    ) -> dict[str, np.ndarray]:
+        """Each sample from the others, with classes and tails that follow a histogram made without it."""
+
+        def learn(keep: np.ndarray, quiet: Journal) -> IndicatorKriging:
+            histogram = Distribution.of(self.values[keep], weights[keep] if weights[keep].any() else None)
+            return replace(
+                self, within=WithinClasses(histogram, self.within.cutoffs, self.within.interpolation)
+            )
+
+        return cross_validate_relearning(learn, sites, groups, journal)

@@ -40,6 +40,7 @@ class WithinClasses:
     """
 
     def __init__(self, samples: Distribution, cutoffs: np.ndarray, interpolation: Interpolation) -> None:
+        self.cutoffs, self.interpolation = cutoffs, interpolation
         edges = np.clip([-np.inf, *cutoffs, np.inf], *samples.values[[0, -1]])
         members = grade_classes(samples.values, cutoffs) == np.arange(len(cutoffs) + 1)[:, None]
         self._classes: list[Distribution | _Uniform] = [

@@ -25,6 +25,12 @@ class Axes:
     def of(cls, partition: Partition) -> Axes:
         return cls(tuple(partition.labels), partition.basis, partition.basis)
 
+    @classmethod
+    def in_order(cls, names: tuple[str, ...]) -> Axes:
+        """Each part against those after it: axes that owe nothing to the samples."""
+        signs = np.eye(len(names), dtype=int) - np.triu(np.ones((len(names),) * 2, dtype=int), 1)
+        return cls.of(Partition(names, signs[:-1]))
+
     def scores(self, shares: np.ndarray) -> np.ndarray:
         return np.log(shares) @ self.forward.T
 

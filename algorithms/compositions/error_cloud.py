@@ -57,7 +57,10 @@ class ErrorCloud:
         ]
         self._nodes, self._weights = np.hstack(nodes).T.astype(np.float32), node_weights
         logs = residuals.estimates @ backward
-        self._logs, self._reach = logs[chosen].T, LIKENESS * logs.var(axis=0).sum() + 1e-12
+        # Estimates that differ by less than the error of the survey's mean differ only by the sample that each
+        # lacks. Telling those apart would choose residuals by their own size.
+        mean_error = (weights**2).sum() * (residuals.errors @ backward).var(axis=0).sum()
+        self._logs, self._reach = logs[chosen].T, LIKENESS * max(logs.var(axis=0).sum(), mean_error) + 1e-12
         self._part_variances = covariance.diagonal()[:, None] * backward**2
 
     def back_transform(self, kriged: dict[str, np.ndarray], as_mean: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
-from ..data.targets import Tile
+from ..data.targets import Estimator, Tile
 from ..journal import Journal
 from ..kriging.search import Search
-from ..validation.cross_validation import cross_validate, cross_validate_refitting
+from ..validation.cross_validation import cross_validate_refitting, cross_validate_relearning
 from ..variography.model import Model
 from .axes import Axes
 from .closure import Composition
@@ -20,7 +21,6 @@ from .logratios import clr_inverse
 from .missing_parts import Completion
 from .score_kriging import ScoreKriging
 
-RESIDUAL_FOLDS = 20
 _BATCH = 3_000_000  # entries in the arrays that grow with a block's points
 
 
@@ -64,46 +64,55 @@ class CompositionKriging:
                 left_out = ScoreKriging(coordinates, scores, models, Search(), support).left_out(journal)
         weights = np.ones(len(scores)) if support is None else support
         errors = axes.scores(completion.drawn()) - left_out["score"]
-        self._residuals = Residuals(left_out["score"], errors, left_out["variance"], weights)
-        self._cloud = ErrorCloud(self._residuals, axes.backward)
+        self._cloud = ErrorCloud(
+            Residuals(left_out["score"], errors, left_out["variance"], weights), axes.backward
+        )
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         points = self._kriging.point_count(tile)
         size = _BATCH // (points * (points + self._method.search.limit(len(self._coordinates))))
         batches = tile.split(max(1, size)) if points > 1 else [tile]
-        results = [self._transform(self._kriging(batch), self._cloud) for batch in batches]
+        results = [self._transform(self._kriging(batch)) for batch in batches]
         return {name: np.concatenate([result[name] for result in results]) for name in results[0]}
 
     def cross_validate(self, groups: np.ndarray, journal: Journal) -> dict[str, np.ndarray]:
-        """Each sample from the others. Neither its value nor its residual enters its own back-transform.
+        """Each sample from the others, and back-transformed over residuals that were kriged without it.
 
         Missing parts are predicted from neighbours, so with any of those each group needs a fit of its own.
         """
-        sites = Tile(self._coordinates)
+        sites, method = Tile(self._coordinates), self._method
+        if (
+            len(set(method.models)) == 1
+        ):  # any axes then serve, and those in use were chosen from every sample
+            method = replace(method, axes=Axes.in_order(self._parts.names))
         if not self._parts.complete.all():
-            return cross_validate_refitting(self._refit, sites, groups, journal)
-        kriged = cross_validate(self._kriging, sites, groups, journal)
-        results = {
-            name: np.full(self._parts.shares.shape, np.nan) for name in ("estimate", "std_dev", "direct")
-        }
-        folds = groups % RESIDUAL_FOLDS
-        for fold in np.unique(folds):
-            journal.progress(1.0)
-            held, others = folds == fold, self._residuals.take(folds != fold)
-            if others.usable.any():
-                cloud = ErrorCloud(others, self._method.axes.backward)
-                for name, array in self._transform({k: v[held] for k, v in kriged.items()}, cloud).items():
-                    results[name][held] = array
-        return results
+            return cross_validate_refitting(partial(self._refit, method), sites, groups, journal)
+        scores = method.axes.scores(self._parts.shares)
+        kriging = ScoreKriging(self._coordinates, scores, method.models, method.search, self._support)
+        return cross_validate_relearning(partial(self._relearn, method, kriging), sites, groups, journal)
 
-    def _refit(self, keep: np.ndarray, journal: Journal) -> CompositionKriging:
+    def _refit(self, method: Method, keep: np.ndarray, journal: Journal) -> CompositionKriging:
         support = None if self._support is None else self._support[keep]
-        return CompositionKriging(
-            self._coordinates[keep], self._parts.take(keep), self._method, support, journal
-        )
+        return CompositionKriging(self._coordinates[keep], self._parts.take(keep), method, support, journal)
 
-    def _transform(self, kriged: dict[str, np.ndarray], cloud: ErrorCloud) -> dict[str, np.ndarray]:
-        shares, deviations = cloud.back_transform(kriged, self._method.back_transform == BackTransform.MEAN)
+    def _relearn(
+        self, method: Method, kriging: ScoreKriging, keep: np.ndarray, journal: Journal
+    ) -> Estimator:
+        """The back-transform of the samples kept, after the `kriging` of them all."""
+        if keep.sum() < 2:  # one sample has no residual
+            return self._blank
+        if keep.sum() < max(method.search.min_neighbours, method.search.min_sectors):
+            method = replace(method, search=Search())
+        others = self._refit(method, keep, journal)
+        others._kriging = kriging
+        return others
+
+    def _blank(self, tile: Tile) -> dict[str, np.ndarray]:
+        return {name: np.full_like(array, np.nan) for name, array in self(tile).items()}
+
+    def _transform(self, kriged: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        as_mean = self._method.back_transform == BackTransform.MEAN
+        shares, deviations = self._cloud.back_transform(kriged, as_mean)
         direct = clr_inverse(kriged["score"] @ self._method.axes.backward).mean(axis=1)
         wholes = self._parts.wholes
         return {"estimate": shares * wholes, "std_dev": deviations * wholes, "direct": direct * wholes}

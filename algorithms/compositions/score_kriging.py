@@ -72,7 +72,9 @@ class ScoreKriging:
     ) -> dict[str, np.ndarray]:
         score = solution.estimate(table).transpose(2, 0, 1)
         if self._accumulates:
-            score = _divided(score, table[:, : table.shape[1] // 2])
+            scores = table[:, : table.shape[1] // 2]
+            limits = tile.holdout.limits(scores) if tile.holdout else (scores.min(0), scores.max(0))
+            score = _divided(score, *(limit[..., None, :] for limit in limits))
         points = len(solution.variance)
         block = solution.variance[0]
         if points > 1:
@@ -80,10 +82,10 @@ class ScoreKriging:
         return {"score": score, "variance": solution.variance.T[..., None], "block_variance": block[:, None]}
 
 
-def _divided(kriged: np.ndarray, scores: np.ndarray) -> np.ndarray:
+def _divided(kriged: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
     """Accumulation over support. Where the support runs out, the unweighted estimate makes up the shortfall."""
     (plain, accumulated), support = np.split(kriged[..., :-1], 2, axis=-1), kriged[..., -1:]
     shortfall = np.maximum(LEAST_SUPPORT - support, 0)
     ratio = (accumulated + shortfall * plain) / (support + shortfall)
     # An overshoot would be exponentiated, so the division may add none.
-    return np.clip(ratio, np.minimum(scores.min(axis=0), plain), np.maximum(scores.max(axis=0), plain))
+    return np.clip(ratio, np.minimum(lowest, plain), np.maximum(highest, plain))

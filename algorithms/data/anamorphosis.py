@@ -52,9 +52,14 @@ class Anamorphosis:
         return len(self.coefficients) - 1
 
     @property
+    def variance(self) -> float:
+        """That of the polynomials' sum."""
+        return float((self.coefficients[1:] ** 2).sum())
+
+    @property
     def explained(self) -> float:
         """The share of the histogram's variance that the polynomials carry."""
-        return float((self.coefficients[1:] ** 2).sum() / self.histogram.variance)
+        return self.variance / self.histogram.variance
 
     def block_coefficients(self, support: float) -> np.ndarray:
         """`support` is the discrete Gaussian model's r: the correlation of a block with a random point in it."""

@@ -51,6 +51,12 @@ class NormalScores:
         scores[order] = ndtri(middles)
         return cls(scores, np.r_[0.0, middles, 1.0], np.r_[lowest, values[order], highest])
 
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        """Scores for other values, by rank. One that equals several samples stands in the middle of them."""
+        samples, middles = self.values[1:-1], self.probabilities[1:-1]
+        ends = np.searchsorted(samples, values), np.searchsorted(samples, values, side="right") - 1
+        return ndtri(middles.take(ends, mode="clip").mean(axis=0))
+
     def back(self, scores: np.ndarray) -> np.ndarray:
         """Values in the original units, for scores of any shape."""
         return np.interp(ndtr(scores, dtype=float), self.probabilities, self.values)

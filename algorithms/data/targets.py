@@ -17,6 +17,7 @@ TILE_DEPTH = 4  # cells above one another have most of their neighbours in commo
 # Threads get in each other's way less on larger windows, so a map with this many to share out has them.
 _ENOUGH_WINDOWS = 16
 MAX_BLOCK_POINTS = 1000
+_WEIGHTLESS = 1e-12  # of all the weight: samples that have none count alike when no others are left
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,23 @@ class Holdout:
 
     targets: np.ndarray
     samples: np.ndarray
+
+    def means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """(targets, columns): the weighted means of `values` (samples, columns) outside each target's group."""
+        weights = weights + _WEIGHTLESS * weights.sum()
+        count = max(self.samples.max(), self.targets.max()) + 1
+        sums = np.array([np.bincount(self.samples, weights * each, count) for each in (1.0, *values.T)])
+        outside = sums.sum(axis=1, keepdims=True) - sums[:, self.targets]
+        return (outside[1:] / outside[0]).T
+
+    def limits(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Likewise the lowest and the highest. NaN is a gap."""
+        return self._lowest(values), -self._lowest(-values)
+
+    def _lowest(self, values: np.ndarray) -> np.ndarray:
+        holders = self.samples[np.nanargmin(values, axis=0)]
+        next_lowest = np.fmin.reduce(np.where(self.samples[:, None] == holders, np.nan, values))
+        return np.where(self.targets[:, None] == holders, next_lowest, np.fmin.reduce(values))
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,7 @@ class AccumulationKriging:
         self._support_kriging = Kriging.build(layout, support_model, search) if support_model else None
         graded = grades[supports > 0]
         self._limits = (graded.min(), graded.max()) if clamp else (-np.inf, np.inf)
+        self._clamped_to = np.where(supports > 0, grades, np.nan)[:, None] if clamp else None
         self._rounding, self._diagnostics = 1e-9 * np.ptp(graded), diagnostics
         (own, shared), (_, other) = np.cov(self._accumulations, supports)
         self._variance_ratio = other / own
@@ -58,7 +59,10 @@ class AccumulationKriging:
         barren = support <= NO_SUPPORT * self._supports.max()
         divisor = np.where(barren, np.nan, support)
         ratio = results["estimate"] / divisor
-        grade = np.clip(ratio, *self._limits)
+        limits = self._limits
+        if tile.holdout and self._clamped_to is not None:
+            limits = tile.holdout.limits(self._clamped_to)
+        grade = np.clip(ratio[:, None], *limits)[:, 0]
         variance = self._residual_variance(grade, results["variance"], support_variance) / divisor**2
         if self._diagnostics:
             results["diagnostics"][:, -2:] = interval(grade, variance).T

@@ -13,12 +13,14 @@ from .drift import Means
 from .engine import Kriging, Solution
 from .layout import Layout
 from .search import Search
+from .simple import mean_shift
 
 
 class ColumnKriging:
     """`table` is (samples, columns), without gaps. A constant column needs no model, and may have None.
 
-    Kriging is simple where the columns' `means` are given, and otherwise ordinary.
+    Kriging is simple where the columns' `means` are given, and otherwise ordinary. `weights` are as for
+    SimpleKriging.
     """
 
     def __init__(
@@ -28,7 +30,9 @@ class ColumnKriging:
         models: Sequence[Model | None],
         search: Search,
         means: np.ndarray | None = None,
+        weights: np.ndarray | None = None,
     ) -> None:
+        self._weights = None if means is None else weights
         constant = np.ptp(table, axis=0) == 0
         self._means = np.where(constant, table[0], 0.0 if means is None else means)
         layout, kind = Layout.of(coordinates), Means.SEPARATE if means is None else Means.KNOWN
@@ -42,7 +46,7 @@ class ColumnKriging:
         """`estimate` (targets, columns), and `sample`: the one that each target stands on, or -1."""
         estimate = np.zeros((len(self._means), len(tile)))
         for kriging, columns, residuals in self._groups:
-            results = kriging.map(tile, partial(_read, residuals))
+            results = kriging.map(tile, partial(_read, residuals, self._weights))
             estimate[columns] = results["estimate"].T
         # Each model steers its own search, so a target may lack neighbours for some columns only.
         blank = np.isnan(estimate).any(axis=0)
@@ -51,9 +55,12 @@ class ColumnKriging:
         return {"estimate": estimate.T, "sample": np.where(blank, -1, results["sample"])}
 
 
-def _read(residuals: np.ndarray, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
+def _read(
+    residuals: np.ndarray, weights: np.ndarray | None, solution: Solution, tile: Tile
+) -> dict[str, np.ndarray]:
     sample, exact = np.full(len(tile), -1), solution.variance[0] == 0
     if tile.block is None and exact.any():
         rows = np.broadcast_to(solution.rows, solution.weights[0].shape)
         sample[exact] = rows[solution.weights[0].argmax(axis=0), np.arange(len(tile))][exact]
-    return {"estimate": solution.estimate(residuals)[0].T, "sample": sample}
+    estimate = solution.estimate(residuals)[0].T + mean_shift(solution, tile, residuals, weights)
+    return {"estimate": estimate, "sample": sample}

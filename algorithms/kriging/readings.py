@@ -10,7 +10,7 @@ DIAGNOSTICS = ("samples", "positive_weights", "slope", "lower", "upper")
 
 
 def read_estimate(
-    solution: Solution, values: np.ndarray, diagnostics: bool, mean: float = 0.0
+    solution: Solution, values: np.ndarray, diagnostics: bool, mean: float | np.ndarray = 0.0
 ) -> dict[str, np.ndarray]:
     """`estimate` and `variance` of the first quantity, and on request a column for each of DIAGNOSTICS.
 

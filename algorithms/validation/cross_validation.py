@@ -15,6 +15,10 @@ from ..parallel import send_jobs
 
 FOLD_SEED = 20_260_101
 REFIT_FOLDS = 5
+RELEARN_FOLDS = 10
+
+# Makes an estimator from the samples that are flagged.
+Fit = Callable[[np.ndarray, Journal], Estimator]
 
 
 def holdout_groups(count: int, labels: np.ndarray | None = None, folds: int | None = None) -> np.ndarray:
@@ -47,36 +51,59 @@ def cross_validate(
     estimator: Estimator, sites: Tile, groups: np.ndarray, journal: Journal
 ) -> dict[str, np.ndarray]:
     """The estimator's results at the samples' own sites, each without its group, in the samples' order."""
-    # Tiles are quickest when their targets are close together and share their groups.
-    nearby = cKDTree(sites.points, balanced_tree=False).indices
-    order = nearby[np.argsort(pd.factorize(groups[nearby])[0], kind="stable")]
-    tiles = sites.withholding(Holdout(groups, groups)).take(order).split(TILE_SIZE // 4)
-    parts = [result for _, result in send_jobs(estimator, tiles, len(tiles), journal)]
-    back = np.argsort(order)
-    return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}
+    return _estimate(estimator, sites.withholding(Holdout(groups, groups)), journal)
+
+
+def cross_validate_relearning(
+    learn: Fit, sites: Tile, groups: np.ndarray, journal: Journal
+) -> dict[str, np.ndarray]:
+    """As `cross_validate`, for a method that also learns from the survey as a whole, such as its histogram.
+
+    The groups are dealt into folds, and `learn` is given the samples outside each in turn. Its estimator still
+    has every sample to krige from, and heeds the holdout.
+    """
+    folds = holdout_groups(len(groups), groups, min(RELEARN_FOLDS, len(np.unique(groups))))
+    return _by_folds(learn, sites.withholding(Holdout(groups, groups)), folds, journal)
 
 
 def cross_validate_refitting(
-    fit: Callable[[np.ndarray, Journal], Estimator], sites: Tile, groups: np.ndarray, journal: Journal
+    fit: Fit, sites: Tile, groups: np.ndarray, journal: Journal
 ) -> dict[str, np.ndarray]:
-    """As `cross_validate`, for a method that learns more from the samples than its weights.
+    """As `cross_validate`, for a method in which each sample bears on the others before they are kriged.
 
-    For each group, `fit` makes a new estimator from only the samples that are flagged.
+    For each group, `fit` makes a new estimator from the other samples alone.
     """
-    folds, parts = np.unique(groups), []
-    for number, fold in enumerate(folds):
-        with journal.stage(number / len(folds), (number + 1) / len(folds)):
-            held = groups == fold
+    return _by_folds(fit, sites, groups, journal)
+
+
+def _by_folds(fit: Fit, sites: Tile, folds: np.ndarray, journal: Journal) -> dict[str, np.ndarray]:
+    numbers, parts = np.unique(folds), []
+    for done, fold in enumerate(numbers):
+        with journal.stage(done / len(numbers), (done + 1) / len(numbers)):
+            held = folds == fold
             try:
-                with journal.stage(0.0, 0.9):
+                with journal.stage(0.0, 0.7):
                     estimator = fit(~held, Silent(journal))
             except InputError as error:
                 raise InputError(
                     f"Cross-validation cannot refit the method to the {(~held).sum():,} samples outside one "
                     f"fold. {error} Or raise FOLDS, or run without the report and cross-validation."
                 ) from error
-            tiles = sites.take(held).split(TILE_SIZE // 4)
-            with journal.stage(0.9, 1.0):
-                parts += [result for _, result in send_jobs(estimator, tiles, len(tiles), journal)]
-    back = np.argsort(np.argsort(groups, kind="stable"))
+            with journal.stage(0.7, 1.0):
+                parts.append(_estimate(estimator, sites.take(held), journal))
+    return _joined(parts, np.argsort(folds, kind="stable"))
+
+
+def _estimate(estimator: Estimator, sites: Tile, journal: Journal) -> dict[str, np.ndarray]:
+    # Tiles are quickest when their targets are close together and share their groups.
+    order = cKDTree(sites.points, balanced_tree=False).indices
+    if sites.holdout:
+        order = order[np.argsort(pd.factorize(sites.holdout.targets[order])[0], kind="stable")]
+    tiles = sites.take(order).split(TILE_SIZE // 4)
+    return _joined([result for _, result in send_jobs(estimator, tiles, len(tiles), journal)], order)
+
+
+def _joined(parts: list[dict[str, np.ndarray]], order: np.ndarray) -> dict[str, np.ndarray]:
+    """The parts hold the samples in this order, which is undone."""
+    back = np.argsort(order)
     return {name: np.concatenate([part[name] for part in parts])[back] for name in parts[0]}

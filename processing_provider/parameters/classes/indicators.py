@@ -22,12 +22,16 @@ LEAST_MINORITY = 8  # with fewer samples on one side, an indicator's variogram i
 
 @dataclass(frozen=True)
 class Indicators:
-    """A `table` (samples, indicators) with its columns' names, declustered means and models (None if constant)."""
+    """A `table` (samples, indicators) with its samples' weights and its columns' names and models (None if constant)."""
 
     names: Sequence[str]
     table: np.ndarray
-    means: np.ndarray
+    weights: np.ndarray
     models: Sequence[Model | None]
+
+    @property
+    def means(self) -> np.ndarray:
+        return self.weights @ self.table
 
 
 def declare_models(options: Sequence[str], default: int) -> list[kinds.Parameter]:
@@ -70,12 +74,14 @@ def read(
     models = model_set.read(
         run, survey.coordinates, varying, origin, common, sharing, ROUGH, weights if to_simulate else None
     )
-    return Indicators(names, table, weights @ table, [models.get(name) for name in names])
+    return Indicators(names, table, weights, [models.get(name) for name in names])
 
 
 def read_kriging(run: Run, survey: Survey, indicators: Indicators, search: Search) -> ColumnKriging:
     means = indicators.means if run.choice("KRIGING") == 1 else None
-    return ColumnKriging(survey.coordinates, indicators.table, indicators.models, search, means)
+    return ColumnKriging(
+        survey.coordinates, indicators.table, indicators.models, search, means, indicators.weights
+    )
 
 
 def _minority(column: np.ndarray) -> int:

@@ -14,7 +14,6 @@ from ....algorithms.data.targets import Tile
 from ....algorithms.errors import InputError
 from ....algorithms.kriging.hermite import HermiteKriging
 from ....algorithms.validation.advice import advise_on_count
-from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.statistics import Comparison
 from ...outputs import cross_validation
 from ...outputs.estimates import Check, Product, declare_points, write_estimates
@@ -103,7 +102,8 @@ class DisjunctiveKrigingTool(Tool):
         where, nearby = targets.read(run, survey, RASTERS), search.read(run, survey)
         groups = validation.read(run, survey)
         with journal.stage(0.0, 0.03):
-            scores, anamorphosis = _transform(run, survey)
+            declustered = weights.read(run, survey)
+            scores, anamorphosis = _transform(run, survey, declustered)
         limits = cutoffs.read(run, survey, anamorphosis.histogram)
         with journal.stage(0.03, 0.15):
             variogram = read_model(run, survey, scores, rescale=True)
@@ -124,7 +124,7 @@ class DisjunctiveKrigingTool(Tool):
             note_repairs(repairs, None, journal)
             return
         with journal.stage(0.85, 0.92):
-            found = cross_validate(estimator, Tile(survey.coordinates), groups, journal)
+            found = estimator.cross_validate(Tile(survey.coordinates), declustered, groups, journal)
         comparison = Comparison(survey.values, found["estimate"], found["variance"])
         cross_validation.publish(run, survey, comparison, dict(zip(exceedance.fields, found["exceedance"].T)))
         note_repairs(repairs, found, journal)
@@ -141,8 +141,7 @@ class DisjunctiveKrigingTool(Tool):
             report.save()
 
 
-def _transform(run: Run, survey: Survey) -> tuple[np.ndarray, Anamorphosis]:
-    declustered = weights.read(run, survey)
+def _transform(run: Run, survey: Survey, declustered: np.ndarray) -> tuple[np.ndarray, Anamorphosis]:
     if np.ptp(survey.values[declustered > 0]) == 0:
         raise InputError(tr("The samples that have a weight above 0 are constant. Check WEIGHT_FIELD."))
     if ties := many_ties(survey):

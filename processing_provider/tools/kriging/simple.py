@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ....algorithms.kriging.simple import SimpleKriging
@@ -47,11 +48,12 @@ class SimpleKrigingTool(Tool):
     def execute(self, run: Run) -> None:
         survey = samples.read(run, labels=[run.text("GROUP_FIELD"), run.text("WEIGHT_FIELD")])
         job = Estimation(run, survey)
-        mean = run.results["OUTPUT_MEAN"] = _read_mean(run, survey)
+        mean, declustered = _read_mean(run, survey)
+        run.results["OUTPUT_MEAN"] = mean
         with run.journal.stage(0.0, 0.15):
             variogram = model.read(run, survey)
         estimator = SimpleKriging(
-            survey.coordinates, survey.values, mean, variogram, job.search, job.diagnostics
+            survey.coordinates, survey.values, mean, variogram, job.search, job.diagnostics, declustered
         )
         if report := job.deliver(estimator, tr("Simple kriging of {field}")):
             sections.add_variogram(report, survey.coordinates, survey.values, variogram, run.journal)
@@ -59,10 +61,12 @@ class SimpleKrigingTool(Tool):
             report.save()
 
 
-def _read_mean(run: Run, survey: samples.Survey) -> float:
-    mean, values = run.number("MEAN"), survey.values
+def _read_mean(run: Run, survey: samples.Survey) -> tuple[float, np.ndarray | None]:
+    """The mean, and the samples' weights if it is theirs."""
+    mean, values, declustered = run.number("MEAN"), survey.values, None
     if mean is None:
-        mean = float(weights.read(run, survey) @ values)
+        declustered = weights.read(run, survey)
+        mean = float(declustered @ values)
     else:
         run.ignore(["WEIGHT_FIELD"], tr("the weights only serve to find a mean, and MEAN gives it."))
         if abs(mean - values.mean()) > values.std():
@@ -72,4 +76,4 @@ def _read_mean(run: Run, survey: samples.Survey) -> float:
             )
             run.journal.warn(message.format(mean=mean, own=values.mean()))
     run.journal.note(tr("Away from the samples, the map returns to a mean of {mean:.6g}.").format(mean=mean))
-    return mean
+    return mean, declustered
