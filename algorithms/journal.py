@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
 from .errors import Cancelled
+from .gathering import merge_repeats
 
 if TYPE_CHECKING:
+    from .checks import Finding
     from .parallel import Workers
 
 Item = TypeVar("Item")
@@ -20,8 +22,10 @@ class Journal:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.findings: list[Finding] = []  # how each check came out
         self.workers: Workers | None = None  # where `send_jobs` goes, in place of this computer's threads
         self._start, self._width = 0.0, 1.0
+        self._held: list[str] | None = None
 
     def note(self, text: str) -> None:
         """Record a fact about the run, such as what was skipped or chosen."""
@@ -29,7 +33,22 @@ class Journal:
 
     def warn(self, text: str) -> None:
         """Record a reason to doubt the result, in plain words and with what to do about it."""
-        self._record(self.warnings, text, warning=True)
+        if self._held is None:
+            self._record(self.warnings, text, warning=True)
+        else:
+            self._held.append(text)
+
+    @contextmanager
+    def gathering(self, names: Collection[str]) -> Iterator[None]:
+        """Hold back the enclosed work's warnings, and give one for all those that say the same of these fields."""
+        held: list[str] = []
+        outer, self._held = self._held, held
+        try:
+            yield
+        finally:
+            self._held = outer
+            for text in merge_repeats(held, names):
+                self.warn(text)
 
     def progress(self, fraction: float) -> None:
         """Report how far the current stage is. Long work calls this every second, so that it can stop."""

@@ -31,7 +31,10 @@ class Covariates:
 
     def at_samples(self, run: Run, survey: Survey) -> np.ndarray | None:
         """Values (samples, covariates), NaN in gaps. The survey must have been read with the fields."""
-        columns = [survey.samples.merged(read_measurements(run, survey.rows, field)) for field in self.fields]
+        with run.journal.gathering(self.fields):
+            columns = [
+                survey.samples.merged(read_measurements(run, survey.rows, field)) for field in self.fields
+            ]
         return self.attach(Tile(survey.coordinates), columns).covariates if self else None
 
     def attach(self, tile: Tile, field_values: Sequence[np.ndarray] = ()) -> Tile:

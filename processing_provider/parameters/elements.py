@@ -11,6 +11,7 @@ import numpy as np
 from ...algorithms.data.assays import BelowDetection, apply_rules
 from ...algorithms.data.lab_cells import Flag
 from ...algorithms.errors import InputError
+from ...algorithms.gathering import merge_repeats
 from ...algorithms.journal import Silent
 from ..inputs.point_rows import PointRows
 from ..run import Run
@@ -71,17 +72,18 @@ def read(
 def for_each(run: Run, names: Iterable[str], work: Callable[[str], Result]) -> dict[str, Result]:
     """The work's result for each field. One that is refused draws a warning, unless all are."""
     names, results, refusals = list(names), {}, {}
-    for number, name in enumerate(names):
-        with run.journal.stage(number / len(names), (number + 1) / len(names)):
-            run.journal.progress(0.0)
-            try:
-                results[name] = work(name)
-            except InputError as error:
-                refusals[name] = str(error)
-    if not results:
-        raise InputError(" ".join(refusals.values()))
-    for name, reason in refusals.items():
-        run.journal.warn(tr("{field} was left out. {reason}").format(field=name, reason=reason))
+    with run.journal.gathering(names):
+        for number, name in enumerate(names):
+            with run.journal.stage(number / len(names), (number + 1) / len(names)):
+                run.journal.progress(0.0)
+                try:
+                    results[name] = work(name)
+                except InputError as error:
+                    refusals[name] = str(error)
+        if not results:
+            raise InputError(" ".join(merge_repeats(refusals.values(), names)))
+        for name, reason in refusals.items():
+            run.journal.warn(tr("{field} was left out. {reason}").format(field=name, reason=reason))
     return results
 
 

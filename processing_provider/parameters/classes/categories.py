@@ -115,7 +115,8 @@ def _of_names(run: Run, field: str | None, fields: list[str], labels: Sequence[s
         names, table = shares_of_labels(rows.cells[field], field, run.number("MISSING_VALUE"), run.journal)
     else:
         names = in_name_order(fields)
-        columns = np.column_stack([samples.read_measurements(run, rows, name) for name in names])
+        with run.journal.gathering(names):
+            columns = np.column_stack([samples.read_measurements(run, rows, name) for name in names])
         table = closed_shares(columns, names, run.journal)
     title = field or ", ".join(names)
     survey = samples.locate(run, rows, {title: np.where(np.nansum(table, axis=1) > 0, 1.0, np.nan)})

@@ -47,7 +47,8 @@ def read_numbers(run: Run, rows: TableRows) -> dict[str, np.ndarray]:
             message = tr("The fields {fields} were left out. To use them, set FIELDS or CATEGORY_FIELDS.")
             run.journal.note(message.format(fields=quoted(others)))
     rules = samples.read_rules(run)
-    assays = {field: rows.assays(field, rules) for field in fields}
+    with run.journal.gathering(fields):
+        assays = {field: rows.assays(field, rules) for field in fields}
     background = run.number("UNASSAYED_VALUE")
     for field, values in assays.items():
         if background is not None and (blank := np.isnan(values)).any():

@@ -134,7 +134,8 @@ def _read_layer(
     points = survey.frame.transform(rows.points[:, :2], source.sourceCrs())
     if z_field:
         points = np.column_stack([points, samples.read_measurements(run, rows, z_field)])
-    columns = {field: samples.read_values(run, rows, field) for field in fields}
+    with run.journal.gathering(fields):
+        columns = {field: samples.read_values(run, rows, field) for field in fields}
     located = prepare_samples(points, columns, Duplicates(run.choice("DUPLICATES")), run.journal)
     return Survey(located, survey.frame, rows)
 

@@ -127,7 +127,8 @@ class CompositeDrillholesTool(Tool):
             )
         if domain:
             columns.append((domain, np.array([*classes[domain][0], None], dtype=object)[composites.domains]))
-        account_for_losses(run, composites, {name: averages[name] for name in assays})
+        with run.journal.gathering(assays):
+            account_for_losses(run, composites, {name: averages[name] for name in assays})
         holes, count, faults = len(np.unique(composites.holes[kept])), int(kept.sum()), len(drilling.faults)
         if idle := [drilling.holes[n].name for n in np.setdiff1d(composites.holes, composites.holes[kept])]:
             message = tr("{count:,} holes have too little assayed for any composite: {holes}.")
