@@ -10,12 +10,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..journal import Journal
-from .lab_cells import Flag, LabCells, read_cells
+from .lab_cells import Flag, LabCells, limit_of_non_detects, read_cells
 from .numbers import quoted, rounded
 
 USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 HUGE_CODE = -1e20  # and anything lower: software writes -1e21, -1e32 or -3.4e38 for "no value"
-MOST_LIMITS = 8  # distinct detection limits in one column
+MOST_LIMITS = 8  # distinct detection limits in one column, unless they are much repeated
 SINGLE_PRECISION = 1e-7  # a field of 32-bit floats holds -99.9 only this closely
 
 
@@ -87,7 +87,8 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
         tell(negative, "negative, skipped (NEGATIVES).")
         values[negative] = np.nan
     else:
-        codes = _missing_value_codes(values, negative)
+        numbers = np.where(measured, values, np.nan)
+        codes = missing_value_codes(numbers)
         as_limits = rules.negatives == Negatives.BELOW_DETECTION
         taken_as = "a detection limit" if as_limits else "a measurement"
         tell(
@@ -100,12 +101,11 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
             tell(negative, f"negative, read as below detection (NEGATIVES) and {fate} (BELOW_DETECTION).")
             values[negative] *= -1
             below |= negative
-        elif rules.is_assay and _look_like_limits(
-            values[negative & ~codes], values[measured & (values >= 0)]
-        ):
+        elif rules.is_assay:
+            limits = limit_codes(numbers)
             tell(
-                negative & ~codes,
-                f"negative ({_listed(values[negative & ~codes])}), kept, but they look like lab codes. "
+                limits,
+                f"negative ({_listed(values[limits])}), kept, but they look like lab codes. "
                 "If -5 means '<5', or no value, say so with NEGATIVES.",
                 warning=True,
             )
@@ -120,7 +120,7 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
     elif rules.below_detection == BelowDetection.SKIP:
         tell(undetected, f"{words}, skipped as below detection (ND_BELOW_DETECTION, BELOW_DETECTION).")
     elif undetected.any():
-        limit, source = _unstated_limit(values, below, name)
+        limit, source = _unstated_limit(cells, values, below, name)
         tell(undetected, f"{words}, taken as below {limit:g}, {source} (ND_BELOW_DETECTION), and {fate}.")
         values[undetected] = limit
         below |= undetected
@@ -129,7 +129,9 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
     return values
 
 
-def _unstated_limit(values: np.ndarray, below: np.ndarray, name: str) -> tuple[float, str]:
+def _unstated_limit(cells: LabCells, values: np.ndarray, below: np.ndarray, name: str) -> tuple[float, str]:
+    if stated := list(filter(None, map(limit_of_non_detects, cells.texts[Flag.NOT_DETECTED]))):
+        return min(stated), "the limit stated with them"
     if below.any():
         return values[below].min(), "the field's lowest stated limit"
     if (values > 0).any():
@@ -140,8 +142,9 @@ def _unstated_limit(values: np.ndarray, below: np.ndarray, name: str) -> tuple[f
     )
 
 
-def _missing_value_codes(values: np.ndarray, negative: np.ndarray) -> np.ndarray:
+def missing_value_codes(values: np.ndarray) -> np.ndarray:
     """Where a usual code stands apart from the other values. Among depths of -98 and -100, -99 is a depth."""
+    negative = values < 0
     negatives = values[negative]
     matches = [_equals(negatives, code) for code in USUAL_CODES]
     suspect = negatives <= HUGE_CODE
@@ -157,19 +160,35 @@ def _missing_value_codes(values: np.ndarray, negative: np.ndarray) -> np.ndarray
     return codes
 
 
-def _look_like_limits(negatives: np.ndarray, others: np.ndarray) -> bool:
-    """A signed variable passes smoothly through 0. Limits are a few round or repeated values, with a gap."""
-    limits, counts = np.unique(-negatives, return_counts=True)
-    if not 0 < len(limits) <= MOST_LIMITS or not (others > 0).any():
-        return False
-    is_round = _equals(limits, np.array([rounded(limit, 2) for limit in limits]))
-    has_gap = np.count_nonzero(others < limits[0]) <= 0.1 * len(negatives)
-    is_one_code = len(limits) == 1 and counts[0] > 1
-    return bool(is_one_code or (has_gap and (is_round | (counts > 1)).all()))
+def limit_codes(values: np.ndarray) -> np.ndarray:
+    """Where -5 seems to mean '<5': at all the negatives that are no code for no value, or nowhere."""
+    negative = (values < 0) & ~missing_value_codes(values)
+    return negative & _look_like_limits(-values[negative], values[values >= 0])
 
 
 def _equals(values: np.ndarray, code: float | np.ndarray) -> np.ndarray:
     return np.abs(values - code) <= SINGLE_PRECISION * np.abs(code)
+
+
+def _look_like_limits(sizes: np.ndarray, others: np.ndarray) -> bool:
+    """A signed variable passes through 0 in the steps that it takes above 0. Limits are a few values apart."""
+    limits, counts = np.unique(sizes, return_counts=True)
+    if not len(limits) or not (others > 0).any():
+        return False
+    step = np.median(np.diff(np.union1d(others, 0)[:20]))
+    # With several laboratories there is no gap: one measures below another's limit. The repeats still tell.
+    usual = np.median(sizes)
+    skips_steps = usual > 3 * step * np.count_nonzero(limits <= usual)
+    if skips_steps and len(sizes) >= 3 * len(limits) - 2 and len(sizes) > 1:
+        return True
+    if len(limits) > MOST_LIMITS:
+        return False
+    below = np.count_nonzero(others < limits[0])
+    if len(limits) == 1 and counts[0] > 1:
+        is_next_step = limits[0] < 1.5 * step and below >= counts[0] / 2
+        return not is_next_step
+    is_round = _equals(limits, np.array([rounded(limit, 2) for limit in limits]))
+    return bool(below <= 0.1 * len(sizes) and (is_round | (counts > 1)).all())
 
 
 def _listed(values: np.ndarray) -> str:

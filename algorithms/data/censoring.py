@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..journal import Journal, paced
-from .lab_cells import Flag, LabCells
+from .lab_cells import Flag, LabCells, read_text
 from .numbers import POINT, readings
 
 SUFFIX = "_lim"
@@ -76,7 +76,7 @@ def _is_cut_from(wanted: str, stem: str, name: str) -> bool:
 @lru_cache(maxsize=1000)  # a field has few limits, and many rows with each
 def _stored(mark: str) -> float | None:
     """What the numeric field holds beside a mark, or None if the text is no mark."""
-    if mark == NOT_DETECTED:
+    if read_text(mark)[1] == Flag.NOT_DETECTED:
         return np.nan
     limit = readings(mark[1:].strip()).get(POINT)
     return limit * _SHARES[mark[0]] if limit is not None and mark[0] in _SHARES else None

@@ -16,6 +16,13 @@ from .numbers import COMMA, POINT, decimal_mark, is_ambiguous, plain_characters,
 
 # Ways of saying "not detected", without their points and spaces. LD and LQ are Portuguese and Spanish.
 _NOT_DETECTED = re.compile(r"nd|bdl?|bld|notdetected|<(?:nd|m?dl|ll?d|lo[dqr]|lq)?")
+# Marks that mostly say the same, but that some laboratories use for other things.
+_LIKELY_NOT_DETECTED = re.compile(
+    r"x|<?(?:[bu]?l?lo[dqr]|b?[mi]?dl|b?m?rl|p?ql|b[lq][lq]|l[dq][mi]?|li[dq])|n/d|nn|nil|neg|tr|tra[cçz][aeo]s?|"
+    r"(?:below|under|lessthan)(?:the)?(?:det.*|limit.*|lo[dqr]|m?dl)|(?:un|non-?|n[aã]o|no)detect.*|"
+    r"(?:abaixodo|(?:de)?bajo(?:d?el)?|menorque)(?:l[dq]|l[ií]mite.*)"
+)
+_WITH_LIMIT = re.compile(r"(.+) \(<(\d+(?:\.\d+)?(?:e[-+]\d+)?)\)")  # as in 'ND (<0.5)'
 _NUMBER_TYPES = (int, float, np.integer, np.floating, type(None))
 _TEXTS_PER_PROGRESS = 20_000
 
@@ -89,11 +96,27 @@ def read_text(text: str) -> tuple[dict[str, float], Flag]:
     found = readings(text if flag == Flag.MEASURED else text[1:].removeprefix("=").lstrip())
     if found:
         return (found, flag) if all(map(math.isfinite, found.values())) else ({}, Flag.EMPTY)
-    if _NOT_DETECTED.fullmatch(re.sub(r"[.\s]", "", text.lower())):
+    word = match[1] if (match := _WITH_LIMIT.fullmatch(text)) else text
+    if _NOT_DETECTED.fullmatch(_letters(word)) or is_doubtful_mark(word):
         return {}, Flag.NOT_DETECTED
     # Like a skipped number, a skipped '>DL' takes real information out of the map.
     informative = flag != Flag.MEASURED or any(map(str.isnumeric, text))
     return {}, Flag.UNREADABLE if informative else Flag.WORD
+
+
+def is_doubtful_mark(text: str) -> bool:
+    """Whether a text such as 'X' counts as not detected, though it does not say so outright."""
+    letters = _letters(text)
+    return bool(_LIKELY_NOT_DETECTED.fullmatch(letters)) and not _NOT_DETECTED.fullmatch(letters)
+
+
+def limit_of_non_detects(text: str) -> float | None:
+    match = _WITH_LIMIT.fullmatch(text)
+    return float(match[2]) if match else None
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[.\s]", "", text.lower())
 
 
 def _warn_of_doubtful_thousands(

@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...journal import Journal, paced
 from ..censoring import split_censoring
-from ..lab_cells import Flag, read_cells, read_text
+from ..lab_cells import Flag, is_doubtful_mark, read_cells, read_text
 from ..numbers import COMMA, POINT, is_ambiguous, quoted
 from .settings import Settings
 from .sheet import Cell, as_text
@@ -145,7 +145,11 @@ def _glance(cells: list[Cell], journal: Journal) -> _Glance:
     for cell, count in paced(Counter(cells).items(), journal):
         if isinstance(cell, float):
             balance += count
-        elif cell and not _NO_VALUE.fullmatch(cell) and not _LAB_REMARK.fullmatch(cell):
+        elif (
+            cell
+            and not _NO_VALUE.fullmatch(cell)
+            and not (_LAB_REMARK.fullmatch(cell) or is_doubtful_mark(cell))
+        ):
             found, flag = read_text(cell)
             balance += count if flag in _NUMERIC else -count
             has_codes |= bool(_CODE.fullmatch(cell))

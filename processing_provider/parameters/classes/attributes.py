@@ -9,7 +9,7 @@ import numpy as np
 from ....algorithms.classification.attributes import DEFAULT_CLASSES, Attribute
 from ....algorithms.classification.correspondence import DEFAULT_AXES
 from ....algorithms.classification.shares import closed_shares
-from ....algorithms.data.lab_cells import Flag, read_cells
+from ....algorithms.data.lab_cells import Flag, is_doubtful_mark, read_cells
 from ....algorithms.journal import Silent
 from ...inputs.point_rows import PointRows
 from ...run import Run
@@ -68,10 +68,12 @@ def read(run: Run, rows: PointRows, name: str, apart: Sequence[str] = ()) -> lis
     """The attributes, with a value for each row. The `apart` fields are left out."""
     names = dict.fromkeys([*run.fields(name), *run.fields("CODE_FIELDS")])
     parts = run.fields("SHARE_FIELDS")
-    attributes = [read_field(run, rows, field) for field in names if field not in (*apart, *parts)]
+    with run.journal.gathering([*names, *parts]):
+        attributes = [read_field(run, rows, field) for field in names if field not in (*apart, *parts)]
+        columns = [samples.read_measurements(run, rows, field) for field in parts]
     if parts:
-        columns = np.column_stack([samples.read_measurements(run, rows, field) for field in parts])
-        attributes.append(Attribute("SHARE_FIELDS", closed_shares(columns, parts, run.journal), tuple(parts)))
+        shares = closed_shares(np.column_stack(columns), parts, run.journal)
+        attributes.append(Attribute("SHARE_FIELDS", shares, tuple(parts)))
     return attributes
 
 
@@ -79,7 +81,8 @@ def read_field(run: Run, rows: PointRows, field: str) -> Attribute:
     """Numbers if most of the different cells hold one, and otherwise categories."""
     cells = rows.cells[field]
     if field not in run.fields("CODE_FIELDS"):
-        flags = read_cells(list(dict.fromkeys(cells)), field, Silent(run.journal)).flags
+        telling = [cell for cell in dict.fromkeys(cells) if not is_doubtful_mark(str(cell))]
+        flags = read_cells(telling, field, Silent(run.journal)).flags
         if np.isin(flags, _NUMERIC).sum() > np.isin(flags, (Flag.WORD, Flag.UNREADABLE)).sum():
             return Attribute.of_numbers(field, samples.read_values(run, rows, field))
     return Attribute.of_labels(field, cells, run.journal, run.number("MISSING_VALUE"))
