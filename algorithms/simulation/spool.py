@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import math
+import os
 import tempfile
 import threading
+import uuid
 from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -23,7 +28,7 @@ class Spool:
     """Not a memory map: the pages of one would count towards the program's memory."""
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115  (closed with the spool)
+        self._file: BinaryIO = io.BytesIO()
         self.size, self._lock = 0, threading.Lock()
 
     def __del__(self) -> None:
@@ -40,8 +45,10 @@ class Spool:
     def put(self, array: np.ndarray) -> Ticket:
         with self._lock:
             ticket = Ticket(self.size, array.shape, array.dtype)
-            if self.size + array.nbytes > IN_MEMORY_BYTES:
-                self._file.rollover()  # before the write, which would otherwise pass through memory
+            # Before the write, which would otherwise pass through memory.
+            if self.size + array.nbytes > IN_MEMORY_BYTES and isinstance(held := self._file, io.BytesIO):
+                self._file = _scratch_file()
+                self._file.write(held.getbuffer())
             self._file.seek(self.size)
             self._file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
             self.size += array.nbytes
@@ -55,3 +62,14 @@ class Spool:
             self._file.seek(ticket.offset + start * row_bytes)
             content = self._file.read((stop - start) * row_bytes)
         return np.frombuffer(content, ticket.dtype).reshape(stop - start, *ticket.shape[1:])
+
+
+def _scratch_file() -> BinaryIO:
+    """Gone once it is closed. Where Windows forbids writing, `tempfile` would try two billion names."""
+    path = Path(tempfile.gettempdir(), f"jazida-{uuid.uuid4().hex}")
+    self_deleting = getattr(os, "O_TEMPORARY", 0)
+    flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0) | self_deleting
+    descriptor = os.open(path, flags, 0o600)
+    if not self_deleting:
+        path.unlink()
+    return os.fdopen(descriptor, "w+b")

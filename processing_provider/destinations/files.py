@@ -1,20 +1,44 @@
-"""Puts finished files and GeoPackage tables in their places, and notices when writing has failed."""
+"""Puts finished files and GeoPackage tables in their places, all or none, and notices when writing has failed."""
 
 from __future__ import annotations
 
 import errno
 import os
 import shutil
+import time
+import uuid
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from types import TracebackType
 
 from osgeo import gdal
 
 from ..gdal_errors import gdal_errors
 
-# Statistics, overviews, indexes and types of the file being replaced, which would be wrong for the new one.
-_STALE_ENDINGS = (".aux.xml", ".ovr", "-wal", "-shm")
-_STALE_SIBLINGS = {".shp": (".qix", ".sbn", ".sbx", ".prj", ".qpj"), ".csv": (".csvt",)}
 _SPARE_BYTES = 65_536
+_PAUSES = (
+    0.05,
+    0.2,
+    0.5,
+    1.0,
+)  # in seconds: a map that is being drawn, or a virus scanner, soon lets go of a file
+
+
+def hidden_folder(beside: Path) -> Path:
+    # Not mkdtemp. On Windows its files would stay unreadable to colleagues after they are moved, and
+    # where it may not write, it tries two billion names.
+    folder = beside.with_name(f".jazida-{uuid.uuid4().hex[:12]}")
+    folder.mkdir()
+    return folder
+
+
+def is_held(file: Path) -> bool:
+    """Windows refuses to rename a file that is open, even to its own name. Elsewhere this does nothing."""
+    try:
+        file.replace(file)
+    except PermissionError:
+        return True
+    return False
 
 
 def check_room(folder: Path) -> None:
@@ -27,27 +51,88 @@ def check_room(folder: Path) -> None:
             file.truncate(size)
 
 
-def replace_file(staged: Path, final: Path) -> None:
-    """Move a file, and all else in its folder, over the final one."""
-    # The main file goes first, so that nothing has changed if another program has it locked.
-    fresh = sorted(staged.parent.iterdir(), key=lambda file: file != staged)
-    stale = [final.with_name(final.name + ending) for ending in _STALE_ENDINGS]
-    stale += [final.with_suffix(suffix) for suffix in _STALE_SIBLINGS.get(final.suffix.lower(), ())]
-    for file in fresh:
-        file.replace(final.with_name(file.name))
-    for file in set(stale) - {final.with_name(file.name) for file in fresh}:
-        file.unlink(missing_ok=True)
+class Replacement:
+    """Changes on disk that are all undone, the last first, if the `with` block fails."""
+
+    def __init__(self) -> None:
+        self._undo = ExitStack()
+        self._kept: list[Path] = []  # folders of what has been replaced
+
+    def __enter__(self) -> Replacement:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if error is not None:
+            self._undo.close()  # should even this fail, the earlier results stay in their hidden folders
+        for folder in self._kept:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def remove(self, files: list[Path]) -> None:
+        """Files of one folder."""
+        if files:
+            aside = self._aside(files[0])
+            for file in filter(os.path.lexists, files):
+                self.move(file, aside / file.name)
+
+    def move(self, source: Path, target: Path) -> None:
+        _rename(source, target)
+        self._undo.callback(_rename, target, source)
+
+    def put_table(self, staged: Path, package: Path, table: str, is_last: bool) -> None:
+        """Copy a GeoPackage's only layer into another, and keep that one's other layers."""
+        if not package.exists():
+            _copy_table(staged, new := self._aside(package) / package.name, table)
+            self.move(new, package)
+        elif is_last:  # its own transaction is enough
+            _copy_table(staged, package, table)
+        elif _has_table(package, table):
+            _copy_table(package, earlier := self._aside(package) / package.name, table, only=[table])
+            _copy_table(staged, package, table)
+            self._undo.callback(_copy_table, earlier, package, table)
+        else:
+            _copy_table(staged, package, table)
+            self._undo.callback(_drop_table, package, table)
+
+    def _aside(self, path: Path) -> Path:
+        self._kept.append(hidden_folder(path))
+        return self._kept[-1]
 
 
-def replace_table(staged: Path, package: Path, table: str) -> None:
-    """Copy a GeoPackage's only layer into another, in one transaction, and keep that one's other layers."""
+def _rename(source: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _copy_table(source: Path, package: Path, table: str, only: list[str] | None = None) -> None:
+    """In one transaction."""
     # The spatial index is built after the transaction, too late to undo it, so there must be room for both.
-    if shutil.disk_usage(package.parent).free < 2 * staged.stat().st_size:
+    if not only and shutil.disk_usage(package.parent).free < 2 * source.stat().st_size:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    is_new = not package.exists()
-    target = staged.with_name("new-" + staged.name) if is_new else package
     options = ["-f", "GPKG", "-nln", table, "-preserve_fid", "-ds_transaction", "-gt", "unlimited"]
     with gdal_errors():
-        gdal.VectorTranslate(str(target), str(staged), options=options + ([] if is_new else ["-overwrite"]))
-    if is_new:
-        target.replace(package)
+        if package.exists():
+            # Given only the name of a file that it cannot open, GDAL would make the whole file anew.
+            gdal.VectorTranslate(_opened(package), str(source), options=[*options, "-overwrite"])
+        else:
+            gdal.VectorTranslate(str(package), str(source), options=[*options, *(only or [])])
+
+
+def _has_table(package: Path, table: str) -> bool:
+    with gdal_errors():
+        dataset = _opened(package)
+        return dataset.GetLayerByName(table) is not None
+
+
+def _drop_table(package: Path, table: str) -> None:
+    with gdal_errors():
+        _opened(package).DeleteLayer(table)
+
+
+def _opened(package: Path) -> gdal.Dataset:
+    return gdal.OpenEx(str(package), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ LEVELS_KEY = "JAZIDA_LEVELS"  # the bottom, height and count of a 3D raster's le
 COUNT_KEY = "JAZIDA_REALIZATIONS"
 PROPORTIONS_KEY = "JAZIDA_PROPORTIONS"  # of the classes, among the declustered samples
 CLASS_KEY = "JAZIDA_CLASS_{number}"  # whose each of those is
+CLASS_NAMES_KEY = "JAZIDA_CLASS_NAMES"  # of the numbers from 1 in a raster of classes, as a JSON list
 SUPPORT_KEY = "JAZIDA_SUPPORT"  # the support field
 # In a band's name, these come before the level's elevation and the realization's number.
 LEVEL_MARK, NUMBER_MARK = ", z = ", " #"
@@ -63,6 +65,19 @@ class Realizations:
 def level_endings(levels: Levels) -> list[str]:
     """How the names of a 3D variable's bands end."""
     return [f"{LEVEL_MARK}{z:.10g}" for z in levels.centres]
+
+
+def class_names_metadata(names: Sequence[str]) -> dict[str, str]:
+    """GDAL keeps its own category names in a second file, which may be lost or be left from another raster."""
+    return {CLASS_NAMES_KEY: json.dumps(list(names))}
+
+
+def recorded_categories(metadata: Mapping[str, str]) -> list[str]:
+    """The name of each number from 0. The first release recorded none."""
+    try:
+        return ["", *map(str, json.loads(metadata[CLASS_NAMES_KEY]))]
+    except (KeyError, TypeError, ValueError):
+        return []
 
 
 def class_metadata(names: Sequence[str], proportions: np.ndarray) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import cycle, product
 
@@ -13,14 +14,26 @@ from ...algorithms.data.grid_layout import check_size
 from ...algorithms.data.targets import TILE_SIDE, Grid, Levels, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
+from ..compat import without_gdal_exceptions
 from ..gdal_errors import gdal_errors
 from ..translation import tr
 from .frame import Frame, crs_or_none, warn_of_uneven_cells
-from .raster_format import LEVEL_MARK, LEVELS_KEY, NO_DATA, TITLE_KEY, Realizations, level_endings
+from .raster_format import (
+    LEVEL_MARK,
+    LEVELS_KEY,
+    NO_DATA,
+    TITLE_KEY,
+    Realizations,
+    level_endings,
+    recorded_categories,
+)
 
 MAX_VALUES_IN_MEMORY = 250_000_000
 WINDOW_VALUES = 1_000_000  # about the most that `windows` lets a caller read at once
 CHUNK = 256  # scattered points are read a square of this many cells at a time
+_SETTING = re.compile(
+    r"\|(option|credential):([^|]*)"
+)  # QGIS adds these to a source, and GDAL does not know them
 
 
 class RasterSource:
@@ -32,7 +45,7 @@ class RasterSource:
             raise InputError(
                 tr("The raster {name} is not a file. Export it as a GeoTIFF.").format(name=self.name)
             )
-        self.dataset = gdal.Open(layer.source())
+        self.dataset = _open(layer)
         # Between the steps of a model, every raster would be called OUTPUT.
         self.name = self.dataset.GetMetadata().get(TITLE_KEY.format(output=self.name), self.name)
         self.grid = grid_of(layer)
@@ -42,7 +55,9 @@ class RasterSource:
         self._gaps = [layer.dataProvider().userNoDataValues(n + 1) for n in range(len(self._bands))]
         self._coding = np.array([_coding(band) for band in self._bands])
         self.is_whole = not gdal.GetDataTypeName(self._bands[0].DataType).startswith("Float")
-        self.categories: list[str] = self._bands[0].GetCategoryNames() or []
+        self.categories: list[str] = (
+            recorded_categories(self.dataset.GetMetadata()) or self._bands[0].GetCategoryNames() or []
+        )
         descriptions = [
             band.GetDescription().split(LEVEL_MARK)[0] for band in self._bands[:: self.grid.level_count]
         ]
@@ -64,8 +79,7 @@ class RasterSource:
             with gdal_errors():
                 return self._read_bands(indexes, window).reshape(len(starts), -1).T
         except OSError as error:
-            message = tr("The raster {name} cannot be read ({reason}). Check that its file is whole.")
-            raise InputError(message.format(name=self.name, reason=error)) from error
+            raise _unreadable(self.name, error) from error
 
     def windows(self, names: int, journal: Journal) -> Iterator[Window]:
         """Windows over the whole raster, small enough to read so many names in each."""
@@ -163,7 +177,7 @@ def grid_of(raster: QgsRasterLayer) -> Grid:
     west, north = extent.xMinimum(), extent.yMaximum()
     cell_x, cell_y = extent.width() / raster.width(), extent.height() / raster.height()
     if raster.providerType() == "gdal":
-        dataset = gdal.Open(raster.source())
+        dataset = _open(raster)
         # QGIS's extent has been through arithmetic, and hides a rotation; the file's own numbers are exact.
         west, cell_x, row_turn, north, column_turn, step_y = dataset.GetGeoTransform()
         cell_y, levels = -step_y, _levels(dataset)
@@ -173,6 +187,22 @@ def grid_of(raster: QgsRasterLayer) -> Grid:
             )
             raise InputError(message.format(name=raster.name()))
     return Grid(west, north, cell_x, cell_y, raster.width(), raster.height(), levels)
+
+
+def _open(layer: QgsRasterLayer) -> gdal.Dataset:
+    """As QGIS has it open: options can change its size and its values."""
+    options = [text for kind, text in _SETTING.findall(layer.source()) if kind == "option"]
+    with without_gdal_exceptions():
+        flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+        dataset = gdal.OpenEx(_SETTING.sub("", layer.source()), flags, open_options=options)
+    if dataset is None:
+        raise _unreadable(layer.name(), gdal.GetLastErrorMsg())
+    return dataset
+
+
+def _unreadable(name: str, reason: object) -> InputError:
+    message = tr("The raster {name} cannot be read ({reason}). Check that its file is whole.")
+    return InputError(message.format(name=name, reason=reason))
 
 
 def _levels(dataset: gdal.Dataset) -> Levels | None:

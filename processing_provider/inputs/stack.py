@@ -23,7 +23,7 @@ def realizations_of(source: RasterSource) -> Realizations:
 
 
 def holds_classes(source: RasterSource) -> bool:
-    """Class names are kept in a second file, which may be lost. Jazida stores only classes as whole numbers."""
+    """The first release kept class names in a second file, which may be lost. Only classes are whole."""
     return bool(source.categories) or (source.is_whole and source.realizations is not None)
 
 

@@ -29,6 +29,7 @@ from ..inputs.point_rows import PointRows
 from ..run import Run
 from ..translation import tr
 from .field_names import free_names
+from .precision import DecimalFields
 from .styles import Highlights, Ramp, point_style
 
 Columns = Mapping[str, np.ndarray]
@@ -78,6 +79,11 @@ class LayerWriter:
         for field, name in zip(wanted, names):
             field.setName(name)
             fields.append(field)
+        real = compat.make_field("", float).type()
+        self._decimals = DecimalFields(
+            run.destinations.suffix(output),
+            {place: field.name() for place, field in enumerate(fields) if field.type() == real},
+        )
         self._layout = fields, wkb_type, crs or QgsCoordinateReferenceSystem()
         self._written, self._style_values = 0, [np.empty(0)]
         # A database is written only at the end, from a layer in memory.
@@ -108,6 +114,7 @@ class LayerWriter:
             self._run.destinations.deliver(self._output, self._deliver)
         elif not flushed or not self._is_whole():
             raise OSError(tr("{output} is incomplete").format(output=self._output))
+        self._decimals.warn(self._output, self._run.journal)
         style = None
         if self._colouring:
             style = point_style(
@@ -126,9 +133,8 @@ class LayerWriter:
             self._run.journal.progress(0.0)
             for feature, row in batch:
                 place = [getattr(feature.geometry().vertexAt(0), axis)() for axis in self._axes]
-                feature.setAttributes(
-                    feature.attributes() + [None if value != value else value for value in (*place, *row)]
-                )
+                added = [None if value != value else value for value in (*place, *row)]
+                feature.setAttributes(self._decimals.fitted(feature.attributes() + added))
             _add(self._sink, [feature for feature, _ in batch])
             self._written += len(batch)
 

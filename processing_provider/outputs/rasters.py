@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
+from functools import partial
 from types import TracebackType
 
 import numpy as np
@@ -13,12 +14,14 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...algorithms.data.targets import TILE_SIDE, Grid, Window
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal
+from ..destinations.sidecars import write_style
 from ..gdal_errors import gdal_errors
-from ..inputs.raster_format import LEVELS_KEY, NO_DATA, TITLE_KEY, level_endings
+from ..inputs.raster_format import LEVELS_KEY, NO_DATA, TITLE_KEY, class_names_metadata, level_endings
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
-from .styles import Ramp, SavedStyle, save_raster_style
+from .precision import fit_single, magnitudes
+from .styles import Ramp, RasterStyle
 
 MAX_BANDS = 65_535  # of a TIFF
 PREVIEW_SIDE = 700
@@ -82,14 +85,14 @@ class RasterWriter:
             if grid.levels
             else names
         )
-        run.destinations.present(output, title, SavedStyle())
+        self._present = partial(run.destinations.present, output, title)
         self._shown_level = grid.level_count // 2
         self._stride = -(-max(grid.rows, grid.columns) // PREVIEW_SIDE)
         self._shown = {name: name * grid.level_count + self._shown_level for name in shown}
         self.previews = [
             self._blank_preview(names[name], bands[band], ramp) for name, band in self._shown.items()
         ]
-        self._unflushed = 0
+        self._unflushed, self._largest = 0, np.zeros(len(names))
         self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
@@ -101,6 +104,8 @@ class RasterWriter:
                 [*_OPTIONS, predictor],
             )
         recorded = {TITLE_KEY.format(output=output): run.destinations.layer_name(title), **(metadata or {})}
+        if isinstance(ramp, Classes):
+            recorded |= class_names_metadata(ramp.names)
         self._dataset.SetMetadata(recorded)
         self._dataset.SetGeoTransform((grid.west, grid.cell_x, 0.0, grid.north, 0.0, -grid.cell_y))
         if grid.levels:
@@ -125,7 +130,9 @@ class RasterWriter:
             band, preview = next(zip(self._shown.values(), self.previews))
             # The level on show may be nearly empty, and the colours have to serve the other levels too.
             seen = np.append(preview.values, preview.section.values if preview.section else [])
-            save_raster_style(self._path, band + 1, preview.ramp, seen)
+            style = RasterStyle(band + 1, preview.ramp, seen)
+            write_style(self._path, style.document())
+            self._present(style)
 
     def write(self, window: Window, values: np.ndarray) -> None:
         """Values (cells, names) in the order of Grid.centres, NaN for no data."""
@@ -134,7 +141,12 @@ class RasterWriter:
         bands = [
             name * self._grid.level_count + level + 1 for name in range(len(cube)) for level in window.levels
         ]
-        cube = cube.astype(np.float32, order="C")
+        # A chance too small for single precision is as good as 0.
+        if self._type == "float32" and self.previews[0].ramp is not Ramp.PROBABILITY:
+            self._largest = np.maximum(self._largest, magnitudes(cube))
+            if not fit_single(self._largest):
+                self._widen()
+        cube = cube.astype(float if self._type == "float64" else np.float32, order="C")
         cube[np.isnan(cube)] = self._no_data
         data = cube.astype(self._type, copy=False).tobytes()
         self._unflushed += len(data)
@@ -150,6 +162,18 @@ class RasterWriter:
         for done, window in enumerate(self._grid.windows()):
             journal.progress(min(done / self._grid.window_count, 1))
             self.write(window, cube[(slice(None), *window.slices)].reshape(len(cube), -1).T)
+
+    def _widen(self) -> None:
+        """Go on in double precision, with a copy of what has been written so far."""
+        narrow = self._path.with_name("narrow-" + self._path.name)
+        with gdal_errors():
+            self._dataset = None
+            self._path.replace(narrow)
+            options = [*_OPTIONS, _REAL[-1]]
+            gdal.Translate(str(self._path), str(narrow), outputType=gdal.GDT_Float64, creationOptions=options)
+            self._dataset = gdal.Open(str(self._path), gdal.GA_Update)
+        narrow.unlink()
+        self._type = "float64"
 
     def _blank_preview(self, name: str, band: str, ramp: Ramp | Classes) -> Preview:
         grid, section = self._grid, None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -16,12 +15,12 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
-    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
     QgsRasterRenderer,
     QgsRasterShader,
     QgsRendererCategory,
@@ -132,19 +131,6 @@ def _shaded(band: int, ramp: Ramp, values: np.ndarray) -> QgsRasterRenderer:
     return renderer
 
 
-def save_raster_style(path: Path, band: int, ramp: Ramp | Classes, values: np.ndarray) -> None:
-    """Write the .qml beside a raster, which QGIS applies whenever the file is opened."""
-    renderer = _paletted(band, ramp) if isinstance(ramp, Classes) else _shaded(band, ramp, values)
-    # Going through a layer would make QGIS read the whole raster for statistics that are not needed.
-    document = QDomDocument("qgis")
-    root, pipe = document.createElement("qgis"), document.createElement("pipe")
-    root.setAttribute("version", Qgis.version())
-    root.setAttribute("styleCategories", "Symbology")
-    document.appendChild(root).appendChild(pipe)
-    renderer.writeXml(document, pipe)
-    path.with_suffix(".qml").write_text(document.toString(), encoding="utf-8")
-
-
 class _Style(QgsProcessingLayerPostProcessorInterface):
     # Processing runs a post-processor only while Python still holds it.
     _waiting: ClassVar[set[_Style]] = set()
@@ -154,13 +140,43 @@ class _Style(QgsProcessingLayerPostProcessorInterface):
         self._waiting.add(self)
 
 
-class SavedStyle(_Style):
-    """Applies the .qml beside a raster, which Processing skips when it loads a result."""
+def _are_users(colours: list[QColor]) -> bool:
+    """Whether a layer that is already loaded was given other colours than those of Jazida's ramps."""
+    ours = {colour.name() for ramp in Ramp for count in (STOPS, CLASSES) for colour in ramp.colours(count)}
+    return not {colour.name() for colour in colours} <= ours
+
+
+class RasterStyle(_Style):
+    """Class names always replace an earlier legend, which would be false. A ramp spares the user's own colours."""
+
+    def __init__(self, band: int, ramp: Ramp | Classes, values: np.ndarray) -> None:
+        super().__init__()
+        self._has_classes = isinstance(ramp, Classes)
+        self._renderer = _paletted(band, ramp) if isinstance(ramp, Classes) else _shaded(band, ramp, values)
+
+    def document(self) -> str:
+        """The content of a .qml file."""
+        # Going through a layer would make QGIS read the whole raster for statistics that are not needed.
+        document = QDomDocument("qgis")
+        root, pipe = document.createElement("qgis"), document.createElement("pipe")
+        root.setAttribute("version", Qgis.version())
+        root.setAttribute("styleCategories", "Symbology")
+        document.appendChild(root).appendChild(pipe)
+        self._renderer.writeXml(document, pipe)
+        return document.toString()
 
     def postProcessLayer(
-        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+        self, layer: QgsRasterLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        layer.loadNamedStyle(str(Path(layer.source()).resolve().with_suffix(".qml")))
+        earlier, renderer = layer.renderer(), self._renderer.clone()
+        is_ramp = (
+            isinstance(earlier, QgsSingleBandPseudoColorRenderer) and earlier.band() <= layer.bandCount()
+        )
+        if is_ramp and not self._has_classes and _are_users([c for _, c in earlier.legendSymbologyItems()]):
+            return
+        if earlier:
+            renderer.setOpacity(earlier.opacity())
+        layer.setRenderer(renderer)
         layer.triggerRepaint()
 
 
@@ -180,6 +196,10 @@ class PointStyle(_Style):
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
+        earlier = layer.renderer()
+        is_ramp = isinstance(earlier, QgsGraduatedSymbolRenderer) and not earlier.usingSymbolLevels()
+        if is_ramp and _are_users([each.symbol().color() for each in earlier.ranges()]):
+            return
         ranges = []
         for low, high, colour in zip(self._edges, self._edges[1:], self._ramp.colours(CLASSES)):
             label = tr("{low} to {high}").format(low=_figure(low), high=_figure(high))
