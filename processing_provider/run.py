@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
+from contextvars import ContextVar
 from pathlib import Path
 from types import TracebackType
 from typing import Any
@@ -22,25 +22,44 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ..algorithms.data.numbers import read_number_list
+from ..algorithms.data.numbers import read_number_list, warn_of_lone_commas
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
 from .compat import field_names, plain_value
 from .destinations.staging import Destinations
-from .labels import with_labels
+from .labels import Offer
 from .translation import tr
+from .values import field_index, read_values
+from .wiring import running_step
+
+# Processing runs a model's steps in the model's own thread, and tells them nothing about it.
+_RUNNING: ContextVar[Run | None] = ContextVar("running", default=None)
+
+
+def offer_of(algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]) -> Offer:
+    """What the user can set: the tool's own parameters, or those of the ready-made model that is running it."""
+    outer = _RUNNING.get()
+    if outer and hasattr(outer.algorithm, "model"):
+        offer = running_step(algorithm, parameters, outer.algorithm, outer.parameters)
+    else:
+        offer = Offer.of(algorithm.parameterDefinitions())
+    for value in parameters.values():
+        offer.own_words.update(
+            each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str)
+        )
+    return offer
 
 
 class FeedbackJournal(Journal):
     """A journal that speaks through Processing's log, progress bar and Cancel button."""
 
-    def __init__(self, feedback: QgsProcessingFeedback, algorithm: QgsProcessingAlgorithm) -> None:
+    def __init__(self, feedback: QgsProcessingFeedback, offer: Offer) -> None:
         super().__init__()
-        self._feedback, self._algorithm = feedback, algorithm
+        self._feedback, self._offer = feedback, offer
         self._percent = 0.0
 
     def _record(self, messages: list[str], text: str, warning: bool) -> None:
-        super()._record(messages, with_labels(text, self._algorithm), warning)
+        super()._record(messages, self._offer.labelled(text), warning)
 
     def _is_cancelled(self) -> bool:
         return self._feedback.isCanceled()
@@ -65,7 +84,11 @@ class Run:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
+        offer: Offer | None = None,
     ) -> None:
+        self.offer = offer or offer_of(algorithm, parameters)
+        self.journal = Journal() if feedback is None else FeedbackJournal(feedback, self.offer)
+        parameters = read_values(algorithm, parameters, context, self.journal)
         outputs = algorithm.destinationParameterDefinitions()
         if not any(output.name() in parameters for output in outputs):
             # A script that names no output gets those that the dialog would make.
@@ -73,7 +96,6 @@ class Run:
             parameters = {**parameters, **dict.fromkeys(usual, QgsProcessing.TEMPORARY_OUTPUT)}
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback
-        self.journal = Journal() if feedback is None else FeedbackJournal(feedback, algorithm)
         self.destinations = Destinations(algorithm, parameters, context)
         self.results: dict[str, Any] = {}
 
@@ -81,11 +103,15 @@ class Run:
         for definition in self.algorithm.parameterDefinitions():
             for layer in self._input_layers(definition):
                 self.destinations.protect(definition.name(), layer)
+        self._check_fields()
+        self._warn_of_no_outputs()
+        self._outer = _RUNNING.set(self)
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        _RUNNING.reset(self._outer)
         try:
             if error is None:
                 self.journal.progress(1.0)
@@ -112,10 +138,7 @@ class Run:
     def number(self, name: str) -> float | None:
         if not self.given(name) and self.algorithm.parameterDefinition(name).defaultValue() is None:
             return None
-        value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
-        if not math.isfinite(value):
-            raise InputError(tr("{name} must be a finite number.").format(name=name))
-        return value
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 
     def length(self, name: str) -> float | None:
         """A distance, for which 0 means blank, as it does across Processing."""
@@ -148,7 +171,13 @@ class Run:
 
     def numbers(self, name: str) -> list[float]:
         """A list typed with semicolons or spaces between its numbers."""
-        return read_number_list(self.text(name) or "", name) if self.text(name) else []
+        return read_number_list(self.list_text(name), name)
+
+    def list_text(self, name: str) -> str:
+        """The text of a list of numbers or sizes, with a warning if it could be read in two ways."""
+        text = self.text(name) or ""
+        warn_of_lone_commas(text, name, self.journal)
+        return text
 
     def names(self, name: str) -> list[str]:
         """A list typed with semicolons between its names."""
@@ -156,7 +185,7 @@ class Run:
 
     def probabilities(self, name: str) -> list[float]:
         """The rising probabilities of some quantiles. Blank: those of the 80% interval."""
-        probabilities = sorted(set(self.numbers(name))) or [0.1, 0.9]
+        probabilities = sorted(set(read_number_list(self.text(name) or "", name))) or [0.1, 0.9]
         if probabilities[0] <= 0 or probabilities[-1] >= 1:
             raise InputError(tr("{name} must lie above 0 and below 1. For 90%, write 0.9.").format(name=name))
         return probabilities
@@ -180,6 +209,31 @@ class Run:
         asked = self.parameters.get(name)
         complete = len(layers) >= (len(asked) if isinstance(asked, list) else 1)
         return self._loaded(name, layers if complete else None) or []
+
+    def _check_fields(self) -> None:
+        """A field that its layer lacks is refused, even if this run would not come to read it."""
+        sources: dict[str, Any] = {}
+        for definition in self.algorithm.parameterDefinitions():
+            if definition.type() == "field" and self.given(definition.name()):
+                parent, name = definition.parentLayerParameterName(), definition.name()
+                if parent not in sources:
+                    sources[parent] = self.source(parent) if self.given(parent) else None
+                if sources[parent] is not None:
+                    self.offer.own_words.update(sources[parent].fields().names())
+                    for field in (
+                        self.fields(name) if definition.allowMultiple() else [self.required_text(name)]
+                    ):
+                        field_index(parent, sources[parent], field)
+
+    def _warn_of_no_outputs(self) -> None:
+        """Not a refusal, since a script may want only the numbers. A ready-made model answers for its steps."""
+        outputs = self.algorithm.destinationParameterDefinitions()
+        if outputs and not _RUNNING.get() and not self.wants(*(each.name() for each in outputs)):
+            first = next((each for each in outputs if each.createByDefault()), outputs[0])
+            message = tr(
+                "Every output is blank, so this run saves nothing. Give a file to {name}, or to another."
+            )
+            self.journal.warn(message.format(name=first.name()))
 
     def _input_layers(self, definition: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:
         if definition.type() not in ("source", "raster", "multilayer") or not self.given(definition.name()):

@@ -8,11 +8,12 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
 from ..algorithms.errors import Cancelled, InputError
-from .labels import with_labels
+from ..algorithms.journal import Journal
 from .listing import Listing
-from .run import Run
+from .run import Run, offer_of
 from .scheduler import chosen_workers
 from .translation import tr
+from .values import read_values
 
 
 class Tool(Listing):
@@ -28,11 +29,21 @@ class Tool(Listing):
     def createInstance(self) -> Tool:
         return type(self)()
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Processing's own check would refuse '2,5', and say of any fault only that the value is incorrect."""
+        try:
+            return super().checkParameterValues(read_values(self, parameters, context, Journal()), context)
+        except InputError as error:
+            return False, offer_of(self, parameters).labelled(str(error))
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        offer = offer_of(self, parameters)
         try:
-            with Run(self, parameters, context, feedback) as run, chosen_workers() as workers:
+            with Run(self, parameters, context, feedback, offer) as run, chosen_workers() as workers:
                 run.journal.workers = workers
                 self.execute(run)
             return run.results
@@ -47,4 +58,4 @@ class Tool(Listing):
                 "An output could not be written ({reason}). Check that the disk has room, that you may write "
                 "to the folder, and that no program has the file open."
             ).format(reason=error)
-        raise QgsProcessingException(with_labels(message, self))
+        raise QgsProcessingException(offer.labelled(message))

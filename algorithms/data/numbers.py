@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ..errors import InputError
+from ..journal import Journal
 
 POINT, COMMA = ".", ","
 QUOTED_AT_MOST = 5
@@ -76,6 +77,23 @@ def decimal_mark(texts: Mapping[str, Mapping[str, float]], subject: str, otherwi
             "Write its numbers with a decimal point and no thousands separator."
         )
     return POINT
+
+
+def read_number(text: str, name: str) -> float | None:
+    """One typed number, with either decimal mark; None if the text is no number."""
+    text = plain_characters(text).strip()
+    found = readings(text)
+    return found[decimal_mark({text: found}, name)] if found else None
+
+
+def warn_of_lone_commas(text: str, name: str, journal: Journal) -> None:
+    """A whole list such as '30,50' is one number by the rules, but may have been meant as two."""
+    if match := re.fullmatch(r"([+-]?\d+),([1-9]\d*)", plain_characters(text).strip()):
+        first, second = match.groups()
+        journal.warn(
+            f"{name} was read as one number, {float(f'{first}.{second}'):.15g}. For two numbers, write "
+            f"'{first}; {second}'. To be rid of this warning, write a decimal point."
+        )
 
 
 def read_number_list(text: str, name: str) -> list[float]:

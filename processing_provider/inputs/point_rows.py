@@ -22,6 +22,7 @@ from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal, paced
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ..translation import tr
+from ..values import field_index
 
 _NOWHERE = (math.nan,) * 3
 
@@ -92,14 +93,6 @@ class PointRows:
 
     def _each(self, request: QgsFeatureRequest, journal: Journal) -> Iterator[QgsFeature]:
         return paced(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS), journal)
-
-
-def field_index(name: str, source: QgsProcessingFeatureSource, field: str) -> int:
-    index = source.fields().lookupField(field)
-    if index < 0:
-        message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
-        raise InputError(message.format(name=name, field=field, fields=", ".join(source.fields().names())))
-    return index
 
 
 def _companions(source: QgsProcessingFeatureSource, indexes: dict[str, int]) -> dict[str, int]:

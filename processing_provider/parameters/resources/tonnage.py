@@ -165,7 +165,7 @@ def _metres(run: Run, model: BlockModel) -> float:
 
 
 def _size(run: Run, model: BlockModel) -> list[float]:
-    size = [side for sides in read_sizes(run.text("BLOCK_SIZE") or "", "BLOCK_SIZE") for side in sides]
+    size = [side for sides in read_sizes(run.list_text("BLOCK_SIZE"), "BLOCK_SIZE") for side in sides]
     if size and not isinstance(model, PointBlocks):
         raise InputError(tr("A raster's blocks are its cells. Clear BLOCK_SIZE."))
     if size and len(size) not in (2, 3):

@@ -70,7 +70,7 @@ class SupportVarianceTool(Tool):
 
     def execute(self, run: Run) -> None:
         survey = samples.read(run) if run.given("INPUT") else None
-        blocks, domains = (read_sizes(run.text(name) or "", name) for name in ("BLOCK_SIZES", "DOMAIN_SIZE"))
+        blocks, domains = (read_sizes(run.list_text(name), name) for name in ("BLOCK_SIZES", "DOMAIN_SIZE"))
         if len(domains) > 1 or len(set(map(tuple, blocks))) < len(blocks):
             raise InputError(
                 tr("Join the sides of one size with x, as in 50x50x10, and give each size once.")
