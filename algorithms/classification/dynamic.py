@@ -5,23 +5,45 @@ Taking each cell's likeliest class would shrink the rare classes, or lose them.
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..data.numbers import quoted
+from ..data.units import PER_CENT, unit_in_name
 from ..errors import InputError
 from ..journal import Journal
 
+_REMEDY = "Choose one with a band for each class, such as the result of Categorical kriging."
+_CHANCE = re.compile(r"prob|chance|^p ?\(|[<>≤≥]", re.IGNORECASE)
 
-def as_probabilities(values: np.ndarray, journal: Journal) -> np.ndarray:
+
+def as_probabilities(values: np.ndarray, journal: Journal, names: Sequence[str] = ()) -> np.ndarray:
     """Check a raster's values, in place. Percentages become fractions; one band gets its complement."""
-    if np.median(values.sum(axis=0)) > 50 or (len(values) == 1 and values.max() > 1.5):
+    units = {name: unit for name in names if (unit := unit_in_name(name)) and not _CHANCE.search(name)}
+    if graded := [name for name, unit in units.items() if unit != PER_CENT]:
+        raise InputError(
+            f"The raster does not hold probabilities: by its name, {quoted(graded[:1])} is a grade in "
+            f"{units[graded[0]].symbol}. {_REMEDY} That tool also divides a grade into classes."
+        )
+    low, high = float(values.min()), float(values.max())
+    is_per_cent = np.median(values.sum(axis=0)) > 50 or (len(values) == 1 and high > 1.5)
+    if is_per_cent:
         journal.note("The probabilities were read as percentages.")
         values /= 100
     if values.min() < -0.5 or values.max() > 1.5:
         raise InputError(
-            "The raster does not hold probabilities, which lie between 0 and 1 (or 100). Choose one with a band "
-            "for each class, such as the result of Categorical kriging."
+            f"The raster does not hold probabilities, which lie between 0 and 1 (or 100). {_REMEDY}"
         )
     if len(values) == 1:
+        # Several bands prove themselves by their sum. One has only its range and its name.
+        if (is_per_cent or units or high > 1.05) and not any(map(_CHANCE.search, names)):
+            journal.warn(
+                f"The raster's one band runs from {low:.4g} to {high:.4g}, and was read as a probability"
+                f"{' in per cent' * bool(is_per_cent)}. If it is a grade, these classes mean nothing: make "
+                "probabilities with Categorical kriging and a cutoff, and classify those."
+            )
         return np.vstack([1 - values, values])
     unclosed = np.abs(values.sum(axis=0) - 1) > 0.05
     if unclosed.any():

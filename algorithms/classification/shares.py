@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..data.field_kinds import refuse_non_numbers
 from ..data.numbers import quoted
 from ..errors import InputError
 from ..journal import Journal
@@ -32,6 +33,7 @@ def shares_of_labels(
     counts = Counter(label for label in labels if label and label not in codes)
     names = in_name_order(counts)
     if len(names) > min(MAX_CLASSES, max(FEW_CLASSES, sum(counts.values()) / 2)):
+        refuse_non_numbers(cells, field)
         raise InputError(
             f"{field} has {len(names):,} different values ({quoted(names)}), too many to be classes. If it is a "
             "grade, give CUTOFFS to divide it into classes. Otherwise group its values into fewer, in a new field."

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..journal import Journal
+from .excess import without_excess
 from .logratios import close, replace_zeros
-from .units import TOLERANCE, advise_on_units, find_total, most_to_blame
+from .units import TOLERANCE, find_wholes, named_wholes
 
 REMAINDER = "remainder"
 ZERO_SHARE = 0.65  # of the detection limit (Martín-Fernández and others 2003)
@@ -66,8 +67,13 @@ def compose(
     closure: Closure = Closure.REMAINDER,
     units: Mapping[str, float] | None = None,
     zero_share: float = ZERO_SHARE,
+    declared: Mapping[str, float] | None = None,
 ) -> Composition:
-    """`total` is the whole of the parts that have none in `units`. Rows keep their places."""
+    """Rows keep their places.
+
+    A part's whole is that in `units`, or that of its name's unit, or the one that its field has `declared`. `total`
+    is the whole of the others.
+    """
     names, values, units = list(columns), np.column_stack(list(columns.values())), units or {}
     _refuse_unusable(names, values)
     used = (values > 0).any(axis=1)
@@ -76,14 +82,19 @@ def compose(
     if len(names) > 1:
         values[~used & ~np.isnan(values).any(axis=1)] = np.nan
     unstated = {name: column[used] for name, column in columns.items() if name not in units}
-    whole = find_total(unstated, total) if unstated else total or min(units.values())
+    named = {
+        name: each for name, each in {**(declared or {}), **named_wholes(names)}.items() if name in unstated
+    }
+    whole = total or min(units.values(), default=1.0)
+    if unstated:
+        whole, own = find_wholes(unstated, named, total, closure == Closure.REMAINDER, journal)
+        units = {**own, **units}
     if total is None:
         journal.note(f"The whole is taken to be {whole:,.0f} (TOTAL).")
-        advise_on_units(unstated, whole, journal)
     wholes = np.array([units.get(name, whole) for name in names])
     shares = values / wholes
     if closure == Closure.REMAINDER or total is None:
-        _refuse_excess(names, shares, whole)
+        shares = without_excess(names, shares, whole, {*units, *named}, journal)
     sums = shares.sum(axis=1)
     known = sums[~np.isnan(sums)]
     is_whole = len(known) and np.median(known) >= 1 - TOLERANCE and np.mean(known > 1 - _ROUNDING) > 0.01
@@ -125,18 +136,6 @@ def _refuse_unusable(names: list[str], values: np.ndarray) -> None:
             )
         if not (column > 0).any():
             raise InputError(f"{name} is constant: it is 0 in every sample. Leave it out of FIELDS.")
-
-
-def _refuse_excess(names: list[str], shares: np.ndarray, total: float) -> None:
-    sums = np.nansum(shares, axis=1)
-    if len(over := np.flatnonzero(sums > 1 + TOLERANCE)):
-        suspect = most_to_blame(dict(zip(names, shares[sums > 0].T)), sums[sums > 0])
-        raise InputError(
-            f"The parts exceed the total of {total:,.10g} in {len(over):,} rows, first in row {over[0] + 1}, "
-            f"where they sum to {sums[over[0]] * total:,.6g}. Correct those rows, or check for mixed units: "
-            f"if {suspect} is in ppm, set UNITS to '{suspect} = ppm'. If the whole is another number, set "
-            "TOTAL; if only the proportions matter, also set CLOSURE to rescale."
-        )
 
 
 def _explain_rescaling(

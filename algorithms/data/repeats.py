@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..journal import Journal
 from .lab_cells import Flag, read_text
 from .numbers import quoted
 from .units import unit_in_name
@@ -59,19 +60,35 @@ def telling_column(sites: np.ndarray, columns: Mapping[str, Sequence[object]]) -
     _, site, counts = np.unique(sites, return_inverse=True, return_counts=True)
     rows = np.flatnonzero((counts[site] > 1) & (np.asarray(sites) >= 0)).tolist()
     places = site[rows].tolist()
-    repeated, found = len(set(places)), []
+    sizes, found = Counter(places), []
     for name, cells in columns.items():
         texts = [_text(cells[row]) for row in rows]
         kinds = Counter(filter(None, texts))
         if not 2 <= len(kinds) <= min(MOST_KINDS, len(rows) / 3) or _is_measured(name, list(kinds)):
             continue
         per_place = Counter(place for place, text in set(zip(places, texts)) if text)
-        differing = sum(count > 1 for count in per_place.values())
-        repeats = Repeats(name, tuple(text for text, _ in kinds.most_common()), differing, repeated)
+        # A rock type changes down a hole too, but leaves most of the hole's rows alike.
+        differing = sum(count > 1 and 2 * count >= sizes[place] for place, count in per_place.items())
+        repeats = Repeats(name, tuple(text for text, _ in kinds.most_common()), differing, len(sizes))
         is_usual = bool(_USUAL.search(name))
         if differing >= FEWEST_PLACES and (repeats.explains or is_usual):
             found.append(((repeats.explains, is_usual, differing, -len(kinds)), repeats))
     return max(found, key=lambda each: each[0])[1] if found else None
+
+
+def advise_on_repeats(
+    repeats: Repeats | None, may_be_holes: bool, values_differ: bool, journal: Journal
+) -> None:
+    """After rows were merged by place. A column of numbers that tells them apart may be a depth."""
+    if repeats:
+        (journal.warn if repeats.explains and values_differ else journal.note)(repeats.advice)
+    is_named = (
+        repeats and repeats.explains and any(read_text(text)[1] != Flag.MEASURED for text in repeats.values)
+    )
+    if may_be_holes and not is_named:
+        journal.warn(
+            "Most locations hold several samples. If they lie down holes, set Z_FIELD to work in 3D."
+        )
 
 
 def _text(cell: object) -> str:

@@ -17,9 +17,12 @@ class Unit:
 
 FRACTION, PER_CENT, PER_MILLE = Unit("fraction", 1.0), Unit("%", 100.0), Unit("g/kg", 1e3)
 PPM, PPB = Unit("ppm", 1e6), Unit("ppb", 1e9)
-SYMBOLS = {unit.whole: unit.symbol for unit in (FRACTION, PER_CENT, PER_MILLE, PPM, PPB, Unit("ng/kg", 1e12))}
-
 _OUNCES = Unit("oz/t", 29166.667)  # troy ounces in a short ton
+SYMBOLS = {
+    unit.whole: unit.symbol
+    for unit in (FRACTION, PER_CENT, PER_MILLE, _OUNCES, PPM, PPB, Unit("ng/kg", 1e12))
+}
+
 # Powers of ten of a gram. A litre counts as a kilogram, as it does when water's mg/L are called ppm.
 _AMOUNTS = {"pg": -12, "ng": -9, "ug": -6, "mcg": -6, "mg": -3, "g": 0, "kg": 3}
 _BASES = {"g": 0, "ml": 0, "100g": 2, "kg": 3, "l": 3, "dm3": 3, "dm-3": 3, "t": 6, "ton": 6, "tonne": 6}

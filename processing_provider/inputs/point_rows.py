@@ -16,8 +16,11 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from ...algorithms.data.censoring import companion_of, join_censoring
+from ...algorithms.data.repeats import Repeats, telling_column
+from ...algorithms.data.units import read_unit, unit_in_name
 from ...algorithms.errors import InputError
 from ...algorithms.journal import Journal, paced
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
@@ -25,6 +28,8 @@ from ..translation import tr
 from ..values import field_index
 
 _NOWHERE = (math.nan,) * 3
+_TO_PYTHON = {QDate: QDate.toPyDate, QTime: QTime.toPyTime, QDateTime: QDateTime.toPyDateTime}
+_ROWS_COMPARED = 3000  # in every field, to find the one that tells repeated rows apart
 
 
 class PointRows:
@@ -79,6 +84,42 @@ class PointRows:
             if not early[wanted]:
                 del early[wanted]
 
+    def declared_whole(self, field: str) -> float | None:
+        """The whole in the unit that a field's alias or comment gives, if either does."""
+        declared = self.source.fields().at(field_index(self._name, self.source, field))
+        unit = (
+            unit_in_name(declared.alias())
+            or read_unit(declared.comment())
+            or unit_in_name(declared.comment())
+        )
+        return unit.whole if unit else None
+
+    def tell_apart(self, sites: np.ndarray, journal: Journal) -> Repeats | None:
+        """The field, of those not read, in which the rows at one site differ. `sites` is -1 for a skipped row."""
+        counts = np.bincount(sites + 1)
+        rows = np.flatnonzero((counts[sites + 1] > 1) & (sites >= 0))
+        others = [name for name in self.source.fields().names() if name not in self.cells]
+        if len(rows) > _ROWS_COMPARED:
+            repeated = np.unique(sites[rows])
+            some = rows[np.isin(sites[rows], repeated[:: 1 + len(rows) // _ROWS_COMPARED])]
+            likely = telling_column(sites[some], self._columns(some, others, journal))
+            others = [likely.name] if likely else []
+        return telling_column(sites[rows], self._columns(rows, others, journal)) if others else None
+
+    def _columns(self, rows: np.ndarray, fields: Sequence[str], journal: Journal) -> dict[str, list[Any]]:
+        ids, indexes = (
+            self.feature_ids[rows].tolist(),
+            [self.source.fields().indexOf(name) for name in fields],
+        )
+        wanted, request = set(ids), QgsFeatureRequest().setSubsetOfAttributes(indexes)
+        found = {
+            feature.id(): [_cell(feature.attribute(index)) for index in indexes]
+            for feature in self._each(request, journal)
+            if feature.id() in wanted
+        }
+        blank = [None] * len(fields)
+        return {name: [found.get(each, blank)[place] for each in ids] for place, name in enumerate(fields)}
+
     def _read(self, indexes: list[int], journal: Journal) -> tuple[np.ndarray, np.ndarray, list[list[Any]]]:
         """Ids, points and columns. Nothing is kept by the row, since a million small lists fill the memory."""
         ids, points = array("q"), array("d")
@@ -88,11 +129,18 @@ class PointRows:
                 ids.append(feature.id())
                 points.extend(place)
                 for index, column in zip(indexes, columns):
-                    column.append(plain_value(feature.attribute(index)))
+                    column.append(_cell(feature.attribute(index)))
         return np.array(ids, dtype=np.int64), np.array(points, dtype=float).reshape(-1, 3), columns
 
     def _each(self, request: QgsFeatureRequest, journal: Journal) -> Iterator[QgsFeature]:
         return paced(self.source.getFeatures(request, SKIP_VALIDITY_CHECKS), journal)
+
+
+def _cell(value: Any) -> Any:
+    """Qt's dates and times as Python's, which read well as text."""
+    value = plain_value(value)
+    convert = _TO_PYTHON.get(type(value))
+    return value if convert is None else convert(value) if value.isValid() else None
 
 
 def _companions(source: QgsProcessingFeatureSource, indexes: dict[str, int]) -> dict[str, int]:

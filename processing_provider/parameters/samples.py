@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingParameterCrs
 
 from ...algorithms.data import lab_cells
 from ...algorithms.data.assays import AssayRules, BelowDetection, Negatives, apply_rules, read_assays
+from ...algorithms.data.field_kinds import refuse_non_numbers
 from ...algorithms.data.samples import Duplicates, Samples, prepare_samples, refuse_constant
 from ...algorithms.errors import InputError
 from ...algorithms.validation.advice import advise_on_locations
@@ -146,6 +147,7 @@ def read_cells(run: Run, rows: PointRows, field: str) -> lab_cells.LabCells:
     if field.lower() in ROW_NUMBERS:
         message = tr("{field} looks like the rows' numbers, not a measurement. Check the field you chose.")
         run.journal.warn(message.format(field=field))
+    refuse_non_numbers(rows.cells[field], field)
     return lab_cells.read_cells(rows.cells[field], field, run.journal)
 
 

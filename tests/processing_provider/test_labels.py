@@ -24,7 +24,7 @@ def test_each_setting_is_placed_once_after_the_message():
     )
 
 
-@pytest.mark.parametrize("message", ["Raise CELL_SIZE.", "RADIUS_2 is constant.", "Set CUTOFFS or a CRS."])
+@pytest.mark.parametrize("message", ["Raise CELL_SIZE.", "RADIUS_2 is constant.", "Set a CRS."])
 def test_obvious_settings_and_other_words_are_left_alone(message):
     assert labelled(message) == message
 

@@ -49,7 +49,9 @@ def declare_closure() -> list[kinds.Parameter]:
         kinds.text(
             "UNITS",
             tr("Parts in other units"),
-            tr("For example: Cu, Zn = ppm; Au = ppb. Results come back in each part's own unit."),
+            tr(
+                "For parts whose names give no unit, or a wrong one: Cu, Zn = ppm; Au = ppb. Results come back in each part's own unit."
+            ),
         ),
         *kinds.advanced(
             kinds.number(
@@ -114,6 +116,7 @@ def read_rows(
         Closure(run.choice("CLOSURE")),
         parse_units(run.text("UNITS") or "", fields),
         run.number("ZERO_SHARE") or ZERO_SHARE,
+        {field: whole for field in fields if (whole := rows.declared_whole(field))},
     )
 
 

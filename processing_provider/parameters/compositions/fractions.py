@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from ....algorithms.compositions.mass_balance import MassBalance, bare_names
-from ....algorithms.compositions.units import parse_units
+from ....algorithms.compositions.units import finer_wholes, parse_units
 from ....algorithms.data.targets import Grid, Tile, Window
 from ....algorithms.errors import InputError
 from ...inputs.raster_format import SUPPORT_KEY
@@ -105,7 +105,7 @@ def read(run: Run) -> Fractions:
 
 def read_wholes(run: Run, parts: list[str]) -> list[float]:
     """The total in each part's unit, or infinity for a part without a unit of its own."""
-    units = parse_units(run.text("UNITS") or "", parts)
+    units = {**finer_wholes(parts), **parse_units(run.text("UNITS") or "", parts)}
     return [units.get(part, np.inf) for part in parts]
 
 
@@ -119,8 +119,8 @@ def _refuse_another_grid(masses: RasterSource, source: RasterSource) -> None:
     ):
         return
     message = tr(
-        "{other} and {name} do not share a grid: their CRS, extent, cells or levels differ. Estimate one with the "
-        "other as TEMPLATE, or both with the same EXTENT, CELL_SIZE, and in 3D Z_MIN, Z_MAX and CELL_HEIGHT."
+        "{other} and {name} do not share a grid: their CRS, extent, cells or levels differ. In the tool that "
+        "estimates them, give one as TEMPLATE for the other, or run both with the same EXTENT, CELL_SIZE, and in 3D Z_MIN, Z_MAX and CELL_HEIGHT."
     )
     raise InputError(message.format(other=source.name, name=masses.name))
 

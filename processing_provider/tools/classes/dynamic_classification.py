@@ -90,7 +90,7 @@ class DynamicClassificationTool(Tool):
         typed = checked_proportions(run.numbers("PROPORTIONS"), names) if run.text("PROPORTIONS") else None
         with run.journal.stage(0.0, 0.3):
             known, values = source.read_complete_cells(run.journal)
-        probabilities = as_probabilities(values, run.journal)
+        probabilities = as_probabilities(values, run.journal, source.names)
         proportions = _recorded_or_mean(run, source, probabilities) if typed is None else typed
         quotas = largest_remainder(proportions, probabilities.shape[1])
         with run.journal.stage(0.3, 0.7):

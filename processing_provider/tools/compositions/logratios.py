@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ....algorithms.compositions import logratios
 from ....algorithms.compositions.partition import find_part, parse_partition
-from ....algorithms.compositions.units import parse_units
+from ....algorithms.compositions.units import finer_wholes, format_units, parse_units
 from ....algorithms.errors import InputError
 from ...inputs.point_rows import PointRows
 from ...outputs.layers import write_rows
@@ -121,6 +121,8 @@ def _forward(run: Run, rows: PointRows, fields: list[str], transform: Transform)
     if transform is not Transform.CLOSED:
         message = tr("For the inverse, PARTS is '{OUTPUT_PARTS}' and TOTAL is {OUTPUT_TOTAL:.10g}.")
         run.journal.note(message.format(**run.results))
+        if others := {name: whole for name, whole in zip(parts.names, parts.wholes) if whole != parts.total}:
+            run.journal.note(tr("For the inverse, UNITS is '{units}'.").format(units=format_units(others)))
     return dict(zip(_field_names(names, transform), values.T))
 
 
@@ -145,7 +147,8 @@ def _inverse(run: Run, rows: PointRows, fields: list[str], transform: Transform)
         shares = logratios.ilr_inverse(ratios, parse_partition(run.required_text("PARTITION"), names).basis)
     else:
         shares = (logratios.alr_inverse if transform is Transform.ALR else logratios.clr_inverse)(ratios)
-    total, units = run.number("TOTAL") or 100.0, parse_units(run.text("UNITS") or "", names)
+    total = run.number("TOTAL") or 100.0
+    units = {**finer_wholes(names), **parse_units(run.text("UNITS") or "", names)}
     run.journal.note(tr("The parts are made to sum to {total:,.10g} (TOTAL).").format(total=total))
     return {f"{name}_back": share * units.get(name, total) for name, share in zip(names, shares.T)}
 

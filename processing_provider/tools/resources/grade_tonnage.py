@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....algorithms.data.units import unit_in_name
 from ....algorithms.errors import InputError
 from ....algorithms.validation.grade_tonnage import (
     GradeTonnage,
@@ -100,6 +101,11 @@ class GradeTonnageTool(Tool):
                 "Grades reach {grade:.4g}, which is impossible in {unit}, so metal is wrong. Set GRADE_UNIT."
             )
             run.journal.warn(message.format(grade=richest, unit=unit))
+        elif (named := unit_in_name(name)) and named.whole not in (None, whole):
+            message = tr(
+                "By its name, {name} is in {named}, but it was taken to be in {unit}, so metal may be wrong. Set GRADE_UNIT."
+            )
+            run.journal.warn(message.format(name=name, named=named.symbol, unit=unit))
         if richest < cutoffs[0]:
             message = tr("No block reaches a cutoff: the highest grade is {grade:.4g}. Check CUTOFFS.")
             run.journal.warn(message.format(grade=richest))
