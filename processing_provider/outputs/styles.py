@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -107,8 +108,7 @@ def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
     )
 
 
-def _shaded(band: int, ramp: Ramp, values: np.ndarray) -> QgsRasterRenderer:
-    low, high = ramp.limits(values)
+def _shaded(band: int, ramp: Ramp, low: float, high: float) -> QgsRasterRenderer:
     colours = ramp.colours(STOPS)
     stops = [QgsGradientStop(i / (STOPS - 1), colour) for i, colour in enumerate(colours)][1:-1]
     function = QgsColorRampShader(
@@ -152,7 +152,8 @@ class RasterStyle(_Style):
     def __init__(self, band: int, ramp: Ramp | Classes, values: np.ndarray) -> None:
         super().__init__()
         self._has_classes = isinstance(ramp, Classes)
-        self._renderer = _paletted(band, ramp) if isinstance(ramp, Classes) else _shaded(band, ramp, values)
+        # Made afresh for each layer, since a renderer's clone forgets its limits.
+        self._renderer = partial(_paletted, band, ramp) if isinstance(ramp, Classes) else partial(_shaded, band, ramp, *ramp.limits(values))
 
     def document(self) -> str:
         """The content of a .qml file."""
@@ -162,13 +163,13 @@ class RasterStyle(_Style):
         root.setAttribute("version", Qgis.version())
         root.setAttribute("styleCategories", "Symbology")
         document.appendChild(root).appendChild(pipe)
-        self._renderer.writeXml(document, pipe)
+        self._renderer().writeXml(document, pipe)
         return document.toString()
 
     def postProcessLayer(
         self, layer: QgsRasterLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        earlier, renderer = layer.renderer(), self._renderer.clone()
+        earlier, renderer = layer.renderer(), self._renderer()
         is_ramp = (
             isinstance(earlier, QgsSingleBandPseudoColorRenderer) and earlier.band() <= layer.bandCount()
         )
