@@ -96,13 +96,14 @@ class Run:
             parameters = {**parameters, **dict.fromkeys(usual, QgsProcessing.TEMPORARY_OUTPUT)}
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback
-        self.destinations = Destinations(algorithm, parameters, context)
+        self.destinations = Destinations(algorithm, parameters, context, self.journal)
         self.results: dict[str, Any] = {}
 
     def __enter__(self) -> Run:
         for definition in self.algorithm.parameterDefinitions():
             for layer in self._input_layers(definition):
                 self.destinations.protect(definition.name(), layer)
+        self.destinations.check()
         self._check_fields()
         self._warn_of_no_outputs()
         self._outer = _RUNNING.set(self)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingModelChildAlgorithm as Step
+from qgis.core import QgsProcessingAlgorithm
 
 from .labels import Offer
+
+if TYPE_CHECKING:
+    from qgis.core import QgsProcessingModelChildAlgorithm as Step
 
 
 def running_step(

@@ -14,10 +14,13 @@ from qgis.core import (
 )
 
 from ...algorithms.journal import Journal
+from ...processing_provider.compat import ADVANCED
+from ...processing_provider.labels import Offer
 from ...processing_provider.parameters import kinds, samples, weights
 from ...processing_provider.parameters.variography import lags
 from ...processing_provider.run import Run
 from ...processing_provider.tool import Tool
+from ...processing_provider.translation import tr
 
 
 class Snapshot:
@@ -54,6 +57,16 @@ class StudioRun(Run):
 
     def source(self, name: str) -> Any:
         return self._snapshot
+
+
+def studio_offer() -> Offer:
+    """The studio's own settings, under the labels that they have in its window, where none is advanced."""
+    bar = [kinds.field("Z_FIELD", tr("Elevation"), ""), kinds.field("GROUP_FIELD", tr("Drillhole"), "")]
+    settings = [each for each in _Groups().declare() if each.name() != "WEIGHT_FIELD"]
+    for each in settings:
+        if each.flags() & ADVANCED:
+            each.setFlags(each.flags() ^ ADVANCED)
+    return Offer.of([*settings, *bar])
 
 
 class _Groups(Tool):

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QPlainTextEdit
 from ...algorithms.validation.statistics import STATISTICS
 from ...processing_provider.parameters.simulation.gaussian_variable import SILL_TOLERANCE
 from ...processing_provider.translation import tr
+from .reading import studio_offer
 from .variable import Transform
 from .workbench import Workbench
 
@@ -59,7 +60,7 @@ class Messages(QPlainTextEdit):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(readOnly=True)
-        self._bench = bench
+        self._bench, self._offer = bench, studio_offer()
         self.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 12)
         self.setPlaceholderText(
             tr("Choose a point layer and a field. For samples to try: Plugins ▸ Jazida ▸ Load the example.")
@@ -70,8 +71,12 @@ class Messages(QPlainTextEdit):
         bench, lanes = self._bench, self._bench.lanes
         doubts = [lane.problem for lane in lanes] + [self._sill_warning()]
         doubts += [warning for lane in lanes for warning in lane.journal.warnings]
-        notes = " ".join(dict.fromkeys(note for lane in lanes for note in lane.journal.notes))
-        lines = [bench.remark, *(f"⚠ {doubt}" for doubt in dict.fromkeys(doubts) if doubt), notes]
+        notes = dict.fromkeys(note for lane in lanes for note in lane.journal.notes)
+        lines = [
+            self._offer.fitted(bench.remark),
+            *(f"⚠ {self._offer.labelled(doubt)}" for doubt in dict.fromkeys(doubts) if doubt),
+            " ".join(map(self._offer.fitted, notes)),
+        ]
         if (text := "\n".join(filter(None, lines))) != self.toPlainText():
             self.setPlainText(text)
 

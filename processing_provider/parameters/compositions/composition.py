@@ -50,7 +50,8 @@ def declare_closure() -> list[kinds.Parameter]:
             "UNITS",
             tr("Parts in other units"),
             tr(
-                "For parts whose names give no unit, or a wrong one: Cu, Zn = ppm; Au = ppb. Results come back in each part's own unit."
+                "For parts whose names give no unit, or a wrong one: Cu, Zn = ppm; Au = ppb. "
+                "Results come back in each part's own unit."
             ),
         ),
         *kinds.advanced(

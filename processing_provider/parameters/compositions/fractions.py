@@ -120,7 +120,8 @@ def _refuse_another_grid(masses: RasterSource, source: RasterSource) -> None:
         return
     message = tr(
         "{other} and {name} do not share a grid: their CRS, extent, cells or levels differ. In the tool that "
-        "estimates them, give one as TEMPLATE for the other, or run both with the same EXTENT, CELL_SIZE, and in 3D Z_MIN, Z_MAX and CELL_HEIGHT."
+        "estimates them, give one as TEMPLATE for the other, or run both "
+        "with the same EXTENT, CELL_SIZE, and in 3D Z_MIN, Z_MAX and CELL_HEIGHT."
     )
     raise InputError(message.format(other=source.name, name=masses.name))
 

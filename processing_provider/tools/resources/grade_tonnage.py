@@ -103,7 +103,8 @@ class GradeTonnageTool(Tool):
             run.journal.warn(message.format(grade=richest, unit=unit))
         elif (named := unit_in_name(name)) and named.whole not in (None, whole):
             message = tr(
-                "By its name, {name} is in {named}, but it was taken to be in {unit}, so metal may be wrong. Set GRADE_UNIT."
+                "By its name, {name} is in {named}, but it was taken to be in {unit}, so metal may be wrong. "
+                "Set GRADE_UNIT."
             )
             run.journal.warn(message.format(name=name, named=named.symbol, unit=unit))
         if richest < cutoffs[0]:

@@ -110,7 +110,7 @@ def test_a_part_can_be_given_its_unit():
     [
         ({"a": [60, 50, 90, 40], "b": [40, 50, 40, 60]}, "exceed the total of 100 .* row 3"),
         ({"SiO2": [60, 50], "Ba": [600, 900]}, "mixed units.*Ba = ppm"),
-        ({"Fe_pct": [60, 50], "Cu_ppm": [6, 9]}, "mixed units.*Cu_ppm = ppm"),
+        ({"Fe_pct": [60, 50], "Cu_ppm": [6, 9], "Ga": [3, 4]}, "No unit is given for Ga.*'Ga = ppm'"),
         ({"a": [60, 50, 30], "b": [40, 50, 70], "Co": [8, 30, 12]}, "Co = ppm"),
         ({"a": [60, 50], "b": [4, -1]}, "b is negative .* row 2"),
     ],
