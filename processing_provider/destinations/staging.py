@@ -39,9 +39,9 @@ class Destinations:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
-        journal: Journal | None = None,
+        journal: Journal,
     ) -> None:
-        self._parameters, self._context, self._journal = parameters, context, journal or Journal()
+        self._parameters, self._context, self._journal = parameters, context, journal
         # The tools that krige or simulate are rival methods, whose layers end up side by side.
         self._method = algorithm.displayName() if algorithm.parameterDefinition("SECTORS") else None
         self._labels = {
@@ -79,7 +79,6 @@ class Destinations:
             name = definition.name()
             if definition.type() == "file" and (path := algorithm.parameterAsFile(parameters, name, context)):
                 self.protect_file(name, Path(path))
-        self.check()
 
     def __contains__(self, name: str) -> bool:
         return name in self._asked

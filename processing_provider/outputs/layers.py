@@ -58,6 +58,7 @@ class LayerWriter:
         inherited: QgsFields | None = None,
         colouring: Colouring | None = None,
         keyed: bool = False,
+        comments: Mapping[str, str] | None = None,
     ) -> None:
         self._run, self._output, self._title, self._colouring = run, output, title, colouring
         self._axes = ""
@@ -75,6 +76,8 @@ class LayerWriter:
         ]
         names = free_names(run, output, (field.name() for field in wanted), keyed)
         self._names = dict(zip(example, names[len(names) - len(example) :]))
+        for name, field in zip(example, wanted[len(wanted) - len(example) :]):
+            field.setComment((comments or {}).get(name, ""))
         fields = QgsFields()
         for field, name in zip(wanted, names):
             field.setName(name)

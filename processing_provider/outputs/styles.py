@@ -153,7 +153,11 @@ class RasterStyle(_Style):
         super().__init__()
         self._has_classes = isinstance(ramp, Classes)
         # Made afresh for each layer, since a renderer's clone forgets its limits.
-        self._renderer = partial(_paletted, band, ramp) if isinstance(ramp, Classes) else partial(_shaded, band, ramp, *ramp.limits(values))
+        self._renderer = (
+            partial(_paletted, band, ramp)
+            if isinstance(ramp, Classes)
+            else partial(_shaded, band, ramp, *ramp.limits(values))
+        )
 
     def document(self) -> str:
         """The content of a .qml file."""
