@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsMessageLog
 
 from .processing_provider import scheduler
 from .processing_provider.provider import JazidaProvider
+from .processing_provider.translation import tr
 
 
 class JazidaPlugin:
@@ -24,15 +25,24 @@ class JazidaPlugin:
 
     def initGui(self) -> None:
         from .ui.menu import Menu
-        from .ui.open_model import OpenModelAction
 
         self.initProcessing()
         scheduler.add_setting(self._provider)
         self.menu = Menu(self._iface)
-        self._open_model = OpenModelAction()
-        self._open_model.register()
+        self._add_context_action()
         if self._provider and self._provider.warningMessage():
             self._iface.messageBar().pushWarning("Jazida", self._provider.warningMessage())
+
+    def _add_context_action(self) -> None:
+        """It rests on classes that QGIS 4.4 deprecates, and the rest of the plugin must outlive them."""
+        try:
+            from .ui.open_model import OpenModelAction
+        except ImportError as error:
+            message = tr("Ready-made models cannot be opened from the toolbox ({reason}). Open their files.")
+            QgsMessageLog.logMessage(message.format(reason=error), "Jazida")
+            return
+        self._open_model = OpenModelAction(self._iface)
+        self._open_model.register()
 
     def unload(self) -> None:
         if self.menu is not None:

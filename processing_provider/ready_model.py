@@ -8,18 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from qgis.core import (
-    QgsProcessing,
-    QgsProcessingModelAlgorithm,
-    QgsProcessingModelChildAlgorithm,
-    QgsProcessingModelOutput,
-)
+from qgis.core import QgsApplication, QgsProcessing, QgsProcessingException, QgsProcessingModelAlgorithm
 
 from .parameters.kinds import Declaration
 from .run import Run
 from .tool import Tool
 from .translation import tr
+
+if TYPE_CHECKING:
+    from qgis.core import QgsProcessingModelChildAlgorithm, QgsProcessingModelOutput
 
 MODELS = Path(__file__).parents[1] / "resources" / "models"
 
@@ -29,7 +28,7 @@ class ReadyModel(Tool):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.NAME = name
+        self.NAME, self.path = name, MODELS / f"{name}.model3"
         model = self.model()
         self.TITLE, self.TAGS = tr(model.name()), tr(model.helpContent()["TAGS"])
         self.HELP = [tr(paragraph) for paragraph in model.helpContent()["ALG_DESC"].split("\n\n")]
@@ -37,7 +36,9 @@ class ReadyModel(Tool):
     def model(self) -> QgsProcessingModelAlgorithm:
         """A fresh copy, which is tied to no file."""
         model = QgsProcessingModelAlgorithm()
-        model.fromFile(str(MODELS / f"{self.NAME}.model3"))
+        model.fromFile(str(self.path))
+        # As when the modeler opens a file itself. The dialog of a model with no provider crashes QGIS.
+        model.setProvider(QgsApplication.processingRegistry().providerById("model"))
         return model
 
     def groupId(self) -> str:
@@ -48,6 +49,12 @@ class ReadyModel(Tool):
 
     def createInstance(self) -> ReadyModel:
         return ReadyModel(self.NAME)
+
+    def canExecute(self) -> tuple[bool, str]:
+        """Not if one of its steps cannot, for want of a package."""
+        model = self.model()
+        answers = [step.algorithm().canExecute() for step in model.childAlgorithms().values()]
+        return next((answer for answer in answers if not answer[0]), (True, ""))
 
     def declare(self) -> list[Declaration]:
         model = self.model()
@@ -66,17 +73,18 @@ class ReadyModel(Tool):
         return declared
 
     def execute(self, run: Run) -> None:
+        is_able, reason = self.canExecute()
+        if not is_able:
+            raise QgsProcessingException(reason)
         model, parameters, wanted = self.model(), {}, {}
         for each in self.parameterDefinitions():
             if not each.isDestination():
                 name = each.name()
                 parameters[name] = run.parameters[name] if run.given(name) else each.defaultValue()
-                if each.type() == "file" and (path := run.file(name)):
-                    run.destinations.protect_file(name, path)
         for name, step, output in _outputs(model):
             key = f"{step.childId()}:{output.name()}"
             if run.wants(name):
-                parameters[key], wanted[name] = run.parameters[name], key
+                parameters[key], wanted[name] = run.destinations.lend(name), key
             elif output.isMandatory():  # a later step reads it
                 parameters[key] = QgsProcessing.TEMPORARY_OUTPUT
         results, _ = model.run(parameters, run.context, run.feedback, catchExceptions=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from processing.gui.ContextAction import ContextAction
 from processing.gui.ProviderActions import ProviderContextMenuActions
 
@@ -9,8 +11,9 @@ from ..processing_provider.translation import tr
 
 
 class OpenModelAction(ContextAction):
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
         super().__init__()
+        self._iface = iface
         self.name = tr("Open a Copy in the Modeler…")
 
     def register(self) -> None:
@@ -23,9 +26,19 @@ class OpenModelAction(ContextAction):
         return self.itemData.provider().id() == "jazida" and self.itemData.groupId() == "models"
 
     def execute(self) -> None:
-        from processing.modeler.ModelerDialog import ModelerDialog  # slow to import, and seldom needed
-
         tool = self.itemData.provider().algorithm(self.itemData.name()).createInstance()
+        is_able, reason = tool.canExecute()
+        if not is_able:
+            self._iface.messageBar().pushWarning("Jazida", reason)
+            return
+        try:
+            from processing.modeler.ModelerDialog import ModelerDialog  # slow to import, and to be withdrawn
+        except ImportError:
+            message = tr(
+                "This QGIS does not let plugins open the modeler. Open it yourself, and in it {path}."
+            )
+            self._iface.messageBar().pushWarning("Jazida", message.format(path=tool.path))
+            return
         dialog = ModelerDialog.create(tool.model())
         dialog.show()
         dialog.activate()
