@@ -35,6 +35,5 @@ class JazidaProvider(GeoTiffProvider):
         if message := self.warningMessage():
             QgsMessageLog.logMessage(message, "Jazida")
             print(message, file=sys.stderr)  # qgis_process shows no message log
-            return
         for stand_in in stand_ins():
             self.addAlgorithm(stand_in)

@@ -1,4 +1,4 @@
-"""Fills the toolbox from an index, since importing the tools, with SciPy and pandas, would slow QGIS's start.
+"""Fills the toolbox from an index, since importing the tools, with SciPy, would slow QGIS's start.
 
 QGIS only reads from a registered algorithm. To open or run one it asks for a new instance, and gets the real tool.
 `make reference` writes the index.
@@ -12,6 +12,7 @@ from typing import Any
 
 from qgis import core
 
+from .dependencies import package_failure
 from .listing import Listing
 from .parameters.kinds import Declaration
 from .translation import tr
@@ -39,8 +40,30 @@ class StandIn(Listing):
 
     def createInstance(self) -> Listing:
         module, name, *arguments = self._entry["made_by"].split()
-        # QGIS watches __import__ to know what to unload on an upgrade; importlib would slip past it.
-        return getattr(__import__(f"{__package__}.{module}", fromlist=[name]), name)(*arguments)
+        try:
+            # QGIS watches __import__ to know what to unload on an upgrade; importlib would slip past it.
+            return getattr(__import__(f"{__package__}.{module}", fromlist=[name]), name)(*arguments)
+        except Exception as error:
+            if not (reason := package_failure(error)):
+                raise
+            return Unavailable(self._entry, self._declarations, reason)
+
+
+class Unavailable(StandIn):
+    """A tool whose packages will not load. It keeps its parameters, so that models which hold it still open."""
+
+    def __init__(self, entry: dict[str, Any], declarations: dict[str, dict[str, Any]], reason: str) -> None:
+        super().__init__(entry, declarations)
+        self._reason = reason
+
+    def canExecute(self) -> tuple[bool, str]:
+        return False, self._reason
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        return self.canExecute()
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        raise core.QgsProcessingException(self._reason)
 
 
 def stand_ins() -> list[StandIn]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..processing_provider.dependencies import missing_packages_message
+from ..processing_provider.dependencies import packages_explained
 from ..processing_provider.provider import ICON
 from ..processing_provider.translation import tr
 from .manual import ROOT, Manual
@@ -28,11 +28,12 @@ class Menu:
         self._menu.addAction(tr("Manual"), self.open_manual)
 
     def open_studio(self) -> None:
-        if message := missing_packages_message():
-            self._iface.messageBar().pushWarning("Jazida", message)
+        try:
+            with packages_explained():
+                from .studio.window import Studio
+        except QgsProcessingException as error:
+            self._iface.messageBar().pushWarning("Jazida", str(error))
             return
-        from .studio.window import Studio
-
         if self.studio is None:
             self.studio = Studio(self._iface.activeLayer(), self._iface.mainWindow())
             self.studio.closed.connect(self._forget_studio)

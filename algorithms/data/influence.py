@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial import Voronoi, cKDTree
-from shapely.geometry import LineString, Polygon
-from shapely.geometry.base import BaseGeometry
-from shapely.prepared import prep
 
 from ..errors import InputError
 from ..journal import Journal
 from ..parallel import run_job, run_jobs
 from .declustering import even_shifts, usual_spacing
 from .mask import Mask
+
+# The other ways to decluster need no shapely.
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 PROBES_PER_SAMPLE = 100
 FEWEST_PROBES, MOST_PROBES, BATCH = 250_000, 8_000_000, 20_000
@@ -28,6 +30,8 @@ def influence_weights(
 
     The default boundary lies half a spacing outside the samples, so a regular pattern gets equal weights.
     """
+    from shapely.geometry import LineString
+
     spacing = usual_spacing(coordinates, journal)
     if boundary is None:
         # A line's hull is found more quickly than a MultiPoint's.
@@ -47,6 +51,9 @@ def influence_weights(
 
 
 def voronoi_areas(coordinates: np.ndarray, boundary: BaseGeometry, journal: Journal) -> np.ndarray:
+    from shapely.geometry import Polygon
+    from shapely.prepared import prep
+
     everything = np.vstack([coordinates, np.reshape(boundary.bounds, (2, 2))])
     centre, size = coordinates.mean(axis=0), np.ptp(everything, axis=0).max()
     # Four far points close every sample's polygon, and claim nothing within the boundary.

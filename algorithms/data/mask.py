@@ -1,22 +1,24 @@
-"""Tells which targets lie within polygons."""
+"""Tells which targets lie within polygons. shapely is imported late, so that a run without a mask needs none."""
 
 from __future__ import annotations
 
 import numpy as np
-from shapely import wkb
-from shapely.geometry import box
-from shapely.prepared import prep
-
-try:
-    from shapely import contains_xy
-except ImportError:  # shapely 1.8
-    from shapely.vectorized import contains as contains_xy
 
 
 class Mask:
     """Valid polygons, with their islands and holes, given as well-known binary."""
 
     def __init__(self, polygons: bytes) -> None:
+        from shapely import wkb
+        from shapely.geometry import box
+        from shapely.prepared import prep
+
+        try:
+            from shapely import contains_xy
+        except ImportError:  # before shapely 2
+            from shapely.vectorized import contains as contains_xy
+
+        self._box, self._contains_xy = box, contains_xy
         self.polygons = wkb.loads(polygons)
         self._prepared = prep(self.polygons)
 
@@ -28,9 +30,9 @@ class Mask:
         x, y = points[:, 0], points[:, 1]
         # Most tiles lie wholly inside or outside, and need no test of each point.
         if np.ptp(x) > 0 and np.ptp(y) > 0:
-            frame = box(x.min(), y.min(), x.max(), y.max())
+            frame = self._box(x.min(), y.min(), x.max(), y.max())
             if not self._prepared.intersects(frame):
                 return np.zeros(len(points), dtype=bool)
             if self._prepared.contains_properly(frame):
                 return np.ones(len(points), dtype=bool)
-        return contains_xy(self.polygons, x, y)
+        return self._contains_xy(self.polygons, x, y)

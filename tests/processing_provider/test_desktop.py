@@ -105,7 +105,8 @@ for scipy_is_missing in (True, False, False):
         sys.modules["scipy"] = None
     plugin = jazida.classFactory(None)
     plugin.initProcessing()
-    print(registry.providerById("jazida") is not None, registry.algorithmById("jazida:ordinarykriging") is not None)
+    tool = registry.createAlgorithmById("jazida:ordinarykriging")
+    print(registry.providerById("jazida") is not None, tool.canExecute()[0])
     plugin.unload()
     print(registry.providerById("jazida") is not None, flush=True)
     if scipy_is_missing:
@@ -117,4 +118,4 @@ def test_loading_without_a_package_then_with_it_then_again(tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests"), "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", LIFE_CYCLE], env=environment, capture_output=True, text=True)
     assert done.stdout.splitlines() == ["True False", "False", "True True", "False", "True True", "False"]
-    assert "lacks: scipy" in done.stderr and "apt install python3-scipy" in done.stderr
+    assert "scipy, which this QGIS lacks" in done.stderr and "apt install python3-scipy" in done.stderr

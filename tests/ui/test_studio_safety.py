@@ -1,5 +1,6 @@
 """Work in the background, and things that vanish while it runs."""
 
+import sys
 import threading
 import time
 
@@ -8,7 +9,6 @@ from qgis.core import QgsApplication, QgsProject
 
 import jazida
 from jazida.algorithms.variography.formats.model_text import parse_model
-from jazida.processing_provider import dependencies
 from jazida.ui.menu import Menu
 from support.desktop import dispose
 from support.studio import Desktop, Studio, click, drag, settled, survey, until
@@ -117,9 +117,23 @@ def test_the_menu_loads_the_example_and_unloading_removes_everything():
 
 
 def test_with_a_package_missing_the_menu_says_which(monkeypatch):
-    monkeypatch.setattr(dependencies, "REQUIRED", ("absent_package",))
+    monkeypatch.delitem(sys.modules, "jazida.ui.studio.window")
+    monkeypatch.delitem(sys.modules, "jazida.ui.studio.maps")
+    monkeypatch.setitem(sys.modules, "numpy", None)
     desktop = Desktop()
     menu = Menu(desktop)
     menu.open_studio()
     assert menu.studio is None
-    assert "absent_package" in desktop.messageBar().currentItem().text()
+    assert "numpy, which this QGIS lacks" in desktop.messageBar().currentItem().text()
+
+
+def test_the_menu_outlives_the_classes_that_qgis_deprecates(monkeypatch):
+    monkeypatch.delitem(sys.modules, "jazida.ui.open_model", raising=False)
+    monkeypatch.setitem(sys.modules, "processing.gui.ContextAction", None)
+    desktop = Desktop()
+    plugin = jazida.classFactory(desktop)
+    plugin._provider = QgsApplication.processingRegistry().providerById("jazida")
+    plugin.initGui()
+    assert len(desktop.pluginMenu().actions()) == 1
+    plugin._provider = None  # the other tests still need it
+    plugin.unload()

@@ -6,8 +6,6 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
@@ -21,6 +19,7 @@ from .plot import Align, Limits, Plot
 from .workbench import Workbench
 
 MOST_DOTS = 600
+_SHADES = np.array([colour.getRgb() for colour in Ramp.VALUE.colours(256)], np.uint8)
 
 
 class _Map(Plot):
@@ -141,6 +140,6 @@ class Preview(_Map):
 
 
 def _coloured(cells: np.ndarray, low: float, high: float) -> QImage:
-    colours = ScalarMappable(Normalize(low, high), Ramp.VALUE.value)
-    data, (rows, columns) = colours.to_rgba(np.ma.masked_invalid(cells), bytes=True).tobytes(), cells.shape
+    shades = np.nan_to_num(np.interp(cells, (low, high), (0, len(_SHADES) - 1))).round().astype(int)
+    data, (rows, columns) = (_SHADES[shades] * np.isfinite(cells)[..., None]).tobytes(), cells.shape
     return QImage(data, columns, rows, 4 * columns, QImage.Format.Format_RGBA8888).copy()

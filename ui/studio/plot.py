@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPalette, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
@@ -120,8 +120,16 @@ class Plot(QWidget):
 
 
 def _ticks(low: float, high: float, room: float) -> Iterable[float]:
-    ticks = MaxNLocator(max(int(room), 2), steps=[1, 2, 5, 10]).tick_values(low, high)
-    return ticks[(ticks >= low) & (ticks <= high)].tolist()
+    """Multiples of a round step. There are at least two, and as many more as there is room for."""
+    if not 0 < high - low < math.inf:
+        return []
+    least = (high - low) / max(int(room), 2)
+    unit = 10.0 ** math.floor(math.log10(least))
+    ticks = np.empty(0)
+    for step in unit * np.array([10, 5, 2, 1]):
+        if step >= least or len(ticks) < 2:
+            ticks = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step + 0.0
+    return ticks.tolist()
 
 
 def _short(number: float) -> str:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ....algorithms.data.drillholes.compositing import Average, Composites
 from ....algorithms.data.drillholes.faults import Fault
@@ -14,6 +14,9 @@ from ...translation import tr
 from ..styles import Ramp
 from . import plots
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_FAULTS = 200
 MOST_HISTOGRAMS = 6

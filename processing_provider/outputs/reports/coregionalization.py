@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ....algorithms.journal import Journal
 from ....algorithms.variography.coregionalization import Coregionalization
@@ -18,6 +18,9 @@ from ...parameters.kriging.secondaries import Table
 from ...translation import tr
 from . import plots, sections
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_DRAWN = 6
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ....algorithms.data.distribution import Distribution
 from ...parameters.samples import Survey
@@ -14,6 +14,9 @@ from ...translation import tr
 from ..styles import Ramp
 from . import plots
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)

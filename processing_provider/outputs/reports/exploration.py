@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from ....algorithms.exploration import description
@@ -19,6 +18,10 @@ from ...translation import tr
 from ..styles import Ramp
 from . import plots
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_MAPS = 6
 PER_FIGURE = 12  # fields; drawing more at once would keep Cancel waiting

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.transforms import Bbox
 
 from ....algorithms.classification.correspondence import Correspondence
 from ...translation import tr
 from . import plots
 from .report import Report
+from .unplotted import Unplotted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_AXES = 10  # in the table of inertia
 MOST_PLANES = 3
@@ -104,6 +107,10 @@ def _draw_plane(axes: Axes, analysis: Correspondence, second: int | None) -> Non
 
 def _name_points(axes: Axes, places: np.ndarray, texts: list[str], colours: list[str]) -> None:
     """Put each label where it covers nothing. The outermost points say most, and choose first."""
+    if isinstance(axes, Unplotted):
+        return
+    from matplotlib.transforms import Bbox
+
     axes.figure.canvas.draw()
     renderer, scale = axes.figure.canvas.get_renderer(), axes.figure.dpi / 72
     pixels = axes.transData.transform(places)

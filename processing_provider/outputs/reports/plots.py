@@ -10,10 +10,12 @@ import numpy as np
 from ....algorithms.validation.statistics import Comparison
 from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ....algorithms.variography.model import Model
+from ...dependencies import package_failure
 from ...translation import tr
 from ..classes import Classes
 from ..rasters import Preview
 from ..styles import Ramp
+from .unplotted import Unplotted
 
 # matplotlib takes a third of a second to import, which a run without a report need not pay.
 if TYPE_CHECKING:
@@ -31,9 +33,14 @@ def panels(
     count: int, columns: int = 2, height: float = 3.7, measured: bool = True
 ) -> tuple[Figure, list[Axes]]:
     """A figure as wide as the page, with `count` plots in rows of `columns`. `measured` fits the margins."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-
+    try:
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+    except Exception as error:
+        if not (failure := package_failure(error)):
+            raise
+        nothing = Unplotted(tr("The report has no plots. {failure}").format(failure=failure))
+        return nothing, [nothing] * count
     columns = min(columns, count)
     rows = -(-count // columns)
     figure = Figure(
@@ -77,7 +84,7 @@ def draw_raster(axes: Axes, preview: Preview, samples: np.ndarray | None = None)
         extent=(west, east, south, north),
         interpolation="nearest",
         aspect="auto" if is_traverse else "equal",
-        **_colouring(preview.ramp, preview.values),
+        **_colouring(axes, preview.ramp, preview.values),
     )
     if samples is not None and len(samples) <= MOST_DOTS:
         size = 3 if len(samples) < 700 else 0.6
@@ -96,7 +103,7 @@ def draw_points(axes: Axes, title: str, points: np.ndarray, values: np.ndarray, 
         s=size,
         edgecolors="#777",
         linewidths=size / 80,
-        **_colouring(ramp, values),
+        **_colouring(axes, ramp, values),
     )
     axes.set_aspect("equal", adjustable="datalim")
     _finish_map(axes, dots, title, ramp)
@@ -154,7 +161,9 @@ def draw_histogram(axes: Axes, title: str, values: np.ndarray, name: str) -> Non
     label(axes, title, name, tr("Samples"))
 
 
-def _colouring(ramp: Ramp | Classes, values: np.ndarray) -> dict[str, object]:
+def _colouring(axes: Axes, ramp: Ramp | Classes, values: np.ndarray) -> dict[str, object]:
+    if isinstance(axes, Unplotted):
+        return {}
     from matplotlib.colors import ListedColormap
 
     if isinstance(ramp, Classes):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.journal import Journal
@@ -19,6 +18,10 @@ from ....algorithms.variography.formats.model_text import format_model
 from ...translation import tr
 from . import plots
 from .report import Report
+from .unplotted import Unplotted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MEAN_TOLERANCE = 0.15  # in standard deviations of the samples
 SPREAD_TOLERANCE = 1.25  # as a ratio of standard deviations
@@ -197,6 +200,10 @@ def _advise_on_normality(name: str, nearest: list[tuple[float, int]], journal: J
 
 
 def draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
+    if isinstance(axes, Unplotted):
+        return
+    from matplotlib.collections import LineCollection
+
     alpha = float(np.clip(3 / np.sqrt(len(lines)), 0.15, 1))
     axes.add_collection(
         LineCollection(lines, colors="#999", linewidths=0.6, alpha=alpha, label=tr("Realizations"))

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.figure import Figure
 
 from ....algorithms.data.numbers import rounded
 from ....algorithms.validation.grade_tonnage import PERCENTILES
 from ...translation import tr
 from .plots import COLOURS, label, panels
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Table = dict[str, np.ndarray]
 
