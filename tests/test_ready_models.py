@@ -95,6 +95,7 @@ def test_drillholes_give_a_block_model_that_closes(profile, tmp_path):
         "Al2O3_medium, SiO2_medium, … estimates - Compositional (ilr) kriging is the chemistry of medium"
         in log
     )
+    assert "are weighted by coarse" in log and "are weighted by medium" in log
     assert "SiO2_medium" in made["CHEMISTRY_2_VALIDATION_REPORT"].read_text("utf-8")
     blocks, samples = read_layer(made["OUTPUT_POINTS"]), deposit.samples.dropna()
     assert sorted(set(blocks._z))[:3] == [0.5, 1.5, 2.5]

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+STRAY_SHARE = 0.1  # of the sum of the sizes
+
 
 def varies(values: np.ndarray) -> bool:
     return len(values) > 1 and bool(np.ptp(values) > 1e-14 * np.abs(values).max())
+
+
+def usual_sign(values: np.ndarray) -> int:
+    """1 for a grade, even if a few blanks or codes are negative; -1 for its mirror image; 0 if truly signed."""
+    total = np.nansum(values)
+    return int(np.sign(total)) if abs(total) >= (1 - 2 * STRAY_SHARE) * np.nansum(np.abs(values)) else 0
 
 
 def moments(values: np.ndarray) -> dict[str, float]:

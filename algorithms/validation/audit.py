@@ -39,10 +39,15 @@ class Audit:
         weights: np.ndarray,
         edges: Sequence[np.ndarray],
         columns: int = 1,
+        support: np.ndarray | None = None,
     ) -> None:
-        """`edges` bound the swaths along each axis."""
+        """`edges` bound the swaths along each axis.
+
+        With a `support`, each sample weighs by it, and each cell by its nearest sample's.
+        """
+        self.support = np.ones(len(values)) if support is None else support / support.mean()
         self.coordinates, self.values, self.edges = coordinates, values, edges
-        self.declustered = Distribution.of(values, weights)
+        self.declustered = Distribution.of(values, weights * self.support)
         # The last bin takes in the tail, so that a few rich samples do not squeeze the rest into the first.
         top = np.quantile(values, 0.99)
         self.bins = np.linspace(values.min(), top if top > values.min() else values.max(), BINS + 1)
@@ -50,20 +55,26 @@ class Audit:
         self.lowest, self.highest = np.full(columns, np.inf), np.full(columns, -np.inf)
         self.below, self.above, self.negative = np.zeros((3, columns), dtype=np.int64)
         self._squares = np.zeros(columns)
-        # Cells, and the sums of their estimates and of their nearest samples' values.
-        self._by_sample = np.zeros((3, len(values), columns))
-        self._by_swath = [np.zeros((3, len(each) - 1, columns)) for each in edges]
+        # Cells, their weight, and the weighted sums of their estimates and of their nearest samples' values.
+        self._by_sample = np.zeros((4, len(values), columns))
+        self._by_swath = [np.zeros((4, len(each) - 1, columns)) for each in edges]
 
     def add(self, centres: np.ndarray, nearest: np.ndarray, estimates: np.ndarray) -> None:
         """Cells, the number of each one's nearest sample, and estimates (cells, columns) with NaN in gaps."""
         known = np.isfinite(estimates)
-        amounts = known, np.where(known, estimates, 0), known * self.values[nearest, None]
+        weights = known * self.support[nearest, None]
+        amounts = (
+            known,
+            weights,
+            weights * np.where(known, estimates, 0),
+            weights * self.values[nearest, None],
+        )
         groups = [nearest, *map(slice_numbers, self.edges, centres.T)]
         for sums, numbers in zip([self._by_sample, *self._by_swath], groups):
             for total, amount in zip(sums, amounts):
                 total += _sum_by(numbers[:, None], amount, len(total))
-        self.histogram += _sum_by(slice_numbers(self.bins, estimates), known, BINS)
-        self._squares += np.nansum((estimates - self.declustered.mean) ** 2, axis=0)
+        self.histogram += _sum_by(slice_numbers(self.bins, estimates), weights, BINS)
+        self._squares += np.nansum(weights * (estimates - self.declustered.mean) ** 2, axis=0)
         self.lowest = np.fmin(self.lowest, np.fmin.reduce(estimates))
         self.highest = np.fmax(self.highest, np.fmax.reduce(estimates))
         low, high = self.values.min(), self.values.max()
@@ -76,30 +87,55 @@ class Audit:
         return self._by_sample[0].sum(axis=0).astype(np.int64)
 
     @property
+    def samples(self) -> np.ndarray:
+        """How many stand for any cell."""
+        return np.count_nonzero(self._by_sample[0], axis=0)
+
+    @property
     def mean(self) -> np.ndarray:
-        return _ratio(self._by_sample[1].sum(axis=0), self.cells)
+        return _ratio(self._by_sample[2].sum(axis=0), self._weight)
 
     @property
     def nearest_mean(self) -> np.ndarray:
-        return _ratio(self._by_sample[2].sum(axis=0), self.cells)
+        return _ratio(self._by_sample[3].sum(axis=0), self._weight)
+
+    @property
+    def plain_gap(self) -> np.ndarray:
+        """`mean - nearest_mean` as it would be without a support."""
+        return _ratio((1 / self.support) @ (self._by_sample[2] - self._by_sample[3]), self.cells)
+
+    @property
+    def noise(self) -> np.ndarray:
+        """The standard error of `mean - nearest_mean`."""
+        return self._noise(np.zeros(len(self.values), dtype=int), 1)[0]
 
     @property
     def variance(self) -> np.ndarray:
-        return np.maximum(_ratio(self._squares, self.cells) - (self.mean - self.declustered.mean) ** 2, 0)
+        return np.maximum(_ratio(self._squares, self._weight) - (self.mean - self.declustered.mean) ** 2, 0)
 
-    @property
-    def nearest_histogram(self) -> np.ndarray:
-        return _sum_by(slice_numbers(self.bins, self.values)[:, None], self._by_sample[0], BINS)
+    def nearest(self, column: int = 0) -> Distribution:
+        """That of the nearest-sample model."""
+        return Distribution.of(self.values, self._by_sample[1][:, column])
 
     def swaths(self, axis: int) -> Swaths:
-        edges, (cells, estimate, nearest) = self.edges[axis], self._by_swath[axis]
-        # Cells that share a sample share its luck, so the noise comes from samples and not from cells.
+        edges, (cells, weight, estimate, nearest) = self.edges[axis], self._by_swath[axis]
         home = slice_numbers(edges, self.coordinates[:, axis])
-        areas, gaps = self._by_sample[0], self._by_sample[1] - self._by_sample[2]
-        area, gap, samples = (_sum_by(home[:, None], each, len(cells)) for each in (areas, gaps, areas > 0))
-        scatter = _sum_by(home[:, None], (gaps - areas * _ratio(gap, area)[home]) ** 2, len(cells))
-        noise = _ratio(np.sqrt(scatter), area)
-        return Swaths(edges, cells, samples, _ratio(estimate, cells), _ratio(nearest, cells), noise)
+        samples, noise = (
+            _sum_by(home[:, None], self._by_sample[0] > 0, len(cells)),
+            self._noise(home, len(cells)),
+        )
+        return Swaths(edges, cells, samples, _ratio(estimate, weight), _ratio(nearest, weight), noise)
+
+    @property
+    def _weight(self) -> np.ndarray:
+        return self._by_sample[1].sum(axis=0)
+
+    def _noise(self, home: np.ndarray, count: int) -> np.ndarray:
+        """For each group of samples. Cells that share a sample share its luck, so cells do not count singly."""
+        areas, gaps = self._by_sample[1], self._by_sample[2] - self._by_sample[3]
+        area, gap = (_sum_by(home[:, None], each, count) for each in (areas, gaps))
+        scatter = _sum_by(home[:, None], (gaps - areas * _ratio(gap, area)[home]) ** 2, count)
+        return _ratio(np.sqrt(scatter), area)
 
 
 class Closure:

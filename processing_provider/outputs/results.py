@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...algorithms.data.moments import usual_sign
 from ...algorithms.kriging.readings import DIAGNOSTICS
-from ..parameters import kinds
+from ..parameters import kinds, support
 from ..parameters.samples import Survey
 from ..run import Run
 from ..translation import tr
@@ -47,7 +48,9 @@ def products(run: Run, survey: Survey) -> list[Product]:
         return pattern.format(field=survey.name)
 
     made = [
-        Product("estimate", "OUTPUT", title(tr("{field} estimate")), ["estimate"]),
+        Product(
+            "estimate", "OUTPUT", title(tr("{field} estimate")), ["estimate"], metadata=support.metadata(run)
+        ),
         Product("variance", "VARIANCE", title(tr("{field} variance")), ["variance"], Ramp.UNCERTAINTY),
     ]
     if wants_diagnostics(run):
@@ -64,11 +67,14 @@ def range_checks(survey: Survey) -> list[Check]:
     low, high = np.nanmin(survey.values), np.nanmax(survey.values)
     rounding, slack = 1e-9 * (high - low), FAR_BEYOND * (high - low)
     negative = Check(
-        lambda results: results["estimate"] < -rounding,
-        tr(
-            "{count:,} of {total:,} estimates are negative, though no sample is. This happens beside very high "
-            "samples; a larger nugget or fewer neighbours lessens it."
-        ),
+        lambda results: results["estimate"] < min(low, 0) - rounding,
+        (
+            tr("{count:,} of {total:,} estimates are negative, though no sample is.")
+            if low >= 0
+            else tr("{count:,} of {total:,} estimates are negative, and below every sample.")
+        )
+        + " "
+        + tr("This happens beside very high samples; a larger nugget or fewer neighbours lessens it."),
     )
     beyond = Check(
         lambda results: (results["estimate"] < low - slack) | (results["estimate"] > high + slack),
@@ -76,4 +82,4 @@ def range_checks(survey: Survey) -> list[Check]:
             "{count:,} of {total:,} estimates lie far outside the samples' range. Do not trust them; check the model."
         ),
     )
-    return [negative, beyond] if low >= 0 else [beyond]
+    return [negative, beyond] if usual_sign(survey.values) > 0 else [beyond]

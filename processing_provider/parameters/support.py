@@ -9,6 +9,7 @@ import numpy as np
 from ...algorithms.data.samples import Duplicates
 from ...algorithms.errors import InputError
 from ..inputs.point_rows import PointRows
+from ..inputs.raster_format import SUPPORT_KEY
 from ..run import Run
 from ..translation import tr
 from . import kinds, samples
@@ -23,9 +24,15 @@ def declare() -> list[kinds.Parameter]:
     return kinds.advanced(kinds.field("SUPPORT_FIELD", tr("Support (length, thickness or mass)"), help))
 
 
-def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Survey:
+def metadata(run: Run) -> dict[str, str]:
+    """What a raster of estimates records, so that it is validated with the same support."""
+    field = run.text("SUPPORT_FIELD") if run.algorithm.parameterDefinition("SUPPORT_FIELD") else None
+    return {SUPPORT_KEY: field} if field else {}
+
+
+def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray], field: str | None = None) -> Survey:
     """As `samples.locate`, but rows without a support are skipped, and duplicates are averaged by support."""
-    field = run.text("SUPPORT_FIELD")
+    field = field or run.text("SUPPORT_FIELD")
     if not field:
         return samples.locate(run, rows, columns)
     support, values = samples.read_measurements(run, rows, field), np.column_stack(list(columns.values()))
@@ -45,12 +52,12 @@ def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Surv
     return survey.with_values(means)
 
 
-def read(run: Run, survey: Survey) -> np.ndarray | None:
-    """Each sample's support, 0 or more; None if SUPPORT_FIELD is blank.
+def read(run: Run, survey: Survey, field: str | None = None) -> np.ndarray | None:
+    """Each sample's support, 0 or more; None if there is no `field` and SUPPORT_FIELD is blank.
 
     The survey should come from `locate`, with SUPPORT_FIELD among its rows' fields.
     """
-    field = run.text("SUPPORT_FIELD")
+    field = field or run.text("SUPPORT_FIELD")
     if not field:
         return None
     column = samples.read_measurements(run, survey.rows, field)

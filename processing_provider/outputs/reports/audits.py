@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from ....algorithms.checks import Outcome
 from ....algorithms.validation.audit import Closure
-from ....algorithms.validation.findings import AXES, bias, stray_swaths
+from ....algorithms.validation.findings import AXES, Checked, bias, stray_swaths
 from ...parameters.resources.audited import Audited
 from ...translation import tr
 from .plots import COLOURS, label, literal, panels
 from .report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Table = dict[str, np.ndarray]
 
@@ -24,7 +29,8 @@ _MEANS = {
     "mean": tr("Mean"),
     "nearest": tr("Nearest-sample mean"),
     "declust": tr("Declustered mean"),
-    "naive": tr("Plain mean of samples"),
+    "naive": tr("Mean of samples, not declustered"),
+    "bias": tr("Above nearest"),
     "bias_pct": tr("Above nearest (%)"),
 }
 _SPREADS = {
@@ -38,7 +44,7 @@ _SPREADS = {
 }
 
 
-def summary_table(audited: Sequence[Audited]) -> Table:
+def summary_table(audited: Sequence[Audited], examined: Sequence[Sequence[Checked]]) -> Table:
     rows = [
         {
             "estimate": each.name,
@@ -47,16 +53,20 @@ def summary_table(audited: Sequence[Audited]) -> Table:
             "mean": each.audit.mean[0],
             "nearest": each.audit.nearest_mean[0],
             "declust": each.audit.declustered.mean,
-            "naive": each.audit.values.mean(),
-            "bias_pct": bias(each.audit),
+            "naive": np.average(each.audit.values, weights=each.audit.support),
+            "bias_pct": np.nan if each.weighting.is_lacking else bias(each.audit),
             "minimum": each.audit.lowest[0],
             "maximum": each.audit.highest[0],
             "below": each.audit.below[0],
             "above": each.audit.above[0],
             "negative": each.audit.negative[0],
             "var_ratio": each.audit.variance[0] / (each.audit.declustered.variance or np.nan),
+            "faults": sum(len(faults) for _, faults in checked),
+            "unchecked": sum(finding.outcome is Outcome.NOT_RUN for finding, _ in checked),
+            "bias": np.nan if each.weighting.is_lacking else each.audit.mean[0] - each.audit.nearest_mean[0],
+            "support": _support(each),
         }
-        for each in audited
+        for each, checked in zip(audited, examined)
     ]
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
 
@@ -82,10 +92,14 @@ def swath_table(audited: Sequence[Audited]) -> Table:
 
 
 def add_audits(
-    report: Report, audited: Sequence[Audited], closures: Mapping[str, Closure], tolerance: float
+    report: Report,
+    audited: Sequence[Audited],
+    table: Table,
+    closures: Mapping[str, Closure],
+    tolerance: float,
 ) -> None:
-    table = summary_table(audited)
-    for heading, columns in ((tr("Means"), _MEANS), (tr("Range and smoothing"), _SPREADS)):
+    means = {**_MEANS, "support": tr("Weighted by")} if any(table["support"]) else _MEANS
+    for heading, columns in ((tr("Means"), means), (tr("Range and smoothing"), _SPREADS)):
         report.heading(heading)
         report.table(list(columns.values()), zip(*(table[key] for key in columns)))
     if closures:
@@ -98,9 +112,15 @@ def add_audits(
         "An estimate should follow the nearest-sample model, more smoothly. Grey bars show where the samples "
         "are, and rings mark swaths that stray. The histogram's end bins take in all values beyond them."
     )
-    for field in dict.fromkeys(each.field for each in audited):
-        report.heading(tr("Swaths and histogram of {field}").format(field=field))
-        report.figure(_figure([each for each in audited if each.field == field], tolerance), caption)
+    for field, support in dict.fromkeys((each.field, _support(each)) for each in audited):
+        heading = tr("Swaths and histogram of {field}") + tr(", weighted by {support}") * bool(support)
+        report.heading(heading.format(field=field, support=support))
+        alike = [each for each in audited if (each.field, _support(each)) == (field, support)]
+        report.figure(_figure(alike, tolerance), caption)
+
+
+def _support(audited: Audited) -> str:
+    return "" if audited.weighting.is_lacking else audited.weighting.field or ""
 
 
 def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
@@ -111,14 +131,17 @@ def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
     limits = [axes.get_ylim() for axes in plots]
     for axes in plots:  # on a scale of its own, a level swath's smallest gap would look large
         axes.set_ylim(np.min(limits), np.max(limits))
-    samples = first.declustered
-    shares = np.histogram(samples.values.clip(max=first.bins[-1]), first.bins, weights=samples.weights)[0]
-    lines = [histogram.stairs(100 * shares, first.bins, fill=True, color="#ccd")]
-    shares = first.nearest_histogram[:, 0] / first.cells[0]
-    lines.append(histogram.stairs(100 * shares, first.bins, color="black", ls="--"))
+    sampled, nearest = (
+        np.histogram(each.values.clip(max=first.bins[-1]), first.bins, weights=each.weights)[0]
+        for each in (first.declustered, first.nearest())
+    )
+    lines = [_draw_bins(histogram, first.bins, sampled, histtype="stepfilled", color="#ccd")]
+    lines.append(_draw_bins(histogram, first.bins, nearest, histtype="step", color="black", ls="--"))
     for number, each in enumerate(audited):
-        shares = each.audit.histogram[:, 0] / each.audit.cells[0]
-        lines.append(histogram.stairs(100 * shares, first.bins, color=_colour(number), lw=1.5))
+        amounts = each.audit.histogram[:, 0]
+        lines.append(
+            _draw_bins(histogram, first.bins, amounts, histtype="step", color=_colour(number), lw=1.5)
+        )
     names = [tr("Declustered samples"), tr("Nearest sample"), *(literal(each.name[-24:]) for each in audited)]
     if len(plots) == 2:  # the fourth corner is empty
         figure.legend(lines, names, fontsize=9, loc="center", bbox_to_anchor=(0.76, 0.26), frameon=False)
@@ -128,15 +151,21 @@ def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
     return figure
 
 
+def _draw_bins(axes: Axes, edges: np.ndarray, amounts: np.ndarray, **look: Any) -> Artist:
+    """In per cent. `Axes.stairs` would do, but matplotlib 3.3 lacks it."""
+    return axes.hist(edges[:-1], edges, weights=100 * amounts / amounts.sum(), **look)[2][0]
+
+
 def _draw_swaths(axes: Axes, audited: Sequence[Audited], axis: int, tolerance: float) -> None:
     edges = audited[0].audit.edges[axis]
     middles = (edges[:-1] + edges[1:]) / 2
     counts = audited[0].audit.swaths(axis).samples[:, 0]
-    heights = 0.2 * counts / counts.max()
+    heights = 0.2 * counts / counts.max(initial=1)
     axes.bar(middles, heights, 0.9 * np.diff(edges), color="#e6e6e6", transform=axes.get_xaxis_transform())
     axes.ignore_existing_data_limits = True  # the bars have no scale of their own
     for number, each in enumerate(audited):
         swaths, stray = each.audit.swaths(axis), stray_swaths(each.audit, axis, tolerance)
+        stray &= not each.weighting.is_lacking
         is_shared = np.allclose(swaths.nearest, audited[0].audit.swaths(axis).nearest, equal_nan=True)
         axes.plot(middles, swaths.nearest, "--", color="black" if is_shared else _colour(number), lw=1)
         axes.plot(middles, swaths.estimate, ".-", color=_colour(number))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from ...labels import with_labels
+from ....algorithms.checks import Outcome, not_checked
 from ...run import Run
 from ...translation import tr
 
@@ -33,21 +33,22 @@ td.number { text-align: right; }
 
 
 class Report:
-    """The verdict and the run's warnings open the page, and the run's notes close it."""
+    """The verdict, what could not be checked and the warnings open the page. The checks and the notes close it."""
 
     def __init__(self, run: Run, title: str) -> None:
-        self._run, self._title = run, title
+        self._run, self._title, self.journal = run, title, run.journal
         self._verdicts: list[str] = []
         self._body: list[str] = []
 
     def verdict(self, text: str) -> None:
-        self._verdicts.append(_tag("p", with_labels(text, self._run.algorithm), "verdict"))
+        if text:
+            self._verdicts.append(_tag("p", self._run.offer.labelled(text), "verdict"))
 
     def heading(self, text: str) -> None:
         self._body.append(_tag("h2", text))
 
     def paragraph(self, text: str) -> None:
-        self._body.append(_tag("p", with_labels(text, self._run.algorithm)))
+        self._body.append(_tag("p", self._run.offer.labelled(text)))
 
     def code(self, text: str) -> None:
         self._body.append(_tag("pre", text))
@@ -66,7 +67,9 @@ class Report:
         )
 
     def save(self) -> None:
-        journal = self._run.journal
+        journal = self.journal
+        self.verdict(not_checked(journal.findings))
+        self._add_checks()
         page = [
             '<!DOCTYPE html>\n<html><head><meta charset="utf-8">',
             _tag("title", self._title),
@@ -80,6 +83,22 @@ class Report:
             "</body></html>\n",
         ]
         self._run.destinations.stage("REPORT").write_text("\n".join(page), encoding="utf-8")
+
+    def _add_checks(self) -> None:
+        checks: dict[str, dict[Outcome, list[str]]] = {}
+        for each in dict.fromkeys(self.journal.findings):
+            checks.setdefault(each.check, {outcome: [] for outcome in Outcome})[each.outcome].append(
+                each.subject
+            )
+        if checks:
+            self.heading(tr("Checks"))
+            self.table(
+                [tr("Check"), *(tr(outcome.value.capitalize()) for outcome in Outcome)],
+                (
+                    [check[0].upper() + check[1:], *map(", ".join, each.values())]
+                    for check, each in checks.items()
+                ),
+            )
 
 
 def _tag(name: str, text: str, style: str = "") -> str:

@@ -16,7 +16,7 @@ from ....algorithms.journal import Journal, Silent
 from ...compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from ...inputs.frame import Crs, crs_or_none
 from ...inputs.point_rows import field_index, places_of
-from ...inputs.raster_format import Realizations
+from ...inputs.raster_format import SUPPORT_KEY, Realizations
 from ...inputs.raster_source import RasterSource
 from ...inputs.stack import count_codes, holds_classes, realizations_of, warn_of_codes, warn_of_gaps
 from ...run import Run
@@ -39,6 +39,8 @@ class BlockModel:
     low: np.ndarray  # the least and the greatest coordinates of the centres
     high: np.ndarray
     realizations: Realizations | None = None  # what the names are, if they are realizations
+    support: str | None = None  # the support field, if it is recorded
+    seems_supported = False  # it had one, though it does not say which
 
     def batches(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
         """The blocks that have a value of any of the variables, which are numbered as in `names`."""
@@ -65,6 +67,7 @@ class RasterBlocks(BlockModel):
             raise InputError(message.format(name=source.name))
         self.realizations = realizations_of(source) if as_realizations else source.realizations
         self.name, self.names, self.crs, grid = source.name, source.names, source.crs, source.grid
+        self.support = source.dataset.GetMetadataItem(SUPPORT_KEY)
         size, (low, high) = [grid.cell_x, grid.cell_y], np.reshape(grid.bounds, (2, 2))
         if levels := grid.levels:
             size.append(levels.height)
@@ -85,6 +88,7 @@ class MeanBlocks(BlockModel):
         self._model, self._held = model, realizations
         self.name, self.names = tr("{name} (E-type)").format(name=model.name), list(realizations.parts)
         self.crs, self.size, self.low, self.high = model.crs, model.size, model.low, model.high
+        self.support = model.support
 
     def _read(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
         positions, partial = [place for part in variables for place in self._held.positions(part)], 0
@@ -106,6 +110,7 @@ class PointBlocks(BlockModel):
             raise InputError(tr("BLOCKS is not a point layer. Give it a point at the centre of each block."))
         self._source, self._z_field = source, run.text("BLOCK_Z_FIELD")
         self.name, self.names, self.crs = source.sourceName(), list(fields), crs_or_none(source.sourceCrs())
+        self.seems_supported = {"estimate", "support"} <= set(source.fields().names())  # by ordinary kriging
         lattice, skipped, without_z = BlockLattice(), 0, 0
         for centres, _ in self._rows([], Silent(run.journal)):
             located = np.isfinite(centres[:, :2]).all(axis=1)

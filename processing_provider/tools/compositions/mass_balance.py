@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ....algorithms.compositions.mass_balance import ClosureAudit, WholeBalance
 from ...inputs.frame import Frame
+from ...inputs.raster_format import SUPPORT_KEY
 from ...outputs.estimates import Check, Product, write_estimates
 from ...outputs.reports.mass_balance import verdict, write_report
 from ...parameters import kinds
@@ -118,6 +119,8 @@ def _products(inputs: Fractions) -> list[Product]:
             tr("Grade of {assayed}").format(assayed=assayed) if inputs.unassayed else tr("Head grade"),
             [f"{part}_head" for part in inputs.parts],
             bands=inputs.parts,
+            metadata={SUPPORT_KEY: assayed} if inputs.unassayed else None,
+            shown=range(len(inputs.parts)),
         ),
         Product(
             "recovery",

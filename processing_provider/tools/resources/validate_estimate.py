@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ....algorithms.validation.findings import closure_faults, find_faults, find_other_ground
+from ....algorithms.checks import Outcome, not_checked, record
+from ....algorithms.validation.findings import conclusion, examine, examine_closure, find_other_ground
 from ... import compat
 from ...outputs.layers import write_table
 from ...outputs.reports.audits import add_audits, summary_table, swath_table
@@ -25,6 +28,7 @@ NUMBERS = {
     "NEGATIVE": tr("Negative estimates"),
     "CLOSURE_GAP": tr("Largest gap between the parts' sum and the total"),
     "FAULTS": tr("Faults found"),
+    "UNCHECKED": tr("Checks that could not run"),
 }
 
 
@@ -68,24 +72,25 @@ class ValidateEstimateTool(Tool):
 
     def execute(self, run: Run) -> None:
         fields = run.fields("FIELDS") or [run.required_text("FIELDS")]
-        survey = samples.read(run, fields, labels=[run.text("WEIGHT_FIELD")])
         with run.journal.stage(0.05, 0.9):
-            estimates, closures = audited.read(run, survey)
+            estimates, closures, unchecked = audited.read(run, fields)
         tolerance = (run.number("TOLERANCE") or 0) / 100
-        faults = {each.name: find_faults(each.audit, tolerance) for each in estimates}
-        table = {**summary_table(estimates), "faults": np.array([len(found) for found in faults.values()])}
-        faults |= {name: closure_faults(closure) for name, closure in closures.items()}
-        warnings = [f"{name}: {fault}" for name, found in faults.items() for fault in found]
+        examined = [examine(each.name, each.audit, tolerance, each.weighting) for each in estimates]
+        table = summary_table(estimates, examined)
+        checked = [*chain(*examined), *(examine_closure(*each) for each in closures.items())]
+        findings = [*(finding for finding, _ in checked), *unchecked]
+        warnings = [f"{finding.subject}: {fault}" for finding, faults in checked for fault in faults]
         for warning in warnings:
             run.journal.warn(warning)
         for each in estimates:
-            if caution := find_other_ground(each.audit, tolerance):
+            if not each.weighting.is_lacking and (caution := find_other_ground(each.audit, tolerance)):
                 run.journal.warn(f"{each.name}: {caution}")
-        verdict = _verdict(faults, [each.name for each in estimates], list(closures))
+        verdict = conclusion(findings)
         run.journal.note(verdict)
+        record(run.journal, *findings)
         biases = table["bias_pct"][np.isfinite(table["bias_pct"])].tolist()
         run.results.update(
-            VERDICT=" ".join([verdict, *warnings]),
+            VERDICT=" ".join(filter(None, [verdict, not_checked(findings), *warnings])),
             MEAN=float(table["mean"][0]),
             NEAREST_MEAN=float(table["nearest"][0]),
             DECLUSTERED_MEAN=float(table["declust"][0]),
@@ -94,6 +99,7 @@ class ValidateEstimateTool(Tool):
             NEGATIVE=int(table["negative"].sum()),
             CLOSURE_GAP=max((abs(closure.worst) for closure in closures.values()), default=None),
             FAULTS=len(warnings),
+            UNCHECKED=sum(each.outcome is Outcome.NOT_RUN for each in findings),
         )
         title = tr("Validation of {fields}").format(fields=", ".join(fields))
         if run.wants("OUTPUT"):
@@ -103,16 +109,5 @@ class ValidateEstimateTool(Tool):
         if run.wants("REPORT"):
             report = Report(run, title)
             report.verdict(verdict)
-            add_audits(report, estimates, closures, tolerance)
+            add_audits(report, estimates, table, closures, tolerance)
             report.save()
-
-
-def _verdict(faults: dict[str, list[str]], estimates: list[str], wholes: list[str]) -> str:
-    groups = {
-        tr("Look into {names} before use."): [name for name, found in faults.items() if found],
-        tr("No fault was found in the mean, swaths or range of {names}."): [
-            name for name in estimates if not faults[name]
-        ],
-        tr("The parts of {names} close in every cell."): [name for name in wholes if not faults[name]],
-    }
-    return " ".join(text.format(names=", ".join(names)) for text, names in groups.items() if names)

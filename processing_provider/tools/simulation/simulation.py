@@ -28,7 +28,7 @@ from ...outputs.classes import Classes
 from ...outputs.estimates import Product, declare_points, refuse_no_cells, write_estimates
 from ...outputs.rasters import Preview, check_raster
 from ...outputs.styles import Ramp
-from ...parameters import kinds, targets
+from ...parameters import kinds, support, targets
 from ...parameters.covariates import Covariates
 from ...parameters.samples import Survey
 from ...parameters.simulation import realizations
@@ -38,7 +38,7 @@ from ...translation import tr
 
 MAX_NODES = 50_000_000  # about 10 GB of memory
 BATCH_VALUES, MOST_PER_BATCH = 64_000_000, 128
-SHOWN = 4  # realizations, or parts of the first ones, in a report
+SHOWN = 4  # maps in a report, or every part of the first realization
 
 # From the numbers of some realizations, counted from 0, to their values (nodes, realizations, ...).
 Simulate = Callable[[range, Journal], np.ndarray]
@@ -118,8 +118,9 @@ class Simulation:
         )
         reader = _Reader(spool, tickets, self._survey.coordinates, at_samples, demands)
         names = self.realizations
-        shown = range(min(SHOWN, self._columns))
-        product = Product("values", "OUTPUT", title, names.fields, ramp, names.names, names.metadata, shown)  # type: ignore[arg-type]
+        shown = range(min(max(SHOWN, parts), self._columns))
+        metadata = {**names.metadata, **(support.metadata(self._run) if self.targets.has_blocks else {})}
+        product = Product("values", "OUTPUT", title, names.fields, ramp, names.names, metadata, shown)  # type: ignore[arg-type]
         with journal.stage(0.75, 0.92), journal.using(None):  # the spool is here
             return write_estimates(
                 self._run, _numbered(self.targets, len(self.nodes.members)), reader, [product]

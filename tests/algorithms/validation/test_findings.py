@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.validation.audit import Audit
-from jazida.algorithms.validation.findings import find_faults
+from jazida.algorithms.validation.findings import Weighting, examine
 
 
 @pytest.mark.parametrize(("length", "place"), [(100_000, "41500 to 42000"), (0.2, "0.083 to 0.084")])
@@ -12,5 +12,5 @@ def test_a_narrow_swath_is_named_by_its_own_ends(length, place):
     estimates = np.where(np.arange(2000) // 10 == 83, values.min(), values)
     audit = Audit(places, values, np.ones(2000), [np.linspace(0, length, 201)])
     audit.add(places, np.arange(2000), estimates[:, None])
-    (fault,) = find_faults(audit, 0.05)
+    (fault,) = [fault for _, faults in examine("a", audit, 0.05, Weighting()) for fault in faults]
     assert f"too low from X = {place}:" in fault
