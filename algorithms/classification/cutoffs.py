@@ -55,8 +55,9 @@ def advise_on_cutoffs(cutoffs: np.ndarray, distribution: Distribution, journal: 
     shares = np.bincount(classes, distribution.weights)
     if shares.max() > WIDE_CLASS and np.ptp(distribution.values[classes == shares.argmax()]) > 0:
         journal.warn(
-            f"{shares.max():.0%} of the distribution lies in one class of CUTOFFS. The exceedance maps are sound, but "
-            "the mean, spreads and quantiles cannot tell those values apart. For them, add cutoffs or leave it blank."
+            f"{shares.max():.0%} of the distribution lies in one class of CUTOFFS. That does not affect the exceedance "
+            "maps, but the mean, spreads and quantiles cannot tell those values apart. For them, add cutoffs or "
+            "leave it blank."
         )
 
 

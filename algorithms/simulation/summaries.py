@@ -6,6 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..checks import not_run, record
+from ..journal import Journal
+
+FEWEST_FOR_TAILS = 10  # with fewer, no realization stands for a tenth
+
 
 def deviation(values: np.ndarray) -> np.ndarray:
     """The sample standard deviation; 0 for a single realization."""
@@ -39,3 +44,10 @@ def commonest(values: np.ndarray, codes: Sequence[float]) -> np.ndarray:
 def _shares(flags: Sequence[np.ndarray], values: np.ndarray) -> np.ndarray:
     shares = np.stack([each.mean(axis=-1) for each in flags], axis=-1)
     return np.where(np.isnan(values).any(axis=-1, keepdims=True), np.nan, shares)
+
+
+def can_show_spread(count: int, journal: Journal) -> bool:
+    """Whether so many realizations have a P10 and a P90 worth stating."""
+    if count < FEWEST_FOR_TAILS:
+        record(journal, not_run("spread", "the realizations", f"it takes {FEWEST_FOR_TAILS} realizations"))
+    return count >= FEWEST_FOR_TAILS

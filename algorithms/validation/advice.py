@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..checks import Finding, judge, record
 from ..data.declustering import usual_spacing
 from ..data.moments import moments
 from ..data.numbers import rounded
@@ -17,6 +20,12 @@ STRAY_DISTANCE = 20  # times the radius that holds nine samples in ten
 STRONG_SKEW = 3.0
 WEAK_CORRELATION = 0.1
 LITTLE_EXPLAINED = 0.05
+FEWEST_VALIDATED = 10  # with fewer, no mean error can reach three standard errors
+BIASED_PART = 0.05  # of a part's mean
+GRADES = {0.7: "well", 0.4: "fairly well", 0.15: "only in broad outline", -np.inf: "poorly"}
+MIRRORED = (
+    "An estimate that is little more than the mean of the other samples falls as the sample left out rises."
+)
 IN_LINE = 0.98  # the cosine between the directions to a sample's two nearest neighbours
 
 
@@ -120,38 +129,109 @@ def advise_on_unvalidated(validated: float, count: int, journal: Journal) -> Non
 
 
 def advise_on_validation(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
-    validated = statistics["validated"]
-    advise_on_unvalidated(validated, count, journal)
-    if statistics["variance_explained"] < LITTLE_EXPLAINED:
-        journal.warn(
-            f"Cross-validation finds that the map of {name} predicts little more than the mean does. Its highs "
-            "and lows may be single samples rather than areas."
-        )
+    advise_on_unvalidated(statistics["validated"], count, journal)
+    advise_on_skill({name: statistics}, journal)
     spread = statistics["z_score_variance"] ** 0.5
-    if spread > 1.4 or spread < 0.7:
+    why_not = "no estimate has a variance above 0"
+    if record(journal, judge_validated("uncertainty", name, statistics, spread, why_not, 0.7, 1.4)):
         journal.warn(
             f"The errors of {name} are about {_roughly(spread)} times as large as the kriging variance says, so the "
             f"uncertainty map is too {'optimistic' if spread > 1 else 'cautious'}. Check the model's nugget and sill."
         )
-    if abs(statistics["mean_error"]) > statistics["rmse"] * max(0.1, 3 / max(validated, 1) ** 0.5):
+    advise_on_bias(name, statistics, journal)
+
+
+def advise_on_skill(statistics: Mapping[str, dict[str, float]], journal: Journal) -> None:
+    """Of any number of variables, by name."""
+    if any(each.get("correlation", 0) < 0 for each in statistics.values()):
+        journal.note(f"The correlation of samples and estimates is negative, which is no skill. {MIRRORED}")
+    if poor := record(journal, *(judge_skill(name, each) for name, each in statistics.items())):
         journal.warn(
-            f"The estimates of {name} are too {'low' if statistics['mean_error'] > 0 else 'high'} by "
-            f"{abs(statistics['mean_error']):.3g} on average. Look for a trend, or for clustered sampling."
+            f"Cross-validation finds that the map of {', '.join(poor)} predicts little more than the mean does. Its "
+            "highs and lows may be single samples rather than areas."
         )
 
 
-def verdict(name: str, statistics: dict[str, float]) -> str:
-    """One sentence for the top of a report."""
-    explained = statistics["variance_explained"]
-    if np.isnan(explained):
-        return f"The map of {name} could not be checked: too few samples had enough neighbours."
-    grades = [(0.7, "well"), (0.4, "fairly well"), (0.15, "only in broad outline"), (-np.inf, "poorly")]
-    grade = next(word for least, word in grades if explained >= least)
-    return (
-        f"The map predicts {name} {grade}. For samples left out in turn, it explains {max(explained, 0):.0%} of "
-        f"the variance, with a mean absolute error of {statistics['mean_absolute_error']:.3g}; "
-        f"{statistics['coverage_95']:.0%} of them fall within their 95% interval."
+def advise_on_bias(name: str, statistics: dict[str, float], journal: Journal) -> None:
+    bias, rmse = statistics["mean_error"], statistics["rmse"]
+    limit = max(0.1 * rmse, 3 * statistics["standard_error"])
+    # No mean error exceeds the root mean square, so beyond that the test cannot fail.
+    size, why_not = abs(bias) if limit <= rmse else np.nan, "a few samples hold most of the support"
+    if record(journal, judge_validated("bias", name, statistics, size, why_not, high=limit)):
+        journal.warn(
+            f"The estimates of {name} are too {'low' if bias > 0 else 'high'} by {abs(bias):.3g} on average. Look "
+            "for a trend, or for clustered sampling."
+        )
+
+
+def advise_on_parts(statistics: Mapping[str, dict[str, float]], journal: Journal) -> None:
+    """Of the parts of a composition, by name."""
+    advise_on_skill(statistics, journal)
+    excess = {name: -each["relative_mean_bias"] for name, each in statistics.items()}
+    findings = (
+        judge_validated("bias", name, each, abs(excess[name]), "the mean is 0", high=BIASED_PART)
+        for name, each in statistics.items()
     )
+    if off := [f"{name} ({excess[name]:+.1%})" for name in record(journal, *findings)]:
+        journal.warn(
+            f"In cross-validation the mean misses the samples' for {', '.join(off)}. Take care with totals of these. "
+            "The usual causes are the direct BACK_TRANSFORM, a few very high samples, and mixed rock types."
+        )
+
+
+def judge_validated(
+    check: str,
+    name: str,
+    statistics: dict[str, float],
+    figure: float,
+    why_not: str,
+    low: float = -np.inf,
+    high: float = np.inf,
+) -> Finding:
+    """A check on a figure from cross-validation, which does not pass on a handful of samples."""
+    enough = statistics["validated"] >= FEWEST_VALIDATED
+    reason = why_not if enough else too_few_validated(statistics["validated"])
+    return judge(check, name, figure, reason, low=low, high=high, enough=enough)
+
+
+def judge_skill(name: str, statistics: dict[str, float]) -> Finding:
+    explained, why_not = (
+        statistics["variance_explained"],
+        "the samples that were cross-validated are all alike",
+    )
+    return judge_validated("predictive skill", name, statistics, explained, why_not, low=LITTLE_EXPLAINED)
+
+
+def too_few_validated(validated: float) -> str:
+    return f"{validated:,} samples could be cross-validated, and it takes {FEWEST_VALIDATED}"
+
+
+def can_be_graded(statistics: dict[str, float]) -> bool:
+    return statistics["validated"] >= FEWEST_VALIDATED and not np.isnan(statistics["variance_explained"])
+
+
+def grade(explained: float) -> str:
+    return next(words for least, words in GRADES.items() if explained >= least)
+
+
+def verdict(name: str, statistics: dict[str, float], count: int = 0, subject: str = "The map") -> str:
+    """For the top of a report. `count` is the number of samples, validated or not."""
+    if not can_be_graded(statistics):
+        return f"{subject} of {name} could not be checked."
+    explained, coverage = statistics["variance_explained"], statistics["coverage_95"]
+    covered = "" if np.isnan(coverage) else f"; {coverage:.0%} of them fall within their 95% interval"
+    return (
+        f"{subject} predicts {name} {grade(explained)}. {left_out(statistics, count)}, it explains "
+        f"{max(explained, 0):.0%} of the variance, with a mean absolute error of "
+        f"{statistics['mean_absolute_error']:.3g}{covered}."
+    )
+
+
+def left_out(statistics: dict[str, float], count: int) -> str:
+    """Which samples a verdict speaks for."""
+    if statistics["validated"] < count:
+        return f"For the {statistics['validated']:,} of {count:,} samples that could be left out in turn"
+    return "For samples left out in turn"
 
 
 def _roughly(number: float) -> str:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..checks import Finding, judge
+from .advice import FEWEST_VALIDATED
 from .statistics import Comparison
 
 SIGNIFICANCE = 0.05
@@ -20,6 +22,7 @@ class Contest:
     baseline: Comparison
     gain: float  # the share of the baseline's mean squared error that the challenger saves
     p_value: float
+    groups: int
 
     @classmethod
     def of(cls, challenger: Comparison, baseline: Comparison, groups: np.ndarray) -> Contest:
@@ -34,8 +37,16 @@ class Contest:
         if len(savings) > 1 and savings.std() > 0:
             t = savings.mean() / savings.std(ddof=1) * np.sqrt(len(savings))
             p_value = 2 * special.stdtr(len(savings) - 1, -abs(t))
-        return cls(new, old, float(gain), float(p_value))
+        return cls(new, old, float(gain), float(p_value), len(savings))
 
     @property
     def is_decisive(self) -> bool:
         return self.p_value < SIGNIFICANCE
+
+    def finding(self, challenger: str) -> Finding:
+        """It fails if the challenger is clearly worse."""
+        count = len(self.baseline.observed)
+        enough = count >= FEWEST_VALIDATED and self.groups > 1
+        loss = -self.gain * self.is_decisive
+        why_not = f"both methods estimated only {count:,} samples, in {self.groups:,} groups"
+        return judge("gain", challenger, loss, why_not, high=0, enough=enough)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from ..checks import record
 from ..classification.cutoffs import grade_classes
 from ..journal import Journal
-from .advice import LITTLE_EXPLAINED, advise_on_unvalidated
+from .advice import MIRRORED, advise_on_unvalidated, can_be_graded, grade, judge_skill, left_out
 
 CLASS_STATISTICS = {
     "validated": "Samples validated",
@@ -131,18 +132,21 @@ class ClassComparison:
 
 def advise_on_classes(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
     advise_on_unvalidated(statistics["validated"], count, journal)
-    if statistics["variance_explained"] < LITTLE_EXPLAINED:
+    if statistics["variance_explained"] < 0 and statistics["agreement"] < statistics["baseline_agreement"]:
+        journal.note(f"Agreement is below a blind guess's, so a large χ² is no sign of skill. {MIRRORED}")
+    if record(journal, judge_skill(name, statistics)):
         journal.warn(
             f"Cross-validation finds that the map of {name} says little more than the classes' proportions do. "
             "Its patches may be single samples rather than areas."
         )
 
 
-def class_verdict(name: str, statistics: dict[str, float]) -> str:
-    """One sentence for the top of a report."""
-    if not statistics["validated"]:
-        return f"The map of {name} could not be checked: too few samples had enough neighbours."
+def class_verdict(name: str, statistics: dict[str, float], count: int = 0) -> str:
+    """For the top of a report. Agreement alone would flatter a map with one very common class."""
+    if not can_be_graded(statistics):
+        return f"The map of {name} could not be checked."
     return (
-        f"For samples left out in turn, the likeliest class of {name} is right {statistics['agreement']:.0%} of the "
-        f"time. Always guessing the commonest class would be right {statistics['baseline_agreement']:.0%} of the time."
+        f"The map predicts {name} {grade(statistics['variance_explained'])}. {left_out(statistics, count)}, the "
+        f"likeliest class is right {statistics['agreement']:.0%} of the time. Always guessing the commonest class "
+        f"would be right {statistics['baseline_agreement']:.0%} of the time."
     )

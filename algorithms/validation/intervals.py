@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import record
 from ..journal import Journal
-from .advice import advise_on_validation
+from .advice import advise_on_bias, advise_on_skill, advise_on_unvalidated, judge_validated
 from .statistics import Comparison
 
 PERCENTS = np.array([10, 20, 30, 40, 50, 60, 70, 80, 90, 95])
@@ -36,9 +37,13 @@ class IntervalComparison(Comparison):
 
 def advise_on_intervals(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
     """The usual advice, but uncertainty is judged by coverage: z-scores say little of skewed distributions."""
-    advise_on_validation(name, {**statistics, "z_score_variance": np.nan}, count, journal)
-    coverage = statistics["coverage_80"]
-    if abs(coverage - 0.8) > max(0.07, 2 * (0.8 * 0.2 / max(statistics["validated"], 1)) ** 0.5):
+    advise_on_unvalidated(statistics["validated"], count, journal)
+    advise_on_skill({name: statistics}, journal)
+    advise_on_bias(name, statistics, journal)
+    coverage, why_not = statistics["coverage_80"], "no sample has an interval"
+    leeway = max(0.07, 2 * (0.8 * 0.2 / max(statistics["validated"], 1)) ** 0.5)
+    miss = abs(coverage - 0.8)
+    if record(journal, judge_validated("uncertainty", name, statistics, miss, why_not, high=leeway)):
         cause = (
             "narrow, as when a nugget is too small" if coverage < 0.8 else "wide, or many values are equal"
         )

@@ -13,7 +13,8 @@ from ...algorithms.journal import Journal
 from ...algorithms.validation.advice import advise_on_validation
 from ...algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, advise_on_classes
 from ...algorithms.validation.cross_validation import cross_validate
-from ...algorithms.validation.statistics import STATISTICS, Comparison
+from ...algorithms.validation.skill import judge_skills
+from ...algorithms.validation.statistics import STATISTICS, Comparison, compare
 from ..parameters import kinds
 from ..parameters.classes.categories import Categories
 from ..parameters.samples import Survey
@@ -39,10 +40,11 @@ def validate(
     groups: np.ndarray,
     covariates: np.ndarray | None = None,
     checks: Sequence[Check] = (),
+    support: np.ndarray | None = None,
 ) -> Comparison:
     """Cross-validate an estimator that gives `estimate` and `variance`, and write the group's outputs."""
     results = cross_validate(estimator, Tile(survey.coordinates, covariates=covariates), groups, run.journal)
-    comparison = Comparison(survey.values, results["estimate"], results["variance"])
+    comparison = compare(survey.values, results["estimate"], results["variance"], support)
     explained = np.zeros(len(groups), dtype=bool)
     for check in checks:
         if check.explains_blanks and (found := check.finds(results)).any():
@@ -66,9 +68,8 @@ def publish(
     advise: Callable[[str, dict[str, float], int, Journal], None] = advise_on_validation,
 ) -> None:
     """Write the statistics and their warnings, and CROSS_VALIDATION with any `extra` columns."""
-    statistics = comparison.statistics()
-    _record(run, statistics)
-    advise(survey.name, statistics, len(survey.samples), run.journal)
+    _record(run, comparison.statistics())
+    advise(survey.name, comparison.judged(), len(survey.samples), run.journal)
     if run.wants("CROSS_VALIDATION"):
         names = "observed", "estimate", "variance", "error", "z_score"
         columns = {**{name: getattr(comparison, name) for name in names}, **(extra or {})}
@@ -90,6 +91,7 @@ def publish_classes(run: Run, categories: Categories, comparison: ClassCompariso
     statistics, survey = comparison.statistics(), categories.survey
     _record(run, statistics)
     advise_on_classes(categories.title, statistics, len(survey.samples), run.journal)
+    judge_skills(categories.names, comparison.shares, comparison.probabilities, run.journal)
     if run.wants("CROSS_VALIDATION"):
         names = np.array(categories.names, dtype=object)
         columns = {

@@ -24,6 +24,7 @@ from .styles import Ramp
 
 Results = dict[str, np.ndarray]
 
+MOST_MAPS = 50  # of one output, in a report
 IN_GAP = "in_gap"  # checks find this flag among the results: a covariate is missing at the target
 
 
@@ -97,6 +98,16 @@ def write_estimates(
     return previews
 
 
+def drawn_bands(run: Run, title: str, count: int, shown: Sequence[int]) -> Sequence[int]:
+    """Those to keep a preview of. A report says when it leaves any out."""
+    if not run.wants("REPORT"):
+        return shown[:1]
+    if len(shown[:MOST_MAPS]) < count:
+        message = tr("{title} has {count:,} maps, and the report does not draw them all.")
+        run.journal.note(message.format(title=title, count=count))
+    return shown[:MOST_MAPS]
+
+
 def refuse_no_cells(targets: GridTargets) -> None:
     raise InputError(
         tr("No cell's centre lies within MASK. Check the mask, the extent and the cell size.")
@@ -142,7 +153,7 @@ def _write_grid(
                     product.bands or [product.title],
                     product.ramp,
                     product.metadata,
-                    product.shown,
+                    drawn_bands(run, product.title, len(product.bands), product.shown),
                 )
             )
             for product in products

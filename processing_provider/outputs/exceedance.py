@@ -27,8 +27,13 @@ def exceedance_product(field: str, cutoffs: np.ndarray) -> Product:
         numbered_fields("gt_", limits),
         Ramp.PROBABILITY,
         [f"P({field} > {limit})" for limit in limits],
-        shown=sorted({len(limits) - 1, len(limits) // 2}, reverse=True),
+        shown=range(len(limits))[::-1],  # the layer opens on the highest cutoff
     )
+
+
+def events(bands: Sequence[str]) -> list[str]:
+    """What each band is the chance of, such as Ni > 30."""
+    return [band.removeprefix("P(").removesuffix(")") for band in bands]
 
 
 def numbered_fields(prefix: str, labels: Sequence[str]) -> list[str]:

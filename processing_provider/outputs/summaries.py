@@ -18,12 +18,11 @@ from ..inputs.stack import count_codes, warn_of_codes, warn_of_gaps
 from ..run import Run
 from ..translation import tr
 from .classes import Classes
+from .estimates import drawn_bands
 from .rasters import Preview, RasterWriter
 from .styles import Ramp
 
 Statistic = Callable[[np.ndarray], np.ndarray]
-
-MOST_MAPS = 4  # of one output, in a report
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def write_summaries(
                     source.crs,
                     each.bands,
                     each.ramp,
-                    shown=range(min(len(each.bands), MOST_MAPS)),
+                    shown=drawn_bands(run, each.title, len(each.bands), range(len(each.bands))),
                 )
             )
             for each in summaries

@@ -23,6 +23,7 @@ LEAST_SAMPLES = 8
 # The gains in penalised log-likelihood that structure, anisotropy and a dip must bring.
 STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 3.0, 10.0
 MOST_REFITS = 3
+ONE_LINE = 0.001  # a survey's width over its length
 
 
 def automatic_model(
@@ -62,9 +63,10 @@ def automatic_model(
     model = _in_survey_units(model, unit, size)
     journal.note(
         f"Automatic model: the nugget is {model.nugget / model.sill:.0%} of the sill. The shape is an "
-        "average of those that predict the samples well, and the level matches the cross-validation errors."
+        "average of those that predict the samples best, and the level is set from the cross-validation errors "
+        "and the experimental variogram."
     )
-    journal.note(_anisotropy_note(mixture.anisotropy, unit))
+    journal.note(_anisotropy_note(mixture.anisotropy, unit, points))
     return model
 
 
@@ -132,8 +134,13 @@ def _in_survey_units(model: Model, unit: Ellipsoid, size: float) -> Model:
     return Model(rounded(model.nugget), tuple(structures))
 
 
-def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid) -> str:
+def _anisotropy_note(anisotropy: np.ndarray, unit: Ellipsoid, points: np.ndarray) -> str:
     if not anisotropy.any():
+        length, width = np.linalg.svd(points - points.mean(axis=1, keepdims=True), compute_uv=False)[:2]
+        if width < ONE_LINE * length:
+            return (
+                "The samples lie along one line, so directions could not be compared. The model is isotropic."
+            )
         return "No direction is clearly more continuous than another, so the model is isotropic."
     findings = []
     if anisotropy[PLAN].any():

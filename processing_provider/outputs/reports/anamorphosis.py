@@ -8,7 +8,9 @@ import numpy as np
 
 from ....algorithms.classification.repairs import Repairs
 from ....algorithms.data.anamorphosis import Anamorphosis, hermite
+from ....algorithms.validation.skill import judge_skills
 from ...translation import tr
+from ..exceedance import events
 from . import plots
 from .report import Report
 
@@ -45,6 +47,7 @@ def add_probabilities(
     report: Report, names: Sequence[str], estimated: np.ndarray, exceeded: np.ndarray, repairs: Repairs
 ) -> None:
     """The cross-validated probabilities (samples, cutoffs), against whether each sample is above each cutoff."""
+    report.verdict(judge_skills(events(names), exceeded, estimated, report.journal))
     known = np.isfinite(estimated[:, 0])
     if not known.any():
         return

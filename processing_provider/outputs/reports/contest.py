@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
+from ....algorithms.checks import Outcome, record
+from ....algorithms.journal import Journal
 from ....algorithms.validation.contest import Contest
 from ....algorithms.validation.statistics import STATISTICS
 from ...translation import tr
@@ -11,8 +11,14 @@ from . import plots
 from .report import Report
 
 
-def outcome(contest: Contest) -> str:
-    if np.isnan(contest.gain):
+def could_compare(contest: Contest, challenger: str, journal: Journal) -> bool:
+    finding = contest.finding(challenger)
+    record(journal, finding)
+    return finding.outcome is not Outcome.NOT_RUN
+
+
+def outcome(contest: Contest, journal: Journal) -> str:
+    if not could_compare(contest, tr("two-stage over ordinary kriging"), journal):
         return tr("Too few samples had enough neighbours to compare two-stage and ordinary kriging.")
     if contest.gain > 0:
         result = tr(

@@ -11,6 +11,7 @@ from ....algorithms.classification.repairs import Repairs
 from ....algorithms.journal import Journal, Silent
 from ....algorithms.validation.contingency import CLASS_STATISTICS, ClassComparison, class_verdict
 from ....algorithms.validation.intervals import PERCENTS, IntervalComparison
+from ....algorithms.validation.skill import judge_skills
 from ....algorithms.variography.experimental.model_axes import variograms_along_axes
 from ....algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ....algorithms.variography.formats.model_text import format_model
@@ -128,7 +129,10 @@ def add_accuracy(report: Report, comparison: IntervalComparison) -> None:
 
 def add_class_validation(report: Report, categories: Categories, comparison: ClassComparison) -> None:
     statistics = comparison.statistics()
-    report.verdict(class_verdict(categories.title, statistics))
+    report.verdict(class_verdict(categories.title, statistics, len(comparison.shares)))
+    report.verdict(
+        judge_skills(categories.names, comparison.shares, comparison.probabilities, report.journal)
+    )
     if not statistics["validated"]:
         return
     report.heading(tr("Cross-validation"))
@@ -168,21 +172,3 @@ def _scaled_to(groups: Sequence[Sequence[ExperimentalVariogram]], model: Model) 
         each.pairs @ model.variogram(each.distance[:, None] * each.direction.vector) for each in variograms
     )
     return model.scaled(seen / modelled) if seen and modelled else model
-
-
-def add_skill(report: Report, cutoffs: np.ndarray, exceeded: np.ndarray, chances: np.ndarray) -> None:
-    """A verdict on the probabilities themselves. Both tables are (samples, cutoffs), from cross-validation."""
-    known = ~np.isnan(chances).any(axis=1)
-    skills = [
-        tr("{skill:.0%} at {cutoff:.4g}").format(
-            skill=max(1 - np.mean((truth - chance) ** 2) / truth.var(), 0), cutoff=cutoff
-        )
-        for cutoff, truth, chance in zip(cutoffs, exceeded[known].T, chances[known].T)
-        if len(np.unique(truth)) > 1
-    ]
-    if skills:
-        message = tr(
-            "In telling whether a sample that was left out exceeds a cutoff, the probabilities cut the squared "
-            "error of a blind guess by {skills}."
-        )
-        report.verdict(message.format(skills=", ".join(skills)))

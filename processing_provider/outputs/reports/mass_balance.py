@@ -9,8 +9,8 @@ from ...parameters.compositions.fractions import Fractions
 from ...run import Run
 from ...translation import tr
 from ..rasters import Preview
-from . import plots
 from .report import Report
+from .sections import draw_maps
 
 
 def verdict(inputs: Fractions, summary: WholeBalance) -> str:
@@ -33,7 +33,11 @@ def write_report(
     report.verdict(verdict(inputs, summary))
     if previews:
         report.heading(tr("Maps"))
-        report.figure(plots.raster_panels(previews), tr("The first part; in 3D, on the middle level."))
+        draw_maps(
+            report,
+            previews,
+            tr("Recovery is drawn for the first part and fraction. 3D maps show the middle level."),
+        )
     report.heading(tr("Grades of the whole model"))
     report.paragraph(tr("Every cell counts as the same mass of rock."))
     grades = contents / np.where(shares > 0, shares, np.nan)[:, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....algorithms.journal import Journal
 from ....algorithms.validation.advice import verdict
-from ....algorithms.validation.statistics import STATISTICS, Comparison
+from ....algorithms.validation.statistics import STATISTICS, Comparison, SupportedComparison
 from ....algorithms.variography.experimental.model_axes import variograms_along_axes
 from ....algorithms.variography.formats.model_text import format_model
 from ....algorithms.variography.model import Model
@@ -19,6 +19,8 @@ from ..rasters import Preview
 from ..styles import Ramp
 from . import plots
 from .report import Report
+
+MAPS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling
 
 
 def add_maps(report: Report, previews: Sequence[Preview], survey: Survey | None, targets: Targets) -> None:
@@ -31,7 +33,7 @@ def add_maps(report: Report, previews: Sequence[Preview], survey: Survey | None,
     caption = tr("An arrow on a scale means that values go beyond it.")
     if samples is not None and len(samples) <= plots.MOST_DOTS:
         caption = tr("Dots are samples.") + " " + caption
-    report.figure(plots.raster_panels(previews, samples), caption)
+    draw_maps(report, previews, caption, samples)
     if sections := [preview.section for preview in previews[:2] if preview.section]:
         figure, axes = plots.panels(len(sections), height=3)
         for plot, section in zip(axes, sections):
@@ -40,6 +42,13 @@ def add_maps(report: Report, previews: Sequence[Preview], survey: Survey | None,
         report.figure(
             figure, tr("From west to east through the middle of the grid. Heights are not to scale.")
         )
+
+
+def draw_maps(
+    report: Report, previews: Sequence[Preview], caption: str, samples: np.ndarray | None = None
+) -> None:
+    for start in range(0, len(previews), MAPS_IN_A_FIGURE):
+        report.figure(plots.raster_panels(previews[start : start + MAPS_IN_A_FIGURE], samples), caption)
 
 
 def add_samples(report: Report, survey: Survey) -> None:
@@ -72,9 +81,18 @@ def add_variogram(
     report.figure(figure, caption)
 
 
-def add_validation(report: Report, survey: Survey, comparison: Comparison) -> None:
+def add_validation(
+    report: Report, survey: Survey, comparison: Comparison, subject: str = tr("The map")
+) -> None:
     statistics = comparison.statistics()
-    report.verdict(verdict(survey.name, statistics))
+    columns, text = (
+        {tr("Value"): statistics},
+        verdict(survey.name, comparison.judged(), len(survey.samples), subject),
+    )
+    if isinstance(comparison, SupportedComparison):
+        columns[tr("Weighted by support")] = comparison.judged()
+        text += " " + tr("Each sample counts by its support.")
+    report.verdict(text)
     report.heading(tr("Cross-validation"))
     if statistics["validated"]:
         figure, (scatter, histogram, error_map) = plots.panels(3, columns=3, height=3.2)
@@ -86,5 +104,9 @@ def add_validation(report: Report, survey: Survey, comparison: Comparison) -> No
             "errors centre on zero, and red (estimated too low) and blue (too high) are well mixed."
         )
         report.figure(figure, caption)
-    rows = [[tr(label), statistics[name], tr(good)] for name, (label, good) in STATISTICS.items()]
-    report.table([tr("Statistic"), tr("Value"), tr("Should be")], rows)
+    rows = [
+        [tr(label), *(each[name] for each in columns.values()), tr(good)]
+        for name, (label, good) in STATISTICS.items()
+    ]
+    report.table([tr("Statistic"), *columns, tr("Should be")], rows)
+    report.paragraph(tr("z is a sample and z* its estimate, so a positive error is an underestimate."))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....algorithms.checks import judge, record
 from ....algorithms.journal import Journal
 from ...translation import tr
 from . import plots
@@ -34,9 +35,17 @@ def add_proportions(
     report.verdict(
         message.format(count=len(points), name=names[worst], mean=mean[worst], sampled=sampled[worst])
     )
-    if far := [
-        name for name, miss, p in zip(names, misses, sampled) if miss > max(FAR_OF_WHOLE, FAR_OF_CLASS * p)
-    ]:
+    findings = (
+        judge(
+            tr("proportion"),
+            name,
+            miss,
+            tr("no point was simulated"),
+            high=max(FAR_OF_WHOLE, FAR_OF_CLASS * p),
+        )
+        for name, miss, p in zip(names, misses, sampled)
+    )
+    if far := record(journal, *findings):
         message = tr(
             "The realizations miss the samples' proportion of {names}. That is to be expected if they cover other "
             "ground than the samples do; otherwise check the declustering and the models. The method tends to "

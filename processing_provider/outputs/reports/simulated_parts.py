@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ....algorithms.checks import judge, record
 from ....algorithms.compositions.estimate_audit import Audit
 from ....algorithms.journal import Journal
 from ....algorithms.simulation.matched_variograms import MatchedVariograms
@@ -54,12 +55,18 @@ def add_correlations(
     report: Report, names: Sequence[str], sampled: np.ndarray, simulated: np.ndarray, journal: Journal
 ) -> None:
     """`sampled` is a matrix of correlations, and `simulated` holds one for each realization."""
-    rows = []
+    rows, findings, why_not = (
+        [],
+        [],
+        tr("a part does not vary among the samples, or among the simulated points"),
+    )
     for one, other in combinations(range(len(names)), 2):
-        wanted, found = sampled[one, other], simulated[:, one, other]
+        wanted, found, pair = sampled[one, other], simulated[:, one, other], f"{names[one]}, {names[other]}"
         if np.isfinite(wanted + found.mean()):
-            pair = f"{names[one]}, {names[other]}"
             rows.append((pair, wanted, found.mean(), found.min(), found.max(), found.mean() - wanted))
+        miss, subject = abs(found.mean() - wanted), f"{names[one]} with {names[other]}"
+        findings.append(judge(tr("correlation"), subject, miss, why_not, high=CORRELATION_TOLERANCE))
+    is_off = record(journal, *findings)
     if not rows:
         return
     rows.sort(key=lambda row: -abs(row[-1]))
@@ -70,7 +77,7 @@ def add_correlations(
         "most ({pair})."
     )
     report.verdict(message.format(**words))
-    if words["most"] > CORRELATION_TOLERANCE:
+    if is_off:
         message = tr(
             "The correlation of {pair} misses the samples' by {most:.2f}. The usual causes are a few extreme "
             "samples, mixed rock types, and a map of other ground than the samples cover."
@@ -97,18 +104,29 @@ def add_roughness(
     report: Report, names: Sequence[str], variograms: MatchedVariograms, journal: Journal
 ) -> None:
     """The verdict on the parts' variograms at the shortest lag."""
-    if not len(variograms.distances):
-        report.verdict(tr("Too few simulated points lie among the samples to check the parts' variograms."))
+    has_lags = len(variograms.distances) > 0
+    ratios = variograms.ratios[0] if has_lags else np.full(len(names), np.nan)
+    why_not = (
+        tr("close samples do not differ")
+        if has_lags
+        else tr("too few simulated points lie among the samples")
+    )
+    limits = 1 / ROUGHNESS_TOLERANCE, ROUGHNESS_TOLERANCE
+    record(
+        journal,
+        *(
+            judge(tr("roughness"), *each, why_not, low=limits[0], high=limits[1])
+            for each in zip(names, ratios)
+        ),
+    )
+    if np.isnan(ratios).all():
         return
-    ratios, distance = variograms.ratios[0], variograms.distances[0]
+    distance = variograms.distances[0]
     message = tr(
         "At a distance of about {distance:.3g}, the parts' variograms are {low:.2f} to {high:.2f} times the samples'."
     )
     report.verdict(message.format(distance=distance, low=np.nanmin(ratios), high=np.nanmax(ratios)))
-    for message, is_off in (
-        (TOO_ROUGH, ratios > ROUGHNESS_TOLERANCE),
-        (TOO_SMOOTH, ratios < 1 / ROUGHNESS_TOLERANCE),
-    ):
+    for message, is_off in ((TOO_ROUGH, ratios > limits[1]), (TOO_SMOOTH, ratios < limits[0])):
         if is_off.any():
             parts = ", ".join(f"{names[part]} (× {ratios[part]:.2f})" for part in np.flatnonzero(is_off))
             journal.warn(message.format(parts=parts, distance=distance))

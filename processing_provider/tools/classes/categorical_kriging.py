@@ -94,7 +94,7 @@ class CategoricalKrigingTool(Tool):
             Ramp.PROBABILITY,
             classes.names,
             class_metadata(classes.names, coded.means),
-            shown=np.argsort(-coded.means, kind="stable")[:6].tolist(),  # the commonest classes
+            shown=np.argsort(-coded.means, kind="stable").tolist(),  # the commonest first
         )
         if where.has_blocks:
             journal.note(BLOCKS)

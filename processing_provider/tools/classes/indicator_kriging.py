@@ -14,16 +14,15 @@ from ....algorithms.classification.repairs import Repairs
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.data.targets import Tile
 from ....algorithms.validation.advice import advise_on_count
-from ....algorithms.validation.cross_validation import cross_validate
 from ....algorithms.validation.intervals import ENDS, IntervalComparison, advise_on_intervals
+from ....algorithms.validation.skill import judge_skills
 from ...outputs import cross_validation
 from ...outputs.estimates import Product, Results, declare_points, write_estimates
-from ...outputs.exceedance import declare_exceedance, exceedance_product, numbered_fields
+from ...outputs.exceedance import declare_exceedance, events, exceedance_product, numbered_fields
 from ...outputs.reports import sections
 from ...outputs.reports.indicators import (
     add_accuracy,
     add_repairs,
-    add_skill,
     add_variograms,
     note_repairs,
     repair_check,
@@ -55,8 +54,8 @@ class IndicatorKrigingTool(Tool):
         ),
         tr(
             "Each exceedance band runs from 0 to 1. The mean and quantiles need cutoffs over the whole range of "
-            "values: with only one or two, trust the exceedance maps alone. The report tests whether the intervals "
-            "hold as many samples as they claim."
+            "values: with only one or two, use the exceedance maps alone. The report tests each of those, and "
+            "whether the intervals hold as many samples as they claim."
         ),
         BLOCKS,
     )
@@ -108,15 +107,19 @@ class IndicatorKrigingTool(Tool):
             previews = write_estimates(run, where, estimator, products, [repair_check(repairs)])
         with journal.stage(0.85, 0.92):
             validated, comparison = (
-                (None, None) if groups is None else _validate(run, survey, estimator, groups)
+                (None, None) if groups is None else _validate(run, survey, estimator, declustered, groups)
             )
         note_repairs(repairs, validated, journal)
-        if validated and comparison and run.wants("REPORT"):
+        if not (validated and comparison):
+            return
+        exceeding = events(exceedance_product(survey.name, cutoffs).bands)
+        skill = judge_skills(exceeding, 1 - table, validated["exceedance"], journal)
+        if run.wants("REPORT"):
             report = Report(run, tr("Indicator kriging of {field}").format(field=survey.name))
             with journal.stage(0.92, 1.0):
-                add_skill(report, cutoffs, 1 - table, validated["exceedance"])
+                report.verdict(skill)
                 sections.add_maps(report, previews, survey, where)
-                sections.add_validation(report, survey, comparison)
+                sections.add_validation(report, survey, comparison, tr("The mean map"))
                 add_accuracy(report, comparison)
                 add_repairs(
                     report, coded, repairs, tr("Kriged indicators are clipped, and put in rising order.")
@@ -185,12 +188,12 @@ def _products(run: Run, field: str, cutoffs: np.ndarray, probabilities: Sequence
 
 
 def _validate(
-    run: Run, survey: Survey, estimator: IndicatorKriging, groups: np.ndarray
+    run: Run, survey: Survey, estimator: IndicatorKriging, declustered: np.ndarray, groups: np.ndarray
 ) -> tuple[Results, IntervalComparison]:
     estimator = replace(
         estimator, wanted=["variance", "quantiles", "exceedance"], probabilities=ENDS.tolist()
     )
-    results = cross_validate(estimator, Tile(survey.coordinates), groups, run.journal)
+    results = estimator.cross_validate(Tile(survey.coordinates), declustered, groups, run.journal)
     comparison = IntervalComparison(
         survey.values, *(results[k] for k in ("estimate", "variance", "quantiles"))
     )

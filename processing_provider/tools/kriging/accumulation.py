@@ -104,7 +104,8 @@ def execute(run: Run) -> None:
     order = np.argsort(supports == 0, kind="stable")  # only the samples with a grade are cross-validated
     data = sites.coordinates[order], grades[order], supports[order]
     estimator = AccumulationKriging(*data, variogram, job.search, own, run.flag("CLAMP"), job.diagnostics)
-    if report := job.deliver(estimator, tr("Ordinary kriging of {field}, by accumulation"), CHECKS):
+    title = tr("Ordinary kriging of {field}, by accumulation")
+    if report := job.deliver(estimator, title, CHECKS, support=supports[supports > 0]):
         _add_accumulation(report, graded, accumulated, supports)
         sections.add_variogram(report, sites.coordinates, accumulated.values, variogram, run.journal)
         if own:

@@ -17,6 +17,7 @@ from ....algorithms.variography.coregionalization import Coregionalization
 from ....algorithms.variography.multivariate.automatic_coregionalization import own_model
 from ...outputs import cross_validation, results
 from ...outputs.estimates import Check
+from ...outputs.reports.contest import could_compare
 from ...outputs.reports.coregionalization import add_coregionalization
 from ...outputs.reports.report import Report
 from ...parameters import drift, kinds, model, samples, search, targets, validation
@@ -155,7 +156,9 @@ def _add_contest(
     contest = Contest.of(
         job.comparison, Comparison(survey.values, found["estimate"], found["variance"]), groups
     )
-    if not contest.is_decisive or abs(contest.gain) < 0.005:
+    if not could_compare(contest, tr("cokriging over ordinary kriging"), run.journal):
+        verdict = tr("Too few samples had enough neighbours to compare cokriging and ordinary kriging.")
+    elif not contest.is_decisive or abs(contest.gain) < 0.005:
         verdict = tr("On the samples left out, neither cokriging nor ordinary kriging did clearly better.")
     elif contest.gain > 0:
         verdict = tr(

@@ -44,10 +44,11 @@ class Estimation:
         title: str,
         checks: Sequence[Check] = (),
         covariates: np.ndarray | None = None,
+        support: np.ndarray | None = None,
     ) -> Report | None:
         """Write the maps and the cross-validation. A report, if one is wanted, is left for the tool to finish.
 
-        `title` takes the {field}, and `covariates` are those at the samples.
+        `title` takes the {field}, and `covariates` and `support` are those at the samples.
         """
         run, survey = self._run, self._survey
         with run.journal.stage(0.15, 0.85):
@@ -57,7 +58,7 @@ class Estimation:
             return None
         with run.journal.stage(0.85, 0.92):
             self.comparison = cross_validation.validate(
-                run, survey, estimator, self.groups, covariates, checks
+                run, survey, estimator, self.groups, covariates, checks, support
             )
         if not run.wants("REPORT"):
             return None

@@ -92,8 +92,8 @@ class TwoStageKrigingTool(Tool):
             contest = _validate(run, survey, evidence, recipe, folds)
         if run.wants("REPORT"):
             report = Report(run, tr("Two-stage kriging of {field}").format(field=survey.name))
-            report.verdict(outcome(contest))
-            report.verdict(verdict(survey.name, contest.challenger.statistics()))
+            report.verdict(outcome(contest, run.journal))
+            report.verdict(verdict(survey.name, contest.challenger.statistics(), len(survey.samples)))
             sections.add_maps(report, previews[:2], survey, places)
             add_contest(report, contest)
             if estimator.analysis:
@@ -139,5 +139,6 @@ def _validate(run: Run, survey: Survey, evidence: Evidence, recipe: Recipe, fold
     run.results.update(
         ORDINARY_MEAN_SQUARED_ERROR=None if np.isnan(error) else error, P_VALUE=contest.p_value
     )
-    (run.journal.warn if contest.is_decisive and contest.gain < 0 else run.journal.note)(outcome(contest))
+    say = run.journal.warn if contest.is_decisive and contest.gain < 0 else run.journal.note
+    say(outcome(contest, run.journal))
     return contest

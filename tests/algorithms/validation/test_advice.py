@@ -3,7 +3,7 @@ import pytest
 from jazida.algorithms.journal import Journal
 from jazida.algorithms.validation.advice import advise_on_validation
 
-SOUND = {"validated": 100, "variance_explained": 0.6, "mean_error": 0, "rmse": 1}
+SOUND = {"validated": 100, "variance_explained": 0.6, "mean_error": 0, "standard_error": 0.1, "rmse": 1}
 
 
 @pytest.mark.parametrize(("spread", "words"), [(0.504, "0.5 times"), (1, None), (1234, "1,200 times")])
