@@ -59,7 +59,7 @@ def _sentence(sentence: str, lacking: Collection[str], is_cause: bool) -> str:
     def is_lacking(text: str) -> bool:
         return any(match[1] in lacking for match in mentions(text))
 
-    sentence = _LIST.sub(shortened, sentence)
+    sentence = sentence if is_cause else _LIST.sub(shortened, sentence)
     if not is_lacking(sentence):
         return sentence
     pieces = ["", *_split(_CLAUSE_BREAK, sentence.removesuffix("."))]

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingParameterDefinition as Setting
+from qgis.core import QgsProcessingParameterDefinition as Setting
 
 from ..algorithms.remedies import mentions, renamed, without_advice, without_citations
 from .compat import ADVANCED
@@ -20,9 +20,10 @@ from .translation import tr
 
 INDEX = Path(__file__).parents[1] / "resources" / "toolbox.json"
 
-# DENSITY may be a band's name or a class's. After one of these words it is a setting.
+# DENSITY may be a band's name or a class's. In a sentence of advice, or alone in brackets, it is a setting.
 _CUE = re.compile(
-    r"(?:\b(?:set|raise|lower|clear|check|change|leave|give|fewer|more|choose|as|with|or) |\()$",
+    r"\b(?:set|raise|lower|widen|clear|untick|tick|check|change|leave|give|add|use|choose|enter|limit|say)\b"
+    r"(?:[^.]|\.\d)* $|\($",
     re.IGNORECASE,
 )
 
@@ -80,11 +81,7 @@ class Offer:
         name = mention[1]
         if name in self.settings or name in self.withheld or name in self.own_words or name not in every_id():
             return False
-        return "_" in name or bool(_CUE.search(mention.string[: mention.start()][-10:]))
-
-
-def with_labels(message: str, algorithm: QgsProcessingAlgorithm) -> str:
-    return Offer.of(algorithm.parameterDefinitions()).labelled(message)
+        return "_" in name or bool(_CUE.search(mention.string[: mention.start()]))
 
 
 @cache

@@ -25,7 +25,7 @@ from qgis.core import (
 from ..algorithms.data.numbers import read_number_list, warn_of_lone_commas
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
-from .compat import field_names, plain_value
+from .compat import OPTIONAL, field_names, plain_value
 from .destinations.staging import Destinations
 from .labels import Offer
 from .translation import tr
@@ -251,4 +251,6 @@ class Run:
     def _loaded(self, name: str, layer: Any) -> Any:
         if layer is None and self.given(name):
             raise InputError(tr("The layer in {name} could not be opened. Check its path.").format(name=name))
+        if layer is None and not self.algorithm.parameterDefinition(name).flags() & OPTIONAL:
+            raise InputError(tr("{name} is blank. Choose a layer.").format(name=name))
         return layer

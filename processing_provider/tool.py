@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessin
 
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.journal import Journal
+from .dependencies import packages_explained
 from .listing import Listing
 from .run import Run, offer_of
 from .scheduler import chosen_workers
@@ -43,7 +44,11 @@ class Tool(Listing):
     ) -> dict[str, Any]:
         offer = offer_of(self, parameters)
         try:
-            with Run(self, parameters, context, feedback, offer) as run, chosen_workers() as workers:
+            with (
+                packages_explained(),
+                Run(self, parameters, context, feedback, offer) as run,
+                chosen_workers() as workers,
+            ):
                 run.journal.workers = workers
                 self.execute(run)
             return run.results

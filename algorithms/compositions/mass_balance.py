@@ -127,7 +127,8 @@ class WholeBalance:
         if np.ptp(totals) > CLOSES_WITHIN * max(totals):
             listed = ", ".join(f"{audit.name} to {audit.total:.6g}" for audit in self.audits[1:])
             raise InputError(
-                f"The chemistry rasters add up to different totals: {listed}. Estimate them with one TOTAL."
+                f"The chemistry rasters add up to different totals: {listed}. Estimate them with one TOTAL "
+                "in the tool that made them."
             )
         if not self._shares.any():
             raise InputError(

@@ -126,7 +126,9 @@ def read(run: Run, fields: Sequence[str] = (), labels: Sequence[str | None] = ()
     """The samples of `fields` (by default FIELD). The `labels` fields are read too, into Survey.rows."""
     fields = fields or [run.required_text("FIELD")]
     rows = read_input(run, [*fields, *labels])
-    survey = locate(run, rows, {field: read_values(run, rows, field) for field in fields})
+    with run.journal.gathering(fields):
+        columns = {field: read_values(run, rows, field) for field in fields}
+    survey = locate(run, rows, columns)
     refuse_constant(survey.samples)
     return survey
 

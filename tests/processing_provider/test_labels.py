@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 
-from jazida.processing_provider.labels import with_labels
+from jazida.processing_provider.labels import Offer
 from jazida.processing_provider.outputs.styles import PointStyle, Ramp
 from support.estimators import POINTS
 from support.qgis_app import Log, point_layer, run, start
@@ -14,7 +14,8 @@ MODEL = "1 nugget + 1 spherical(300)"
 
 def labelled(message):
     start()
-    return with_labels(message, QgsApplication.processingRegistry().algorithmById("jazida:ordinarykriging"))
+    tool = QgsApplication.processingRegistry().algorithmById("jazida:ordinarykriging")
+    return Offer.of(tool.parameterDefinitions()).labelled(message)
 
 
 def test_each_setting_is_placed_once_after_the_message():

@@ -109,16 +109,17 @@ def read_rows(
     run: Run, rows: PointRows, fields: Sequence[str], used: np.ndarray | bool = True
 ) -> Composition:
     """A composition for each of the layer's rows, none merged. Those not `used` are left blank."""
-    columns = {field: np.where(used, samples.read_values(run, rows, field), np.nan) for field in fields}
-    return compose(
-        columns,
-        run.journal,
-        run.number("TOTAL") or None,
-        Closure(run.choice("CLOSURE")),
-        parse_units(run.text("UNITS") or "", fields),
-        run.number("ZERO_SHARE") or ZERO_SHARE,
-        {field: whole for field in fields if (whole := rows.declared_whole(field))},
-    )
+    with run.journal.gathering(fields):
+        columns = {field: np.where(used, samples.read_values(run, rows, field), np.nan) for field in fields}
+        return compose(
+            columns,
+            run.journal,
+            run.number("TOTAL") or None,
+            Closure(run.choice("CLOSURE")),
+            parse_units(run.text("UNITS") or "", fields),
+            run.number("ZERO_SHARE") or ZERO_SHARE,
+            {field: whole for field in fields if (whole := rows.declared_whole(field))},
+        )
 
 
 def read_partition(run: Run, parts: Composition) -> Partition:

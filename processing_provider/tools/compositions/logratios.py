@@ -142,7 +142,8 @@ def _inverse(run: Run, rows: PointRows, fields: list[str], transform: Transform)
         run.journal.note(
             tr("{fields} are read as {usual}.").format(fields=", ".join(fields), usual=", ".join(usual))
         )
-    ratios = np.column_stack([samples.read_measurements(run, rows, field) for field in fields])
+    with run.journal.gathering(fields):
+        ratios = np.column_stack([samples.read_measurements(run, rows, field) for field in fields])
     if transform is Transform.ILR:
         shares = logratios.ilr_inverse(ratios, parse_partition(run.required_text("PARTITION"), names).basis)
     else:

@@ -127,3 +127,44 @@ def test_real_surveys_need_no_settings(name, total, count):
     journal = Journal()
     parts = compose(real_survey(name)[1], journal)
     assert (parts.total, len(parts.names), journal.warnings) == (total, count, [])
+
+
+@pytest.mark.parametrize(
+    ("columns", "asked"),
+    [
+        ({"Fe2O3_%": [6, 7], "Ga": [15, 12]}, "'Ga = %' if so"),
+        ({"SiO2": [60, 57], "Ga": [15, 12]}, "'Ga = %' if so"),
+        ({"Cu_mg_kg": [60, 570], "Fe": [5, 6]}, "'Fe = ppm' if so"),
+        ({"SiO2_wt%": [60, 57], "LOI": [5, 2], "TiO2": [1, 2]}, None),
+        ({"SiO2_wt%": [60, 57], "LOI": [5, 2], "Ba (g/t)": [100, 200]}, None),
+    ],
+)
+def test_a_part_without_a_unit_is_asked_about(columns, asked):
+    journal = Journal()
+    composed(journal, **columns)
+    assert asked in journal.warnings[0] if asked else not journal.warnings
+
+
+def test_typed_units_outrank_names_and_the_total_serves_the_rest():
+    units = parse_units("Cu_ppm = µg/kg", ["Cu_ppm"])
+    parts = composed(settings={"units": units, "total": 100}, Cu_ppm=[5, 6], Zn_ppm=[7, 8], Fe=[50, 60])
+    assert_allclose(parts.wholes, [1e9, 1e6, 100, 100])
+
+
+def test_a_few_sums_over_the_total_are_rescaled_or_skipped():
+    silica, journal = np.linspace(50, 60, 40), Journal()
+    silica[[3, 20]] = 85, 560
+    parts = composed(journal, SiO2=silica, Al2O3=np.full(40, 20))
+    assert (
+        parts.values[3, 0] / parts.values[3, 1] == pytest.approx(85 / 20) and np.isnan(parts.values[20]).all()
+    )
+    assert_allclose(parts.values[4:20, 0], silica[4:20])
+    (warning,) = journal.warnings
+    assert "total: row 4 (sum 105)" in warning and "row 21 (sum 580)" in warning and "UNITS" not in warning
+
+
+@pytest.mark.parametrize(("third", "is_blamed"), [("Ga", True), ("FeO", False), ("Zn_pct", False)])
+def test_units_are_blamed_for_many_high_sums_only_where_they_could_be_the_cause(third, is_blamed):
+    with pytest.raises(InputError, match="exceed the total") as refusal:
+        composed(SiO2=[60] * 20, Al2O3=[30] * 20, **{third: np.linspace(5, 40, 20)})
+    assert ("UNITS" in str(refusal.value)) == is_blamed
