@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-import pandas as pd
+
+from ..groups import by_group, group_numbers
 
 
 class Method(IntEnum):
@@ -46,11 +47,11 @@ class Flattening:
 def hole_contacts(holes: np.ndarray, ends: np.ndarray, in_layer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each row, the highest and lowest of the `ends` (rows, 2) among its hole's rows in the layer."""
     ends = np.where(in_layer[:, None], ends, np.nan)
-    top = pd.Series(ends.max(axis=1)).groupby(holes).transform("max")
-    base = pd.Series(ends.min(axis=1)).groupby(holes).transform("min")
-    return top.to_numpy(), base.to_numpy()
+    holes = group_numbers(holes)
+    return by_group(holes, ends.max(axis=1), "max")[holes], by_group(holes, ends.min(axis=1), "min")[holes]
 
 
 def mean_thickness(thickness: np.ndarray, places: np.ndarray) -> float:
     """Each place (a hole) counts once: thick holes have more samples, and would otherwise weigh more."""
-    return float(pd.Series(np.where(thickness > 0, thickness, np.nan)).groupby(places).mean().mean())
+    means = by_group(group_numbers(places), np.where(thickness > 0, thickness, np.nan), "mean")
+    return float(np.nanmean(means)) if np.isfinite(means).any() else np.nan
