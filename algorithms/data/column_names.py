@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .units import read_unit
+
 # The surest name of each role comes first.
 _ROLES = {
     "hole": "bhid holeid dhid hole holename holeno holenumber drillhole drillholeid borehole boreholeid "
@@ -28,6 +30,32 @@ _ROLES = {
     "zone": "zone utmzone zona zonautm fuso fusoutm huso",
 }
 _UNIT = re.compile(r"[\s_(\[]+(m|ft|feet|metres|meters|metros|deg|degrees|graus|grados)[)\]]?$")
+
+# Beyond those, a role's stem may be trimmed with words that say where or how it was measured.
+_WHERE = (
+    r"(?:collar|coll?|boca|hole|dh|bh|furo|mid|middle|centre|center|start|end|top|bottom|from|to|orig|original|"
+    r"planned|actual|local|mine|grid|utm|gps|dgps|coordenadas?|coordinates?|coords?|m|ft|"
+    r"(?:wgs|sirgas|p?sad|nad|gda|mga|amg|etrs|utm|zone)\d{2,4}[ns]?|mga|amg){0,3}"
+)
+_HOW = rf"{_WHERE}(?:true|mag|magnetic|survey|nat|avg|deg)?{_WHERE}"
+_TRIMMED = {
+    "x": re.compile(rf"{_WHERE}(?:x|east|easting|l?este){_WHERE}"),
+    "y": re.compile(rf"{_WHERE}(?:y|north|northing|norte){_WHERE}"),
+    "z": re.compile(rf"{_WHERE}(?:z|rl|elev|elevation|cota|altitude){_WHERE}"),
+    "azimuth": re.compile(rf"{_HOW}(?:az|azi|azim|azm|azimut[he]?|brg|bearing){_HOW}"),
+    "dip": re.compile(rf"{_HOW}(?:dip|incl?|inclination|plunge|mergulho|inclinacao|inclinacion){_HOW}"),
+}
+_OTHER_POSITIONS = re.compile(
+    rf"{_WHERE}(?:longitude?|long?|latitud?e?|lat|(?:total|max|final|eoh)?depth|eoh|td|prof(?:undidade?)?"
+    rf"(?:total|final)?|(?:sample|core|int|interval)?length|dipdir(?:ection)?|strike){_WHERE}|[ab]0"
+)
+_ELEMENTS = (
+    "H Li Be B C N O F Na Mg Al Si P S Cl K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Rb Sr Y Zr Nb Mo Ru Rh "
+    "Pd Ag Cd In Sn Sb Te I Cs Ba La Ce Pr Nd Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Th U"
+)
+_ANALYTE = re.compile(
+    rf"(?:(?:{'|'.join(_ELEMENTS.split())})(?:\d?O\d{{0,2}}T?)?|LOI|PF|pH|TOC)(?![a-z\d])", re.IGNORECASE
+)
 
 # Each family's names for X and for Y. Both must be there, or yttrium and nitrogen would pass for northings.
 _DEGREES = ("longitude|longitud|long|lon|lng", "latitude|latitud|lat")
@@ -65,7 +93,10 @@ class Axes:
 def usual_columns(role: str, names: Sequence[str]) -> list[str]:
     """The columns that could play a role, the surest first, whatever their case, accents, punctuation and unit."""
     plain = {name: plain_name(name) for name in names}
-    return [name for usual in _ROLES[role].split() for name in names if plain[name] == usual]
+    found = [name for usual in _ROLES[role].split() for name in names if plain[name] == usual]
+    if pattern := _TRIMMED.get(role):
+        found += [name for name in names if name not in found and pattern.fullmatch(plain[name])]
+    return found
 
 
 def usual_column(role: str, names: Sequence[str]) -> str | None:
@@ -107,6 +138,23 @@ def find_typed(names: Sequence[str], typed: str) -> int | None:
 
 def is_south_or_west(name: str) -> bool:
     return bool(_NEGATIVE.search(name))
+
+
+def is_position(name: str, names: Sequence[str]) -> bool:
+    """Whether one of a table's columns says where a sample is, or which way its hole points."""
+    if plain_name(name) in ("e", "n"):  # alone, N is nitrogen
+        return {"e", "n"} <= set(map(plain_name, names))
+    roles = (*_TRIMMED, "depth", "from", "to")
+    return any(usual_columns(role, [name]) for role in roles) or bool(
+        _OTHER_POSITIONS.fullmatch(plain_name(name))
+    )
+
+
+def is_analyte(name: str) -> bool:
+    """Whether a name is an element or an oxide, with nothing after it but perhaps a unit."""
+    match = _ANALYTE.match(name)
+    rest = name[match.end() :].strip(" _-,") if match else ""
+    return bool(match) and (not rest or read_unit(rest) is not None)
 
 
 def is_id(name: str) -> bool:

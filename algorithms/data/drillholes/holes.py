@@ -12,10 +12,12 @@ import numpy as np
 from ...errors import InputError
 from ...journal import Journal, paced
 from ..numbers import quoted
+from ..strays import find_stray_heights, find_strays
 from .desurvey import HolePath, directions
 from .faults import Fault, Problem
 
 SHARP_TURN, DOUBLING_BACK = 30, 90  # degrees between two stations
+SAME_DIRECTION = 5  # degrees
 DEPTH_DECIMALS = 6  # depths that differ by less are rounding error, not overlaps
 
 
@@ -50,33 +52,43 @@ def hole_key(name: str | None) -> str:
 def join_tables(
     collars: Table, surveys: Table | None, intervals: Table, sign: DipSign, journal: Journal
 ) -> tuple[list[Hole], list[Fault]]:
-    """The holes in the collars' order. Collars may have an azimuth and a dip after their x, y and z."""
+    """The holes in the collars' order. Collars and intervals may have an azimuth and a dip after the rest."""
     faults: list[Fault] = []
     tables = {"COLLARS": collars, "SURVEYS": surveys or Table([], np.empty((0, 3))), "INTERVALS": intervals}
     names, (collar_rows, survey_rows, interval_rows) = _group(tables, faults, journal)
-    aims = (
-        collars.numbers[:, 3:] if collars.numbers.shape[1] > 3 else np.full((len(collars.holes), 2), np.nan)
-    )
-    stations, aims = tables["SURVEYS"].numbers.copy(), np.column_stack([np.zeros(len(aims)), aims])
-    # The two tables often come from different hands, so each has its own sign.
+    stations = tables["SURVEYS"].numbers.copy()
+    aims = _aims(np.zeros(len(collars.holes)), collars.numbers[:, 3:])
+    logged = _aims(intervals.numbers[:, 0], intervals.numbers[:, 2:])
+    # The tables often come from different hands, so each has its own sign.
     stations[:, 2] *= _down(stations[[rows[0] for rows in survey_rows.values()], 2], sign, "SURVEYS", journal)
     aims[:, 2] *= _down(aims[:, 2], sign, "COLLARS", journal)
-    if surveys is None and np.isnan(aims[:, 2]).all():
+    unsurveyed = (logged[rows, 2] for key, rows in interval_rows.items() if key not in survey_rows)
+    firsts = [dip for dips in unsurveyed for dip in dips[np.isfinite(dips)][:1]]
+    logged[:, 2] *= _down(np.array(firsts), sign, "INTERVALS", journal)
+    expects_survey = surveys is not None or bool(firsts) or not np.isnan(aims[:, 2]).all()
+    if not expects_survey:
         journal.warn(
-            "There is no SURVEYS table and the collars have no dip, so all holes were taken as vertical."
+            "There is no SURVEYS table and the collars have no dip, so all holes were taken as vertical. If they "
+            "are not, give SURVEYS, or set COLLAR_AZIMUTH_FIELD and COLLAR_DIP_FIELD."
         )
-    expects_survey = surveys is not None or not np.isnan(aims[:, 2]).all()
+    from_intervals = []
     holes = []
     for done, (key, name) in enumerate(names.items()):
         journal.progress(done / len(names))
         collar = _collar(name, collars.numbers[collar_rows[key], :3], faults)
-        rows, depths = _intervals(name, np.array(interval_rows[key], dtype=int), intervals.numbers, faults)
+        rows, depths = _intervals(
+            name, np.array(interval_rows[key], dtype=int), intervals.numbers[:, :2], faults
+        )
         if collar is None or not len(rows):
             continue
         own = _stations(name, stations[survey_rows[key]], faults)
         if not len(own):
             own = _stations(name, aims[collar_rows[key][:1]], [])
-            if len(own) and surveys is not None:
+            along = _logged_stations(name, logged[rows], own, faults)
+            if len(along):
+                own = along
+                from_intervals.append(name)
+            elif len(own) and surveys is not None:
                 faults.append(Fault(name, Problem.COLLAR_SURVEY))
             elif not len(own) and expects_survey:
                 faults.append(Fault(name, Problem.NO_SURVEY))
@@ -89,7 +101,41 @@ def join_tables(
             f"{quoted(filter(None, collars.holes))}, and INTERVALS has {quoted(filter(None, intervals.holes))}. "
             "Check the tables and the fields chosen in them."
         )
-    return holes, faults + _twins(holes, journal)
+    if from_intervals:
+        journal.warn(
+            f"{len(from_intervals):,} holes have no survey, and follow the azimuth and dip in INTERVALS: "
+            f"{quoted(from_intervals)}. If those columns are not the hole's but the rock's, rename them."
+        )
+    return holes, faults + _strays(holes) + _twins(holes, journal)
+
+
+def _aims(depths: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    """Stations out of a table that may have no columns of azimuth and dip."""
+    return np.column_stack([depths, angles if angles.shape[1] else np.full((len(depths), 2), np.nan)])
+
+
+def _logged_stations(name: str, logged: np.ndarray, collar: np.ndarray, faults: list[Fault]) -> np.ndarray:
+    """The stations that a hole's intervals give, if they can be a hole's, and the `collar`'s station agrees."""
+    stations = _stations(name, logged, [])
+    if not len(stations):
+        return stations
+    tangents = directions(*np.vstack([collar if len(collar) else stations[:1], stations])[:, 1:].T)
+    turns = np.degrees(np.arccos(np.clip((tangents[1:] * tangents[:-1]).sum(axis=1), -1, 1)))
+    if turns[1:].max(initial=0) > SHARP_TURN:
+        faults.append(Fault(name, Problem.ERRATIC_INTERVALS, f"{turns[1:].max():.0f}° from one to the next"))
+    elif turns[0] > SAME_DIRECTION:
+        faults.append(Fault(name, Problem.TWO_DIRECTIONS, f"{turns[0]:.0f}° apart"))
+    else:
+        return stations
+    return stations[:0]
+
+
+def _strays(holes: list[Hole]) -> list[Fault]:
+    collars = np.vstack([hole.path.at(np.zeros(1)) for hole in holes])
+    found = {Problem.STRAY: find_strays(collars[:, :2]), Problem.STRAY_HEIGHT: find_stray_heights(collars)}
+    return [
+        Fault(holes[row].name, problem, detail) for problem in found for row, detail in found[problem].items()
+    ]
 
 
 def _twins(holes: list[Hole], journal: Journal) -> list[Fault]:

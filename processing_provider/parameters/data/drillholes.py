@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsProcessingParameterCrs
 
+from ....algorithms.data.column_names import usual_column
 from ....algorithms.data.drillholes.faults import Fault, announce
 from ....algorithms.data.drillholes.holes import DipSign, Hole, Table, join_tables
 from ... import compat
@@ -29,7 +30,7 @@ def declare_tables() -> list[kinds.Parameter]:
     collar_help = tr("A row for each hole: its name, X, Y and Z, as fields or as a point.")
     survey_help = tr(
         "The hole, depth, azimuth and dip of each station. Blank: holes are straight, in the direction that "
-        "the collars give, or else vertical."
+        "the collars or the intervals give, or else vertical."
     )
     interval_help = tr("The hole, from, to, and the assays or logs.")
     crs_help = tr("For collars that are a plain table. Blank: a mine grid.")
@@ -77,6 +78,7 @@ def read(run: Run) -> Drillholes:
         surveys = _table(run, TableRows(run, "SURVEYS"), "SURVEY_HOLE_FIELD", roles)
     rows = TableRows(run, "INTERVALS")
     intervals = _table(run, rows, "INTERVAL_HOLE_FIELD", {"FROM_FIELD": "from", "TO_FIELD": "to"})
+    intervals = _with_directions(run, rows, intervals)
     holes, faults = join_tables(collars, surveys, intervals, DipSign(run.choice("DIP_SIGN")), run.journal)
     announce(faults, run.journal)
     return Drillholes(holes, faults, rows, crs)
@@ -96,6 +98,15 @@ def _table(run: Run, rows: TableRows, hole: str, roles: dict[str, str]) -> Table
     )
     _note_columns(run, rows, ["hole", *roles.values()])
     return Table(names, numbers)
+
+
+def _with_directions(run: Run, rows: TableRows, intervals: Table) -> Table:
+    """A flat export repeats the hole's azimuth and dip on each of its intervals."""
+    fields = {role: usual_column(role, rows.names) for role in ("azimuth", "dip")}
+    if fields["dip"] is None:
+        return intervals
+    angles = [_numbers(run, rows, role, field) for role, field in fields.items()]
+    return Table(intervals.holes, np.column_stack([intervals.numbers, *angles]))
 
 
 def _numbers(run: Run, rows: TableRows, role: str, field: str | None) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....algorithms.classification.shares import shares_of_labels
-from ....algorithms.data.column_names import usual_column
+from ....algorithms.data.column_names import is_position, usual_column
 from ....algorithms.data.lab_cells import Flag, read_cells
 from ....algorithms.data.numbers import quoted
 from ....algorithms.errors import InputError
@@ -40,6 +40,10 @@ def read_numbers(run: Run, rows: TableRows) -> dict[str, np.ndarray]:
         ]
         companions = set(map(rows.companion, rows.names))
         free = [name for name in rows.names if name.casefold() not in taken and name not in companions]
+        if positions := [name for name in free if is_position(name, rows.names)]:
+            message = tr("The fields {fields} are positions or directions, and were not averaged (FIELDS).")
+            run.journal.note(message.format(fields=", ".join(positions)))
+        free = [name for name in free if name not in positions]
         fields = [
             name for name in free if not usual_column("label", [name]) and _holds_numbers(run, rows, name)
         ]
