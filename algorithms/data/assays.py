@@ -10,8 +10,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..journal import Journal
+from .column_names import is_analyte
+from .field_kinds import refuse_non_numbers, warn_of_directions
 from .lab_cells import Flag, LabCells, limit_of_non_detects, read_cells
 from .numbers import quoted, rounded
+from .units import unit_in_name
 
 USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 HUGE_CODE = -1e20  # and anything lower: software writes -1e21, -1e32 or -3.4e38 for "no value"
@@ -49,6 +52,7 @@ _BELOW_DETECTION = {
 
 def read_assays(cells: Sequence[object], name: str, rules: AssayRules, journal: Journal) -> np.ndarray:
     """One column of numbers, texts and Nones as floats, NaN where there is no value."""
+    refuse_non_numbers(cells, name)
     return apply_rules(read_cells(cells, name, journal), name, rules, journal)
 
 
@@ -102,7 +106,7 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
             values[negative] *= -1
             below |= negative
         elif rules.is_assay:
-            limits = limit_codes(numbers)
+            limits = limit_codes(numbers, name)
             tell(
                 limits,
                 f"negative ({_listed(values[limits])}), kept, but they look like lab codes. "
@@ -126,6 +130,8 @@ def apply_rules(cells: LabCells, name: str, rules: AssayRules, journal: Journal)
         below |= undetected
 
     values[below] *= factor
+    if rules.is_assay:
+        warn_of_directions(values, name, journal)
     return values
 
 
@@ -160,19 +166,26 @@ def missing_value_codes(values: np.ndarray) -> np.ndarray:
     return codes
 
 
-def limit_codes(values: np.ndarray) -> np.ndarray:
+def limit_codes(values: np.ndarray, name: str) -> np.ndarray:
     """Where -5 seems to mean '<5': at all the negatives that are no code for no value, or nowhere."""
     negative = (values < 0) & ~missing_value_codes(values)
-    return negative & _look_like_limits(-values[negative], values[values >= 0])
+    # No grade is negative, so there it takes less evidence: all of them may be codes.
+    is_grade = is_analyte(name) and unit_in_name(name) is not None
+    return negative & _look_like_limits(-values[negative], values[values >= 0], is_grade)
 
 
 def _equals(values: np.ndarray, code: float | np.ndarray) -> np.ndarray:
     return np.abs(values - code) <= SINGLE_PRECISION * np.abs(code)
 
 
-def _look_like_limits(sizes: np.ndarray, others: np.ndarray) -> bool:
+def _look_like_limits(sizes: np.ndarray, others: np.ndarray, is_grade: bool) -> bool:
     """A signed variable passes through 0 in the steps that it takes above 0. Limits are a few values apart."""
     limits, counts = np.unique(sizes, return_counts=True)
+    is_few = len(limits) <= MOST_LIMITS and all(
+        count > 1 or _equals(limit, rounded(limit, 2)) for limit, count in zip(limits, counts)
+    )
+    if is_few and is_grade:
+        return True
     if not len(limits) or not (others > 0).any():
         return False
     step = np.median(np.diff(np.union1d(others, 0)[:20]))
@@ -181,14 +194,11 @@ def _look_like_limits(sizes: np.ndarray, others: np.ndarray) -> bool:
     skips_steps = usual > 3 * step * np.count_nonzero(limits <= usual)
     if skips_steps and len(sizes) >= 3 * len(limits) - 2 and len(sizes) > 1:
         return True
-    if len(limits) > MOST_LIMITS:
-        return False
     below = np.count_nonzero(others < limits[0])
     if len(limits) == 1 and counts[0] > 1:
         is_next_step = limits[0] < 1.5 * step and below >= counts[0] / 2
         return not is_next_step
-    is_round = _equals(limits, np.array([rounded(limit, 2) for limit in limits]))
-    return bool(below <= 0.1 * len(sizes) and (is_round | (counts > 1)).all())
+    return bool(is_few and below <= 0.1 * len(sizes))
 
 
 def _listed(values: np.ndarray) -> str:

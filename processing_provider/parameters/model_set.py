@@ -44,6 +44,7 @@ def read(
     for name in variables:
         groups.setdefault(given[name] if given else None if name in sharing else name, []).append(name)
     models: dict[str, Model] = {}
+    fitted = {}
     for number, (key, names) in enumerate(groups.items()):
         values = common if key is None or len(names) > 1 else variables[names[0]]
         samples = coordinates[~np.isnan(values)], values[~np.isnan(values)]
@@ -55,10 +56,13 @@ def read(
                 model = with_variance(model, Distribution.of(samples[1], weights[~np.isnan(values)]).variance)
             model = stabilized(model, *samples, run.journal)
         title = "; ".join(names)
-        advise_on_model(title, samples[0], model, run.journal)
+        fitted[title] = samples[0], model
         message = tr("Model of {name}: {model}") if given else tr("Automatic model of {name}: {model}")
         run.journal.note(message.format(name=title, model=format_model(model)))
         models.update(dict.fromkeys(names, model))
+    with run.journal.gathering(fitted):
+        for title, (places, model) in fitted.items():
+            advise_on_model(title, places, model, run.journal)
     models = {name: models[name] for name in variables}
     save(run, models, origin)
     return models

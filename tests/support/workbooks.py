@@ -12,24 +12,33 @@ def write_archive(path, parts):
     return path
 
 
-def write_xlsx(path, sheets, strings="", formats=()):
-    """`sheets` maps names to the XML of their rows. A cell's style n has the nth of `formats`, from 1."""
+def write_xlsx(path, sheets, strings="", formats=(), hidden=(), around=("", ""), overlays=""):
+    """`sheets` maps names to the XML of their rows. A cell's style n has the nth of `formats`, from 1.
+
+    `around` is the XML before and after each sheet's rows, and `overlays` that of the conditional styles.
+    """
     targets = {f"s{i}": ("worksheet", f"/xl/worksheets/{i}.xml") for i in range(len(sheets))}
     targets |= {"text": ("sharedStrings", "strings.xml"), "look": ("styles", "styles.xml")}
     links = "".join(
         f'<Relationship Id="{i}" Type="{_KINDS}/{k}" Target="{t}"/>' for i, (k, t) in targets.items()
     )
-    entries = "".join(f'<sheet name="{name}" r:id="s{i}"/>' for i, name in enumerate(sheets))
+    states = {name: "hidden" if name in hidden else "visible" for name in sheets}
+    entries = "".join(
+        f'<sheet name="{name}" state="{states[name]}" r:id="s{i}"/>' for i, name in enumerate(sheets)
+    )
     codes = "".join(f"<numFmt numFmtId='{164 + i}' formatCode='{code}'/>" for i, code in enumerate(formats))
     styles = "".join(f'<xf numFmtId="{code}"/>' for code in (0, *range(164, 164 + len(formats))))
     parts = {
         "xl/workbook.xml": f'<workbook xmlns:r="{_KINDS}"><sheets>{entries}</sheets></workbook>',
         "xl/_rels/workbook.xml.rels": f"<Relationships>{links}</Relationships>",
         "xl/strings.xml": f"<sst>{strings}</sst>",
-        "xl/styles.xml": f"<styleSheet><numFmts>{codes}</numFmts><cellXfs>{styles}</cellXfs></styleSheet>",
+        "xl/styles.xml": f"<styleSheet><numFmts>{codes}</numFmts><cellXfs>{styles}</cellXfs>"
+        f"<dxfs>{overlays}</dxfs></styleSheet>",
     }
     for i, rows in enumerate(sheets.values()):
-        parts[f"xl/worksheets/{i}.xml"] = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+        parts[f"xl/worksheets/{i}.xml"] = (
+            f"<worksheet>{around[0]}<sheetData>{rows}</sheetData>{around[1]}</worksheet>"
+        )
     return write_archive(path, parts)
 
 

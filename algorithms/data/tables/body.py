@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 
 from ...errors import InputError
 from ...journal import Journal, paced
@@ -13,13 +13,13 @@ from ..column_names import Axes, find_axes, plain_name
 from ..lab_cells import read_text
 from ..numbers import plain_characters, quoted, readings
 from .angles import read_angle
+from .headers import MOST_TIERS, Heading, is_limit_row, read_headings
 from .settings import Settings
-from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size
+from .sheet import MOST_CELLS, Cell, Sheet, as_text, check_size, listed_lines
 from .text_files import SEPARATORS, SPACES
 
 HEADER_WITHIN = 300  # rows that hold something
 
-_UNIT = re.compile(r"[(\[]?(pp[mbt]|(wt\.? ?)?%|pct|[mµμun]?g/(t|k?g|l)|oz/t|m|ft)[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"(sub)?total|sum|soma|suma|mean|average|media|promedio|mediana?|m(in|ax)(imum|imo)?|std?dev|desviopadrao"
 )
@@ -31,7 +31,7 @@ class Body:
 
     columns: dict[str, list[Cell]]
     lines: list[int]
-    units: dict[str, str]
+    headings: dict[str, Heading]
     pairs: list[Axes]
 
     @property
@@ -69,8 +69,13 @@ def find_body(sheet: Sheet, settings: Settings, journal: Journal) -> Body:
     if top is None:
         raise no_header([sheet], settings.axes)
     pairs = find_axes(_texts(sheet.rows[top]), settings.axes)
+    _fill_merged(sheet, top)
     below = range(top + 1, len(sheet.rows))
-    located = {pair: [i for i in paced(below, journal) if _is_sample(sheet.rows[i], pair)] for pair in pairs}
+    limits = {index for index in below[:MOST_TIERS] if is_limit_row(sheet.rows[index])}
+    located = {
+        pair: [i for i in paced(below, journal) if i not in limits and _is_sample(sheet.rows[i], pair)]
+        for pair in pairs
+    }
     pairs = sorted(
         filter(located.get, pairs), key=lambda pair: pair.degrees == (settings.geographic is False)
     )
@@ -80,42 +85,58 @@ def find_body(sheet: Sheet, settings: Settings, journal: Journal) -> Body:
             "X_FIELD and Y_FIELD."
         )
     samples = located[pairs[0]]
-    journal.note(f"The header is in line {sheet.lines[top]}.")
     _check_widths(sheet, top, samples, journal)
     _check_one_table(sheet, top, samples, settings.axes)
-    _tell_of_others(sheet, top, samples, journal)
     rows = [sheet.rows[index] for index in samples]
     width = max(map(len, [sheet.rows[top], *rows]))
     check_size(width * len(rows), MOST_CELLS, "cells")
-    names = _names(sheet, top, width, journal)
+    axes = {index for pair in pairs for index in (pair.x, pair.y)}
+    headings, header = read_headings(sheet, top, samples[0], width, axes, journal)
+    _tell_of_others(sheet, header, samples, journal)
     columns = {}
-    for index, name in enumerate(names):
+    for index, name in enumerate(headings):
         journal.progress(0.0)
         columns[name] = [row[index] if index < len(row) else None for row in rows]
-    around = [*sheet.rows[:top], *sheet.rows[top + 1 : samples[0]]]
-    units = {name: text for row in around for name, text in zip(names, _texts(row)) if _UNIT.fullmatch(text)}
-    return Body(columns, [sheet.lines[index] for index in samples], units, pairs)
+    body = Body(columns, [sheet.lines[index] for index in samples], headings, pairs)
+    _tell_of_looks(sheet, body, journal)
+    return body
 
 
-def free_name(name: str, taken: Sequence[str]) -> str:
-    folded = {each.casefold() for each in taken}
-    names = (name if number == 1 else f"{name}_{number}" for number in count(1))
-    return next(each for each in names if each.casefold() not in folded)
+def _fill_merged(sheet: Sheet, top: int) -> None:
+    """A cell that is merged down over several samples, such as their site's coordinate, belongs to each."""
+    for lines, columns in sheet.merged:
+        first, end = (bisect_left(sheet.lines, line) for line in (lines.start, lines.stop))
+        if top < first < end and sheet.lines[first] == lines.start and columns[0] < len(sheet.rows[first]):
+            for index in range(first + 1, end):
+                row = sheet.rows[index] + [None] * (columns[0] + 1 - len(sheet.rows[index]))
+                row[columns[0]] = sheet.rows[first][columns[0]]
+                sheet.rows[index] = row
 
 
-def _names(sheet: Sheet, top: int, width: int, journal: Journal) -> list[str]:
-    # Where a header has two tiers, cells that were merged down keep their text in the upper one.
-    upper = sheet.rows[top - 1] if top and _filled(sheet.rows[top - 1]) > 1 else []
-    names: list[str] = []
-    for index, own, above in zip(
-        range(width), *(_texts(row) + [""] * width for row in (sheet.rows[top], upper))
-    ):
-        wanted = f"{above} {own}" if _UNIT.fullmatch(own) else own or above
-        wanted = " ".join(wanted.split()) or f"column_{index + 1}"
-        names.append(free_name(wanted, names))
-        if names[-1] != wanted:
-            journal.warn(f"Column {index + 1} repeats the name '{wanted}', so it is called '{names[-1]}'.")
-    return names
+def _tell_of_looks(sheet: Sheet, body: Body, journal: Journal) -> None:
+    """Warn wherever what is imported is not what the user sees in the spreadsheet."""
+    hidden = [
+        line
+        for lines in sheet.hidden_lines
+        for line in body.lines[bisect_left(body.lines, lines.start) : bisect_left(body.lines, lines.stop)]
+    ]
+    if hidden:
+        journal.warn(
+            f"Rows that are hidden{' or filtered out' * sheet.is_filtered} were imported with the rest: "
+            f"{len(hidden):,}, in {listed_lines(hidden)}. If they were rejected, delete them from a copy of the "
+            "sheet, and import that."
+        )
+    names = list(body.columns)
+    unseen = [name for columns in sheet.hidden_columns for name in names[columns.start : columns.stop]]
+    if unseen := [name for name in unseen if _filled(body.columns[name])]:
+        journal.warn(f"Hidden columns were imported with the rest: {quoted(unseen)}. Check them before use.")
+    if lines := [line for line in body.lines if line in sheet.unlike]:
+        examples = list(dict.fromkeys(sheet.unlike[line] for line in lines))[:3]
+        journal.warn(
+            f"In {len(lines):,} rows ({listed_lines(lines)}), a cell's format shows something other than its "
+            f"number: {'; '.join(examples)}. The numbers were imported. If what is shown is meant, save the sheet "
+            "as CSV, and import that."
+        )
 
 
 def _is_sample(row: list[Cell], pair: Axes) -> bool:
@@ -169,29 +190,23 @@ def _check_one_table(sheet: Sheet, top: int, samples: list[int], typed: tuple[st
             )
 
 
-def _tell_of_others(sheet: Sheet, top: int, samples: list[int], journal: Journal) -> None:
-    others = sorted(set(range(len(sheet.rows))) - {top, *samples})
+def _tell_of_others(sheet: Sheet, header: list[int], samples: list[int], journal: Journal) -> None:
+    others = sorted(set(range(len(sheet.rows))) - {*header, *samples})
     lost = {
         i
         for i in paced(others, journal)
-        if i > top
+        if i > header[0]
         and _filled(sheet.rows[i]) > 1
         and any(read_text(text)[0] or _is_number(text) for text in _texts(sheet.rows[i]))
     }
     for rows, say, what in (
-        ([i for i in others if i not in lost], journal.note, "titles, units or notes"),
+        ([i for i in others if i not in lost], journal.note, "titles or notes"),
         (sorted(lost), journal.warn, "they have numbers, but are totals or lack readable coordinates"),
     ):
         if rows:
             starts = quoted(" ".join(filter(None, _texts(sheet.rows[index]))) for index in rows)
             lines = listed_lines([sheet.lines[index] for index in rows])
             say(f"Rows left out: {len(rows):,} ({what}), in {lines}: {starts}.")
-
-
-def listed_lines(lines: Sequence[int]) -> str:
-    return (
-        ("line " if len(lines) == 1 else "lines ") + ", ".join(map(str, lines[:5])) + "…" * (len(lines) > 5)
-    )
 
 
 def _texts(row: Sequence[Cell]) -> list[str]:

@@ -11,15 +11,16 @@ import numpy as np
 
 from ...errors import InputError
 from ...journal import Journal, paced
-from ..censoring import split_censoring
-from ..lab_cells import Flag, is_doubtful_mark, read_cells, read_text
+from ..censoring import SUFFIX, split_censoring
+from ..lab_cells import Flag, is_doubtful_mark, limit_of_non_detects, read_cells, read_text
 from ..numbers import COMMA, POINT, is_ambiguous, quoted
+from .headers import Heading
 from .settings import Settings
 from .sheet import Cell, as_text
 
 _NO_VALUE = re.compile(r"(?!(?-i:Na)$)#?n[./]?a\.?|null|nan|[-–—]+", re.IGNORECASE)  # Na may be a map unit
 # Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.
-_LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|[.*?]+", re.IGNORECASE)
+_LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|\.+", re.IGNORECASE)
 _CODE = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose its leading zeros or its last digits
 _TENS = re.compile(r"[1-9]\d\d?")
 _NUMERIC = (Flag.MEASURED, Flag.BELOW, Flag.ABOVE, Flag.NOT_DETECTED)
@@ -34,6 +35,7 @@ class Column:
     marks: np.ndarray
     unit: str = ""
     method: str = ""
+    limit: str = ""  # of detection, as the header states it
 
     @property
     def is_numeric(self) -> bool:
@@ -72,15 +74,22 @@ class ColumnReader:
         self._glances = {name: _glance(cells[name], journal) for name in cells if name not in labels}
         self._marks = {mark for each in self._glances.values() if each.is_numeric for mark in each.marks}
         self.blanked: Counter[str] = Counter()
+        self._likely: dict[str, Counter[str]] = {}  # each field's marks that probably mean not detected
+        self._unknown: dict[str, Counter[str]] = {}  # and those that could mean anything
         if self._marks:
             shown = " in some columns and a ".join(_MARK_NAMES[mark] for mark in sorted(self._marks))
             journal.note(f"The decimal mark is a {shown}{' in others' * (len(self._marks) > 1)}.")
 
-    def read(self, name: str, unit: str) -> Column:
+    def read(self, name: str, heading: Heading) -> Column:
         if name in self._glances and self._glances[name].is_numeric:
             mark = self._mark(name)
             try:
-                return Column(*self._read_numbers(name, mark), unit)
+                return Column(
+                    *self._read_numbers(name, mark, heading.limit),
+                    heading.unit,
+                    heading.method,
+                    heading.limit,
+                )
             except InputError as error:  # one spoilt element need not hold up the others
                 self._journal.warn(f"{error} It was imported as text.")
         texts = np.array(
@@ -94,13 +103,44 @@ class ColumnReader:
     def numbers(self, name: str) -> np.ndarray:
         return read_cells(self._cells[name], name, self._journal, self._mark(name)).numbers
 
-    def _read_numbers(self, name: str, mark: str | None) -> tuple[np.ndarray, np.ndarray]:
+    def warn_of_marks(self) -> None:
+        """Once for all the columns that were read."""
+        advice = (
+            (
+                self._likely,
+                "If they mean below detection, as they often do, set ND_BELOW_DETECTION in the tool that maps",
+            ),
+            (self._unknown, "If one means below detection, replace it with ND there, or in the file"),
+        )
+        for found, remedy in advice:
+            if found:
+                words = sum(found.values(), Counter())
+                fields = ", ".join(f"{name} ({sum(counts.values()):,})" for name, counts in found.items())
+                self._journal.warn(
+                    f"Cells with a mark ({quoted(word for word, _ in words.most_common())}) and no number were left "
+                    f"empty, in {fields}. The marks are kept in companions, such as {next(iter(found))}{SUFFIX}. "
+                    f"{remedy}: leaving such samples out makes a map too high."
+                )
+
+    def _read_numbers(self, name: str, mark: str | None, limit: str) -> tuple[np.ndarray, np.ndarray]:
         cells = self._cells[name]
         read = read_cells(cells, name, self._journal, mark)
         values, marks = split_censoring(read)
         coded = (read.flags == Flag.MEASURED) & (values == self._settings.missing_value)
         values[coded] = np.nan
-        self.blanked.update(as_text(cells[row]) for row in np.flatnonzero(coded | (read.flags == Flag.WORD)))
+        self.blanked.update(as_text(cells[row]) for row in np.flatnonzero(coded))
+        for row in np.flatnonzero(np.isin(read.flags, (Flag.WORD, Flag.NOT_DETECTED))):
+            text, is_word = as_text(cells[row]), read.flags[row] == Flag.WORD
+            if is_word and (_NO_VALUE.fullmatch(text) or _LAB_REMARK.fullmatch(text)):
+                self.blanked[text] += 1
+            elif is_word or is_doubtful_mark(text):
+                marks[row] = text
+                (self._unknown if is_word else self._likely).setdefault(name, Counter())[text] += 1
+            elif limit_of_non_detects(text):
+                marks[row] = text
+        if (stated := self._limit(limit)) and not (read.flags == Flag.BELOW).any():
+            rows = read.flags == Flag.NOT_DETECTED
+            marks[rows] = [f"{text.partition(' (')[0]} (<{stated:.15g})" for text in marks[rows]]
         if len(unread := np.flatnonzero(read.flags == Flag.UNREADABLE)):
             marks[unread] = [cells[row] for row in unread]
             self._journal.warn(
@@ -109,6 +149,12 @@ class ColumnReader:
                 "cell, all in one unit."
             )
         return values, marks
+
+    def _limit(self, text: str) -> float | None:
+        """A header's limit, unless the file leaves it open whether it is 1.5 or 1,500."""
+        found = read_text(text)[0]
+        limits = {abs(found[mark]) for mark in (self._marks & set(found)) or found}
+        return limits.pop() if len(limits) == 1 else None
 
     def _mark(self, name: str) -> str | None:
         """The mark for a column that cannot settle its own."""
@@ -139,6 +185,11 @@ class ColumnReader:
         return None
 
 
+def _is_mere_mark(cell: str) -> bool:
+    """X or * may fill most of an assay's column, but a column of nothing else is no assay."""
+    return is_doubtful_mark(cell) or not any(map(str.isalnum, cell))
+
+
 def _glance(cells: list[Cell], journal: Journal) -> _Glance:
     balance, has_codes, doubtful = 0, False, []
     marks: set[str] = set()
@@ -148,7 +199,7 @@ def _glance(cells: list[Cell], journal: Journal) -> _Glance:
         elif (
             cell
             and not _NO_VALUE.fullmatch(cell)
-            and not (_LAB_REMARK.fullmatch(cell) or is_doubtful_mark(cell))
+            and not (_LAB_REMARK.fullmatch(cell) or _is_mere_mark(cell))
         ):
             found, flag = read_text(cell)
             balance += count if flag in _NUMERIC else -count

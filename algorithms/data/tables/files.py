@@ -35,17 +35,18 @@ def read_sheet(path: Path, settings: Settings, journal: Journal) -> Sheet:
     if data.startswith(_OLD_OFFICE):
         raise InputError("The file is an old XLS workbook, or has a password. Save it as plain XLSX or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        return _choose_sheet(_read_workbook(data, journal), settings, journal)
+        return _choose_sheet(_read_workbook(data, settings.sheet, journal), settings, journal)
     return _read_text(decode(data, settings.encoding, journal), settings, journal)
 
 
-def _read_workbook(data: bytes, journal: Journal) -> list[Sheet]:
+def _read_workbook(data: bytes, wanted: str | None, journal: Journal) -> list[Sheet]:
     try:
         with ZipFile(io.BytesIO(data)) as archive:
             check_packing(archive)
-            for part, read in ((WORKBOOK, read_xlsx), (CONTENT, read_ods)):
-                if part in archive.namelist():
-                    return read(archive, journal)
+            if WORKBOOK in archive.namelist():
+                return read_xlsx(archive, wanted, journal)
+            if CONTENT in archive.namelist():
+                return read_ods(archive, journal)
     except InputError:
         raise
     except _DAMAGE:
@@ -65,6 +66,9 @@ def _choose_sheet(sheets: list[Sheet], settings: Settings, journal: Journal) -> 
             raise InputError(f"There is no sheet '{settings.sheet}'. Set SHEET to one of {quoted(names)}.")
         sheets = [sheets[index]]
     usable = [sheet for sheet in sheets if header_row(sheet, settings.axes) is not None]
+    usable = [sheet for sheet in usable if not sheet.is_hidden] or usable
+    if hidden := [sheet.name for sheet in sheets if sheet.is_hidden and sheet not in usable]:
+        journal.warn(f"Hidden sheets were left out: {quoted(hidden)}. To import one, name it in SHEET.")
     if not usable:
         raise no_header(sheets, settings.axes)
     if len(usable) > 1:
@@ -72,6 +76,8 @@ def _choose_sheet(sheets: list[Sheet], settings: Settings, journal: Journal) -> 
             f"Several sheets have coordinates: {quoted(sheet.name for sheet in usable)}. Name one in SHEET."
         )
     journal.note(f"Read the sheet '{usable[0].name}', of {quoted(names)} (SHEET).")
+    if usable[0].is_hidden:
+        journal.warn(f"The sheet '{usable[0].name}' is hidden. Check that it is the one you meant (SHEET).")
     for remark in usable[0].remarks:
         journal.warn(remark)
     return usable[0]

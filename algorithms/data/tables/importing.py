@@ -11,10 +11,13 @@ from ...journal import Journal
 from ..censoring import SUFFIX, is_mark
 from ..column_names import is_id
 from ..numbers import quoted
-from .body import find_body, free_name
+from ..units import read_unit, unit_in_name
+from .body import find_body
+from .checks import settle_codes, tell_of_repeats, warn_of_strays
 from .columns import Column, ColumnReader
 from .files import read_sheet
-from .lab_methods import label_names, merge_methods
+from .headers import free_name
+from .lab_methods import depth_names, label_names, merge_methods
 from .places import read_places
 from .settings import Settings
 
@@ -49,24 +52,33 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
     kept = np.isfinite(points).all(axis=1)
     coordinates = {names[body.pairs[0].x]: points[:, 0], names[body.pairs[0].y]: points[:, 1]}
     columns = {}
-    for index, name in enumerate(names):
-        journal.progress(0.2 + 0.6 * index / len(names))
-        unit = body.units.get(name, "")
-        if name in coordinates:
-            column = Column(coordinates[name], np.full(len(points), None), unit)
-        else:
-            column = reader.read(name, unit)
-        columns[name] = replace(column, values=column.values[kept], marks=column.marks[kept])
+    with journal.gathering(names):
+        for index, (name, heading) in enumerate(body.headings.items()):
+            journal.progress(0.2 + 0.6 * index / len(names))
+            if name in coordinates:
+                columns[name] = Column(coordinates[name], np.full(len(points), None), heading.unit)
+            else:
+                columns[name] = reader.read(name, heading)
+    reader.warn_of_marks()
+    wraps = degrees or bool(settings.geographic)
+    warn_of_strays(points, wraps, body.lines, columns.get(sample or ""), journal)
+    columns = {
+        name: replace(column, values=column.values[kept], marks=column.marks[kept])
+        for name, column in columns.items()
+    }
     columns = _with_old_marks(columns, companions)
+    columns = settle_codes(columns, body.coordinate_names, settings.negatives, journal)
     if reader.blanked:
         words = quoted(word for word, _ in reader.blanked.most_common())
         journal.note(f"Cells that state no value ({words}): {sum(reader.blanked.values()):,}, left empty.")
     points, columns = merge_methods(
         points[kept], columns, sample if settings.merge else None, methods, journal
     )
+    tell_of_repeats(points, depth_names(list(columns)), columns, journal)
     if empty := [name for name, column in columns.items() if not column.is_filled.any()]:
         journal.note(f"Columns left out because they are empty: {', '.join(empty)}.")
-    columns = _clear_of_companions({name: columns[name] for name in columns if name not in empty}, journal)
+    columns = _with_units({name: columns[name] for name in columns if name not in empty}, settings, journal)
+    columns = _clear_of_companions(columns, journal)
     _tell_of_censoring(columns, journal)
     return SampleTable(points, degrees, columns)
 
@@ -86,6 +98,24 @@ def _with_old_marks(columns: dict[str, Column], companions: list[str]) -> dict[s
             columns[name] = replace(field, marks=marks)
             del columns[companion]
     return columns
+
+
+def _with_units(columns: dict[str, Column], settings: Settings, journal: Journal) -> dict[str, Column]:
+    """Only a field's name is sure to outlive saving, so that is where the unit of a grade is safe."""
+    units = {name: read_unit(column.unit) for name, column in columns.items() if not unit_in_name(name)}
+    wholes = {name: unit.whole for name, unit in units.items() if unit and unit.whole}
+    if not settings.units_in_names:
+        if len(set(wholes.values())) > 1:
+            journal.note(
+                "The fields have different units, which their names do not say. Before using them together as "
+                "a composition, set UNITS_IN_NAMES."
+            )
+        return columns
+    named: dict[str, Column] = {}
+    for name, column in columns.items():
+        wanted = f"{name} {column.unit}"
+        named[free_name(wanted, [*columns, *named]) if name in wholes else name] = column
+    return named
 
 
 def _clear_of_companions(columns: dict[str, Column], journal: Journal) -> dict[str, Column]:

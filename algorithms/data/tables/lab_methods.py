@@ -13,8 +13,9 @@ from ...errors import InputError
 from ...journal import Journal
 from ..column_names import find_typed, usual_column, usual_columns
 from ..numbers import quoted, readings
-from .body import Body, free_name
+from .body import Body
 from .columns import Column
+from .headers import free_name
 from .settings import Settings
 from .sheet import as_text
 
@@ -42,6 +43,11 @@ def label_names(body: Body, settings: Settings) -> tuple[str | None, list[str]]:
     return sample, methods or [name for name in usual_columns("method", names) if not holds_readings(name)]
 
 
+def depth_names(names: list[str]) -> list[str]:
+    """The columns that tell apart the samples at one X and Y."""
+    return list(filter(None, (usual_column(role, names) for role in ("z", "depth", "from"))))
+
+
 def merge_methods(
     points: np.ndarray,
     columns: dict[str, Column],
@@ -54,14 +60,13 @@ def merge_methods(
     methods = np.array([", ".join(filter(None, part)) or "no stated method" for part in parts], dtype=object)
     methods = _one_spelling(methods)
     if not (sample and method_names):
-        _warn_of_unmerged(points, columns, methods, journal)
+        _warn_of_unmerged(columns, methods, journal)
         return points, columns
-    depth_names = filter(None, (usual_column(role, list(columns)) for role in ("z", "depth", "from")))
-    depths = [columns[name].values.astype(str) for name in depth_names]
+    depths = [columns[name].values.astype(str) for name in depth_names(list(columns))]
     owners = _owners(_one_spelling(columns[sample].values), [*points.T, *depths], methods)
     firsts = np.unique(owners, return_index=True)[1]
     if len(firsts) == len(points):
-        _warn_of_unmerged(points, columns, methods, journal)
+        _warn_of_unmerged(columns, methods, journal)
         return points, columns
     journal.note(
         f"{len(points):,} rows were merged into {len(firsts):,} samples: those with the same '{sample}' (ID_FIELD) "
@@ -146,9 +151,7 @@ def _joined(column: Column, owners: np.ndarray) -> Column:
     return replace(column, values=values, marks=np.full(len(values), None))
 
 
-def _warn_of_unmerged(
-    points: np.ndarray, columns: Mapping[str, Column], methods: np.ndarray, journal: Journal
-) -> None:
+def _warn_of_unmerged(columns: Mapping[str, Column], methods: np.ndarray, journal: Journal) -> None:
     if len(set(methods)) > 1:
         mixed = [name for name, c in columns.items() if c.is_numeric and len(set(methods[c.is_filled])) > 1]
         if mixed:
@@ -156,8 +159,3 @@ def _warn_of_unmerged(
                 f"The rows were not merged, and fields hold values by several methods ({quoted(methods)}). Methods "
                 "differ in level: select one method's rows before mapping, or see MERGE and ID_FIELD."
             )
-    elif repeats := len(points) - len(np.unique(points, axis=0)):
-        journal.note(
-            f"Rows at the X and Y of an earlier one: {repeats:,}, all kept. If they are one sample's results by "
-            "several methods, set ID_FIELD and METHOD_FIELDS."
-        )

@@ -12,10 +12,10 @@ from ..column_names import Axes, is_south_or_west, usual_columns
 from ..numbers import plain_characters, quoted, readings
 from ..projection import look_like_degrees
 from .angles import read_angle
-from .body import Body, listed_lines
+from .body import Body
 from .columns import ColumnReader
 from .settings import Settings
-from .sheet import Cell, as_text
+from .sheet import Cell, as_text, listed_lines
 
 SAME_DEGREES, SAME_LENGTH = 1e-3, 1.0  # two pairs of columns this close are one, rounded
 FAR = 10  # times the survey's own size

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..assays import Negatives
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -13,6 +15,8 @@ class Settings:
     encoding: str | None = None
     decimal_mark: str | None = None
     missing_value: float | None = None
+    negatives: Negatives = Negatives.KEEP
+    units_in_names: bool = False
     merge: bool = True
     id_field: str | None = None
     method_fields: tuple[str, ...] = ()

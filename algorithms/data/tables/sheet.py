@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Union
+from typing import NamedTuple, Union
 
 from ...errors import InputError
 
@@ -16,6 +16,13 @@ MOST_COLUMNS = 1000
 MOST_CELLS = 20_000_000
 
 
+class Merged(NamedTuple):
+    """Cells that show one content, which the first of them holds. Columns count from 0."""
+
+    lines: range
+    columns: range
+
+
 @dataclass
 class Sheet:
     """Only the rows that hold something. `lines` are their numbers as the user sees them."""
@@ -25,20 +32,17 @@ class Sheet:
     rows: list[list[Cell]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # warnings that matter only if this sheet is imported
+    is_hidden: bool = False
+    is_filtered: bool = False
+    hidden_lines: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)  # that a column's format shows behind its numbers
+    unlike: dict[int, str] = field(default_factory=dict)  # by line, a cell that shows what it does not store
 
     def remark(self, text: str) -> None:
         if text not in self.remarks:
             self.remarks.append(text)
-
-    def remark_on_percentages(self) -> None:
-        self.remark(
-            "Cells formatted as percentages were read as the fractions that they store: 2.5% is 0.025."
-        )
-
-    @staticmethod
-    def censored(sign: str, limit: float) -> str:
-        """A number that its format shows behind '<' or '>'. The exponent rules out a thousands separator."""
-        return f"{sign}{abs(limit):.14e}"
 
 
 class Budget:
@@ -65,6 +69,12 @@ def check_size(count: int, most: int, things: str) -> None:
             f"The file has more than {most:,} {things}, the most that can be imported. Copy only the samples' "
             "rows and columns to a new file, or split it."
         )
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    return (
+        ("line " if len(lines) == 1 else "lines ") + ", ".join(map(str, lines[:5])) + "…" * (len(lines) > 5)
+    )
 
 
 def as_text(cell: Cell) -> str:

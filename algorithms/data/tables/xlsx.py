@@ -1,7 +1,8 @@
-"""Reads the visible sheets of an Excel workbook (ECMA-376), cell by cell, with no guessing of types."""
+"""Reads the sheets of an Excel workbook (ECMA-376), cell by cell, with no guessing of types."""
 
 from __future__ import annotations
 
+import math
 import posixpath
 import re
 from collections.abc import Iterator
@@ -10,21 +11,29 @@ from functools import reduce
 from zipfile import ZipFile
 
 from ...journal import Journal
-from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Cell, Sheet, as_text, check_size
+from ..column_names import find_typed
+from .number_formats import adds_text, section_for, shown_text
+from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Cell, Merged, Sheet, check_size
+from .shown import as_shown
 from .workbook import CLOSE, OPEN, TEXT, Event, events
 
 WORKBOOK = "xl/workbook.xml"
-_BUILT_IN = {"9": "0%", "10": "0%", **{str(code): "d" for code in (*range(14, 23), 45, 46, 47)}}
-_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].')
+_DATES = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
+_BUILT_IN = {"9": "0%", "10": "0%", **{str(code): "d" for code in _DATES}}
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_RANGE = re.compile(r"([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_TRUE = ("1", "true")
 
 
-def read_xlsx(archive: ZipFile, journal: Journal) -> list[Sheet]:
+def read_xlsx(archive: ZipFile, wanted: str | None, journal: Journal) -> list[Sheet]:
+    """Hidden sheets come last, and stay empty unless one is `wanted`."""
     book, budget, sheets = _Book(archive, journal), Budget(), []
     for entry in book.entries(WORKBOOK, "sheet"):
-        if entry.get("state", "visible") == "visible":
-            sheets.append(Sheet(entry["name"]))
-            book.fill(sheets[-1], entry["id"], budget)
-    return sheets
+        sheet = Sheet(_unescaped(entry["name"]), is_hidden=entry.get("state", "visible") != "visible")
+        if not sheet.is_hidden or (wanted and find_typed([sheet.name], wanted) is not None):
+            book.fill(sheet, entry["id"], budget)
+        sheets.append(sheet)
+    return sorted(sheets, key=lambda sheet: sheet.is_hidden)
 
 
 class _Book:
@@ -35,10 +44,8 @@ class _Book:
         kinds = {posixpath.basename(link["Type"]): self._parts[link["Id"]] for link in links}
         stream = self._events(kinds.get("sharedStrings"))
         self._strings = [_content(stream, "si")[0] for kind, tag, _ in stream if (kind, tag) == (OPEN, "si")]
-        self._formats = self._read_formats(kinds.get("styles"))
-        from_1904 = any(
-            each.get("date1904") in ("1", "true") for each in self.entries(WORKBOOK, "workbookPr")
-        )
+        self._formats, self._conditional = self._read_formats(kinds.get("styles"))
+        from_1904 = any(each.get("date1904") in _TRUE for each in self.entries(WORKBOOK, "workbookPr"))
         self._epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
 
     def entries(self, part: str, name: str) -> list[dict[str, str]]:
@@ -51,18 +58,40 @@ class _Book:
             if (kind, tag) == (OPEN, "row"):
                 row, line, column, count = [], int(attributes.get("r", line + 1)), 0, count + 1
                 check_size(count, MOST_ROWS, "rows")
+                if _is_hidden(attributes, "ht"):
+                    sheet.hidden_lines.append(range(line, line + 1))
             elif (kind, tag) == (CLOSE, "row"):
                 budget.add(sheet, line, row)
             elif (kind, tag) == (OPEN, "c"):
-                letters = attributes.get("r", "").rstrip("0123456789")
-                column = reduce(lambda total, letter: 26 * total + ord(letter) - 64, letters, 0) or column + 1
-                if (cell := self._cell(sheet, attributes, *_content(stream, "c"))) is not None:
+                column = _column_number(attributes.get("r", "")) or column + 1
+                cell = self._cell(sheet, (line, column - 1), attributes, *_content(stream, "c"))
+                if cell is not None:
                     check_size(column, MOST_COLUMNS, "columns")
                     row += [None] * (column - len(row))
                     row[column - 1] = cell
+            elif kind == OPEN:
+                self._read_layout(sheet, tag, attributes)
 
-    def _cell(self, sheet: Sheet, attributes: dict[str, str], text: str, is_formula: bool) -> Cell:
-        kind = attributes.get("t", "n")
+    def _read_layout(self, sheet: Sheet, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "col" and _is_hidden(attributes, "width"):
+            sheet.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+        elif tag == "filterColumn":
+            sheet.is_filtered = True
+        elif tag == "mergeCell" and (match := _RANGE.fullmatch(attributes.get("ref", ""))):
+            columns = range(_column_number(match[1]) - 1, _column_number(match[3]))
+            sheet.merged.append(Merged(range(int(match[2]), int(match[4]) + 1), columns))
+        elif tag in ("cfRule", "numFmt"):  # a newer rule holds its own format
+            code = attributes.get("formatCode") or self._conditional.get(attributes.get("dxfId", ""), "")
+            if adds_text(code):
+                sheet.remark(
+                    f"Conditional formatting shows some cells as {code}, but they were read without it. If it "
+                    "marks detection limits, save the sheet as CSV, which keeps what is shown, and import that."
+                )
+
+    def _cell(
+        self, sheet: Sheet, place: tuple[int, int], attributes: dict[str, str], text: str, is_formula: bool
+    ) -> Cell:
+        kind, code = attributes.get("t", "n"), self._formats.get(int(attributes.get("s", 0)), "")
         if not text:
             if is_formula and kind != "str":
                 sheet.remark(
@@ -70,38 +99,40 @@ class _Book:
                 )
             return None
         if kind == "n":
-            return self._number(sheet, float(text), self._formats.get(int(attributes.get("s", 0)), ""))
+            return self._number(sheet, place, float(text), code)
         if kind == "b":
             return "TRUE" if text == "1" else "FALSE"
-        return self._strings[int(text)] if kind == "s" else text
+        text = self._strings[int(text)] if kind == "s" else text
+        return shown_text(text, code) if code and text.strip() else text
 
-    def _number(self, sheet: Sheet, value: float, code: str) -> Cell:
-        """A format can hold part of the meaning: a date, an id's leading zeros, or a laboratory's '<'."""
-        if not code:
+    def _number(self, sheet: Sheet, place: tuple[int, int], value: float, code: str) -> Cell:
+        if not code or not math.isfinite(value):
             return value
-        sections = code.split(";")
-        section = sections[1] if value < 0 and len(sections) > 1 else sections[0]
-        bare = _LITERALS.sub("", section)
-        if re.search("[dmyhs]", bare.lower()) and 0 <= value < 2e6:
+        section, given = section_for(value, code)
+        if section.is_date and 0 <= value < 2e6:
             moment = self._epoch + timedelta(seconds=round(value * 86400))
             return moment.isoformat().removesuffix("T00:00:00")
-        if sign := re.match(r'["\\ ]*([<>])', section):
-            return sheet.censored(sign[1], value)
-        if "%" in bare:
-            sheet.remark_on_percentages()
-        return as_text(value).zfill(len(bare)) if re.fullmatch("00+", bare) and value.is_integer() else value
+        if section.is_plain and given == value:
+            return value
+        return as_shown(sheet, *place, value, section.show(given), section.is_percentage)
 
-    def _read_formats(self, part: str | None) -> dict[int, str]:
-        codes, inside = dict(_BUILT_IN), False
+    def _read_formats(self, part: str | None) -> tuple[dict[int, str], dict[str, str]]:
+        """The format of each cell style, and of each style that a condition can lay over it."""
+        codes, group, overlays = dict(_BUILT_IN), "", 0
         used: list[str] = []
+        conditional = {}
         for kind, tag, attributes in self._events(part):
-            if kind != TEXT and tag == "cellXfs":
-                inside = kind == OPEN
-            elif (kind, tag) == (OPEN, "numFmt") and not used:
-                codes[attributes["numFmtId"]] = attributes.get("formatCode", "")
-            elif (kind, tag) == (OPEN, "xf") and inside:
+            if kind != TEXT and tag in ("numFmts", "cellXfs", "dxfs"):
+                group = tag if kind == OPEN else ""
+            elif (kind, tag, group) == (OPEN, "numFmt", "numFmts"):
+                codes[attributes["numFmtId"]] = _unescaped(attributes.get("formatCode", ""))
+            elif (kind, tag, group) == (OPEN, "xf", "cellXfs"):
                 used.append(codes.get(attributes.get("numFmtId", ""), ""))
-        return dict(enumerate(used))
+            elif (kind, tag, group) == (OPEN, "numFmt", "dxfs"):
+                conditional[str(overlays)] = attributes.get("formatCode", "")
+            elif (kind, tag) == (CLOSE, "dxf"):
+                overlays += 1
+        return dict(enumerate(used)), conditional
 
     def _events(self, part: str | None) -> Iterator[Event]:
         return events(self._archive, part, self._journal) if part else iter(())
@@ -120,4 +151,21 @@ def _content(stream: Iterator[Event], element: str) -> tuple[str, bool]:
                 break
         elif path[-1] in ("v", "t") and "rPh" not in path:
             pieces.append(tag)
-    return "".join(pieces), is_formula
+    return _unescaped("".join(pieces)), is_formula
+
+
+def _unescaped(text: str) -> str:
+    """Excel writes a character that XML cannot hold as _x000D_, and one beyond those four digits as two."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return re.sub("[\0-\x08\x0b-\x1f]", "", re.sub("\r\n?", "\n", text))
+
+
+def _column_number(reference: str) -> int:
+    return reduce(lambda total, letter: 26 * total + ord(letter) - 64, reference.rstrip("0123456789"), 0)
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return attributes.get("hidden") in _TRUE or attributes.get(size) in ("0", "0.0")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....algorithms.data.censoring import NOT_DETECTED, is_mark
+from ....algorithms.data.lab_cells import Flag, read_text
 from ....algorithms.data.numbers import quoted
 from ....algorithms.data.tables.columns import Column
 from ....algorithms.data.tables.importing import SampleTable
@@ -47,7 +48,7 @@ def write_report(run: Run, table: SampleTable, verdict: str) -> None:
     report.table(
         [*header, tr("Empty"), tr("Limits")],
         [
-            [f"{name} ({column.unit})" if column.unit else name, *_summary(column)]
+            [name if name.endswith(column.unit) else f"{name} ({column.unit})", *_summary(column)]
             for name, column in table.columns.items()
             if column.is_numeric
         ],
@@ -69,10 +70,12 @@ def write_report(run: Run, table: SampleTable, verdict: str) -> None:
 def _summary(column: Column) -> list[object]:
     measured = column.values[column.is_filled & ~column.is_marked]
     marks = list(filter(is_mark, column.marks[column.is_marked]))
+    limits = [mark for mark in marks if read_text(mark)[1] != Flag.NOT_DETECTED]
     return [
         len(measured),
         *((measured.min(), measured.max()) if len(measured) else (np.nan, np.nan)),
-        *(sum(mark.startswith(start) for mark in marks) for start in ("<", ">", NOT_DETECTED)),
+        *(sum(mark.startswith(sign) for mark in limits) for sign in "<>"),
+        len(marks) - len(limits),
         len(column.values) - len(measured) - len(marks),
-        " ".join(sorted(set(marks) - {NOT_DETECTED})[:5]),
+        " ".join(sorted(set(limits))[:5]) or column.limit,
     ]

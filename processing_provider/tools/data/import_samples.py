@@ -12,13 +12,12 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ....algorithms.data.assays import USUAL_CODES, AssayRules, read_assays
+from ....algorithms.data.assays import Negatives
 from ....algorithms.data.numbers import COMMA, POINT
 from ....algorithms.data.projection import look_like_degrees
 from ....algorithms.data.tables.importing import SampleTable, import_table
 from ....algorithms.data.tables.settings import Settings
 from ....algorithms.errors import InputError
-from ....algorithms.journal import Silent
 from ... import compat
 from ...inputs.frame import WGS84, Frame, describe
 from ...outputs.layers import LayerWriter, point_features
@@ -58,6 +57,12 @@ class ImportSamplesTool(Tool):
         crs_help = tr(
             "That of the file's coordinates. Blank: WGS 84 for longitude and latitude, or else none."
         )
+        units = kinds.flag(
+            "UNITS_IN_NAMES",
+            tr("Add units to the fields' names"),
+            tr("Under a row of units, Cu becomes 'Cu ppm', so that other tools know it. Off in scripts."),
+        )
+        units.setGuiDefaultValueOverride(True)
         return [
             kinds.described(
                 QgsProcessingParameterFile("INPUT", tr("Table of samples"), fileFilter=files),
@@ -84,6 +89,13 @@ class ImportSamplesTool(Tool):
                     tr("Missing-value code"),
                     tr("A number that means no value, such as -999."),
                 ),
+                kinds.choice(
+                    "NEGATIVES",
+                    tr("Negative values"),
+                    tr("Some laboratories write -0.5 for <0.5. Fields that are truly signed are left alone."),
+                    [tr("Keep them"), tr("They mean below detection"), tr("They mean no value")],
+                ),
+                units,
                 kinds.flag(
                     "MERGE",
                     tr("Merge a sample's rows for several methods"),
@@ -113,7 +125,6 @@ class ImportSamplesTool(Tool):
         with run.journal.stage(0.0, 0.8):
             table = import_table(path, _read_settings(run, asked), run.journal)
         crs = _checked_crs(run, table, asked) if asked.isValid() else _inferred_crs(run, table)
-        _warn_of_codes(run, table)
         message = tr("{count:,} samples were imported from {file}.")
         verdict = message.format(count=len(table.points), file=path.name)
         run.journal.note(verdict)
@@ -135,20 +146,12 @@ def _read_settings(run: Run, crs: Crs) -> Settings:
         encoding=run.text("ENCODING"),
         decimal_mark=(None, POINT, COMMA)[run.choice("DECIMAL_MARK")],
         missing_value=run.number("MISSING_VALUE"),
+        negatives=Negatives(run.choice("NEGATIVES")),
+        units_in_names=run.flag("UNITS_IN_NAMES"),
         merge=run.flag("MERGE"),
         id_field=run.text("ID_FIELD"),
         method_fields=tuple(run.names("METHOD_FIELDS")),
     )
-
-
-def _warn_of_codes(run: Run, table: SampleTable) -> None:
-    """As the tools that read the layer will."""
-    checks = Silent(run.journal)
-    for name, values in table.fields.items():
-        if values.dtype.kind in "fi" and (values <= max(USUAL_CODES)).any():
-            read_assays(values.tolist(), name, AssayRules(is_assay=False), checks)
-    for warning in checks.warnings:
-        run.journal.warn(warning)
 
 
 def _inferred_crs(run: Run, table: SampleTable) -> Crs:

@@ -154,3 +154,17 @@ def test_every_element_of_a_real_survey_is_read(file, separator, elements, count
         values, journal = read(list(column))
         np.testing.assert_allclose(values, stated.where(~column.str.startswith("<"), stated / 2), rtol=1e-14)
         assert len(journal.warnings) == (column == "ND").any()
+
+
+def test_rounded_signed_variables_seldom_pass_for_codes_and_merged_laboratories_seldom_escape():
+    rng, alarms, noticed = np.random.default_rng(6), 0, 0
+    for _ in range(300):
+        count, spread = rng.integers(30, 500), 10 ** rng.uniform(0, 2)
+        signed = rng.normal(rng.uniform(-1, 2) * spread, spread, count).round(rng.integers(0, 3))
+        alarms += "NEGATIVES" in " ".join(read(signed)[1].warnings)
+        grades = rng.lognormal(0, 1, count).round(2) + 0.01
+        limits = rng.choice([0.1, 0.5, 1], count)
+        coded = np.where((grades < limits) & (rng.random(count) < 0.8), -limits, grades)
+        noticed += "NEGATIVES" in " ".join(read(coded)[1].warnings)
+    assert alarms <= 6
+    assert noticed >= 285
