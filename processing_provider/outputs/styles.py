@@ -147,7 +147,7 @@ def _are_users(colours: list[QColor]) -> bool:
 
 
 class RasterStyle(_Style):
-    """Class names always replace an earlier legend, which would be false. A ramp spares the user's own colours."""
+    """Class names always replace an earlier legend, which would be false. A ramp spares the user's colours."""
 
     def __init__(self, band: int, ramp: Ramp | Classes, values: np.ndarray) -> None:
         super().__init__()

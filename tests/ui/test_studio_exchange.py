@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QMessageBox
 
 from jazida.algorithms.variography.fitting.least_squares import NUGGET
 from jazida.algorithms.variography.formats.model_file import model_from_json
@@ -25,6 +26,17 @@ def test_a_saved_model_opens_again(theme, studio, tmp_path):
     studio.source.transform.setCurrentIndex(Transform.LOG)
     click_and_choose(settled(studio, MODEL).file_buttons.open, tmp_path / "teor é.json")
     assert "field 'grade' but is used on 'log10 grade'" in studio.messages.toPlainText()
+
+
+@pytest.mark.parametrize("agrees", [False, True])
+def test_a_file_that_was_not_named_in_full_is_replaced_only_with_consent(
+    studio, monkeypatch, tmp_path, agrees
+):
+    (tmp_path / "soils.json").write_text("the user's")
+    answer = QMessageBox.StandardButton.Yes if agrees else QMessageBox.StandardButton.No
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: answer)
+    click_and_choose(studio.file_buttons.save, tmp_path / "soils")
+    assert ((tmp_path / "soils.json").read_text() != "the user's") == agrees
 
 
 def test_a_broken_file_leaves_the_model_alone(studio, tmp_path):

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
 
 from ...processing_provider.parameters.kinds import MODEL_FILES
 from ...processing_provider.translation import tr
@@ -106,9 +106,17 @@ class FileButtons(_Row):
     def _choose(self, title: str, mode: Any, use: Callable[[Workbench, Path], None]) -> None:
         dialog = QFileDialog(self, title, str(self._folder), MODEL_FILES)
         dialog.setAcceptMode(mode)
-        dialog.setDefaultSuffix("json")
         if dialog.exec():
             path = Path(dialog.selectedFiles()[0])
             self._folder = path.parent
-            use(self._bench, path)
+            if path.suffix or mode == QFileDialog.AcceptMode.AcceptOpen:
+                use(self._bench, path)
+            elif self._may_save(path.with_suffix(".json")):
+                use(self._bench, path.with_suffix(".json"))
         dialog.deleteLater()
+
+    def _may_save(self, path: Path) -> bool:
+        """Some systems' dialogs ask only about the name as it was typed, before an extension is added."""
+        question = tr("{name} already exists. Replace it?").format(name=path.name)
+        yes = QMessageBox.StandardButton.Yes
+        return not path.exists() or QMessageBox.question(self, tr("Save the model"), question) == yes

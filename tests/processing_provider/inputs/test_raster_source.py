@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
+from numpy.testing import assert_equal
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterLayer
 
 from jazida.processing_provider.inputs.frame import Frame
 from jazida.processing_provider.inputs.raster_source import RasterSource
-from support.estimators import ELEVATIONS, ESTIMATORS, survey
-from support.qgis_app import make_raster, read_layer
+from support.estimators import ELEVATIONS, ESTIMATORS, MODEL, POINTS, survey
+from support.every_tool import Inputs, call
+from support.qgis_app import make_raster, point_layer, read_layer, run
 from support.stacks import make_stack
 
 
@@ -47,3 +49,48 @@ def test_one_level_of_each_realization_is_not_taken_for_all_levels_of_one(tmp_pa
     gdal.Translate(part, make_stack(tmp_path / "whole.tif", np.ones((2, 1, 2, 3, 3))), bandList=bands)
     source = RasterSource(QgsRasterLayer(part))
     assert (source.grid.level_count, source.names) == (levels, names)
+
+
+class WithOptions(Inputs):
+    def raster(self, file, *bands):
+        return QgsRasterLayer(super().raster(file, *bands) + "|option:NUM_THREADS=1", file)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["dynamicclassification", "gradetonnage", "massbalance", "summarizerealizations", "validateestimate"],
+)
+def test_every_tool_for_rasters_takes_a_layer_with_open_options(name, given):
+    assert_equal(call(name, WithOptions(given.folder), report=False), call(name, given, report=False))
+
+
+def test_open_options_are_followed_as_qgis_follows_them(tmp_path):
+    path = make_raster(tmp_path / "r.tif", np.ones((8, 8)), (500_000, 100, 0, 5_000_800, 0, -100))
+    gdal.Open(path).BuildOverviews("NEAREST", [2])
+    layer = QgsRasterLayer(f"{path}|option:OVERVIEW_LEVEL=0|option:NUM_THREADS=1")
+    assert (RasterSource(layer).grid.cell_x, RasterSource(layer).grid.columns) == (200, 4)
+    assert ESTIMATORS[0].map(TEMPLATE=layer)[0].shape[1:] == (4, 4)
+
+
+@pytest.mark.parametrize("beside", ["nothing", "another raster's names", "the first release's names"])
+def test_class_names_are_read_from_inside_the_tiff_or_else_from_beside_it(beside, tmp_path):
+    path, names = tmp_path / "rocks.tif", ['<b>"a" & é</b>', "x=y; 金"]
+    rocks = point_layer(POINTS, rock=names * 20)
+    run(
+        "indicatorsimulation",
+        INPUT=rocks,
+        FIELD="rock",
+        MODEL_TEXT=MODEL,
+        CELL_SIZE=100,
+        REALIZATIONS=1,
+        OUTPUT=path,
+    )
+    second = tmp_path / "rocks.tif.aux.xml"
+    if beside == "nothing":
+        second.unlink()
+    elif beside == "another raster's names":
+        second.write_text(second.read_text("utf-8").replace("x=y", "granite"), "utf-8")
+    else:
+        gdal.Open(str(path), gdal.GA_Update).SetMetadataItem("JAZIDA_CLASS_NAMES", None)
+        assert "JAZIDA_CLASS_NAMES" not in gdal.Info(str(path))
+    assert RasterSource(QgsRasterLayer(str(path))).categories == ["", *names]
