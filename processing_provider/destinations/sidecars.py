@@ -39,7 +39,7 @@ def parts_of(path: Path) -> list[Path]:
 
 def listed_files(path: Path, kind: int = gdal.OF_RASTER) -> list[Path]:
     """What GDAL reads for a dataset, such as a world file or a mosaic's tiles. Nothing, if it cannot open it."""
-    names = []
+    names: list[str] = []
     with suppress(OSError), gdal_errors():
         dataset = gdal.OpenEx(str(path), kind)
         names = (dataset and dataset.GetFileList()) or []
@@ -95,7 +95,7 @@ def _signed(style: str, raster: Path) -> str:
 
 
 def _is_jazidas(raster: Path) -> bool:
-    keys = []
+    keys: list[str] = []
     with suppress(OSError), gdal_errors():
         dataset = gdal.OpenEx(str(raster), gdal.OF_RASTER)
         keys = dataset.GetMetadata() if dataset else []

@@ -117,7 +117,7 @@ def second_survey(folder):
 
 @pytest.mark.parametrize("name", CALLS)
 def test_every_tool_with_its_outputs_loaded(name, project, windows, monkeypatch, tmp_path):
-    outputs = output_files(name, tmp_path / "results", report=name == "decluster")
+    outputs = output_files(name, tmp_path / "results", report=name == "supportvariance")
     endings = (".qml", ".prj", ".tfw", ".dbf", ".xml", ".csvt", ".png.aux.xml")
     theirs = [Path(path).with_suffix(ending) for path in outputs.values() for ending in endings]
     for path in theirs:
