@@ -19,6 +19,7 @@ class Swaths:
     """Slices across one axis. Each array is (slices, columns), with NaN means where a slice has no cells.
 
     `noise` is the standard error of `estimate - nearest`, and `samples` counts those that stand for cells.
+    With unequal supports they are `worth` fewer.
     """
 
     edges: np.ndarray
@@ -27,6 +28,7 @@ class Swaths:
     estimate: np.ndarray
     nearest: np.ndarray
     noise: np.ndarray
+    worth: np.ndarray
 
 
 class Audit:
@@ -120,11 +122,12 @@ class Audit:
     def swaths(self, axis: int) -> Swaths:
         edges, (cells, weight, estimate, nearest) = self.edges[axis], self._by_swath[axis]
         home = slice_numbers(edges, self.coordinates[:, axis])
-        samples, noise = (
-            _sum_by(home[:, None], self._by_sample[0] > 0, len(cells)),
-            self._noise(home, len(cells)),
+        used, support = self._by_sample[0] > 0, self.support[:, None]
+        samples, total, squares = (
+            _sum_by(home[:, None], used * support**power, len(cells)) for power in range(3)
         )
-        return Swaths(edges, cells, samples, _ratio(estimate, weight), _ratio(nearest, weight), noise)
+        means = _ratio(estimate, weight), _ratio(nearest, weight)
+        return Swaths(edges, cells, samples, *means, self._noise(home, len(cells)), _ratio(total**2, squares))
 
     @property
     def _weight(self) -> np.ndarray:

@@ -96,7 +96,7 @@ def stray_swaths(audit: Audit, axis: int, tolerance: float, column: int = 0) -> 
     gaps = (swaths.estimate - swaths.nearest)[:, column]
     limits = np.maximum(2 * _allowance(audit, tolerance, column), STANDARD_ERRORS * swaths.noise[:, column])
     is_stray = np.minimum(np.abs(gaps), np.abs(gaps - np.nanmedian(gaps))) > limits
-    return is_stray & (swaths.samples[:, column] >= FEWEST_SAMPLES)
+    return is_stray & (swaths.worth[:, column] >= FEWEST_SAMPLES)
 
 
 def examine_closure(name: str, closure: Closure) -> Checked:
@@ -165,7 +165,7 @@ def _spread(name: str, audit: Audit, tolerance: float, column: int) -> Checked:
 
 def _local_error(name: str, audit: Audit, axis: int, tolerance: float, column: int) -> Checked:
     stray, swaths = stray_swaths(audit, axis, tolerance, column), audit.swaths(axis)
-    cells, is_tested = swaths.cells[:, column], swaths.samples[:, column] >= FEWEST_SAMPLES
+    cells, is_tested = swaths.cells[:, column], swaths.worth[:, column] >= FEWEST_SAMPLES
     why_not = f"most cells lie in swaths with fewer than {FEWEST_SAMPLES} samples (fewer SWATHS hold more)"
     enough = cells[is_tested].sum() >= cells.sum() / 2
     if np.count_nonzero(cells) < 2:

@@ -29,7 +29,7 @@ _MEANS = {
     "mean": tr("Mean"),
     "nearest": tr("Nearest-sample mean"),
     "declust": tr("Declustered mean"),
-    "naive": tr("Mean of samples, not declustered"),
+    "naive": tr("Naive mean"),
     "bias": tr("Above nearest"),
     "bias_pct": tr("Above nearest (%)"),
 }
@@ -135,25 +135,26 @@ def _figure(audited: Sequence[Audited], tolerance: float) -> Figure:
         np.histogram(each.values.clip(max=first.bins[-1]), first.bins, weights=each.weights)[0]
         for each in (first.declustered, first.nearest())
     )
-    lines = [_draw_bins(histogram, first.bins, sampled, histtype="stepfilled", color="#ccd")]
-    lines.append(_draw_bins(histogram, first.bins, nearest, histtype="step", color="black", ls="--"))
+    lines = [_draw_bins(histogram, first.bins, sampled, color="#ccd", lw=0)]
+    lines.append(_draw_bins(histogram, first.bins, nearest, facecolor="none", edgecolor="black", ls="--"))
     for number, each in enumerate(audited):
         amounts = each.audit.histogram[:, 0]
         lines.append(
-            _draw_bins(histogram, first.bins, amounts, histtype="step", color=_colour(number), lw=1.5)
+            _draw_bins(histogram, first.bins, amounts, facecolor="none", edgecolor=_colour(number), lw=1.5)
         )
     names = [tr("Declustered samples"), tr("Nearest sample"), *(literal(each.name[-24:]) for each in audited)]
     if len(plots) == 2:  # the fourth corner is empty
         figure.legend(lines, names, fontsize=9, loc="center", bbox_to_anchor=(0.76, 0.26), frameon=False)
     else:
         histogram.legend(lines, names, fontsize=8, framealpha=0.6)
+    histogram.set_ylim(bottom=0)
     label(histogram, tr("Histogram"), audited[0].field, "%")
     return figure
 
 
 def _draw_bins(axes: Axes, edges: np.ndarray, amounts: np.ndarray, **look: Any) -> Artist:
     """In per cent. `Axes.stairs` would do, but matplotlib 3.3 lacks it."""
-    return axes.hist(edges[:-1], edges, weights=100 * amounts / amounts.sum(), **look)[2][0]
+    return axes.fill_between(edges, np.append(100 * amounts / amounts.sum(), 0), step="post", **look)
 
 
 def _draw_swaths(axes: Axes, audited: Sequence[Audited], axis: int, tolerance: float) -> None:

@@ -75,13 +75,16 @@ def write_report(
     name = next(iter(averages))
     caption = tr("Check that the holes point the right way. Grey has no value of {field}.").format(field=name)
     report.figure(_views(composites, name, averages[name].values), caption)
-    shown = [name for name in assays if averages[name].length][:MOST_HISTOGRAMS]
+    assayed = [name for name in assays if averages[name].length]
+    shown = assayed[:MOST_HISTOGRAMS]
     if shown:
         report.heading(tr("Values before and after"))
         report.figure(
             _histograms(composites, {name: (assays[name], averages[name]) for name in shown}),
             tr("Weighted by length. The last bar also holds the highest 1%. No value is capped."),
         )
+    if shown != assayed:
+        report.paragraph(tr("Only the first {count} fields are drawn.").format(count=MOST_HISTOGRAMS))
     report.save()
 
 

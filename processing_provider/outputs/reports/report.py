@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ....algorithms.checks import Outcome, not_checked
 from ...run import Run
 from ...translation import tr
+from .unplotted import Unplotted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,6 +59,9 @@ class Report:
         self._body.append("<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>")
 
     def figure(self, figure: Figure, caption: str) -> None:
+        if isinstance(figure, Unplotted):
+            self.journal.warn(figure.reason)
+            return
         self._run.journal.progress(0.0)
         image = io.BytesIO()
         figure.savefig(image, format="png", metadata={"Software": None})

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....algorithms.checks import judge, not_run, record
 from ....algorithms.data.distribution import Distribution
 from ....algorithms.journal import Journal
 from ....algorithms.simulation.reproduction import PROBABILITIES, Histograms, Variograms, normality_ratio
@@ -90,6 +91,11 @@ def add_variograms(
     report.heading(tr("Variograms"))
     report.code("\n".join(f"{each.name}: {format_model(each.variograms.model)}" for each in variables))
     count = sum(len(variable.variograms.curves) for variable in variables)
+    why_not = tr("the simulated points form too few pairs")
+    record(
+        journal,
+        *(not_run(tr("variogram"), each.name, why_not) for each in variables if not each.variograms.curves),
+    )
     if not count:
         report.paragraph(tr("The simulated points form too few pairs to draw a variogram."))
         return
@@ -147,8 +153,7 @@ def add_normality(
         is_drawn |= bool(nearest)
         axes.set(xlim=(0, None), ylim=(min(0.6, axes.get_ylim()[0]), 1.3))
         finish_panel(axes, variable.name, tr("Distance"), tr("Ratio"))
-        if nearest:
-            _advise_on_normality(variable.name, nearest, journal)
+        _advise_on_normality(variable.name, nearest, journal)
     if not is_drawn:
         report.paragraph(tr("The samples form too few pairs to check this."))
         return
@@ -174,9 +179,12 @@ def _of_samples(
 
 def _advise_on_histogram(name: str, mean: float, spread: float, data: Distribution, journal: Journal) -> None:
     wanted = np.sqrt(data.variance)
-    if (
-        abs(mean - data.mean) > MEAN_TOLERANCE * wanted
-        or not 1 / SPREAD_TOLERANCE < spread / wanted < SPREAD_TOLERANCE
+    why_not, tolerance = tr("the weighted samples do not vary"), SPREAD_TOLERANCE
+    shift, ratio = np.array([abs(mean - data.mean), spread]) / (wanted or np.nan)
+    if record(
+        journal,
+        judge(tr("simulated mean"), name, shift, why_not, high=MEAN_TOLERANCE),
+        judge(tr("simulated deviation"), name, ratio, why_not, low=1 / tolerance, high=tolerance),
     ):
         message = tr(
             "The realizations of {name} have a mean of {mean:.4g} and a deviation of {spread:.4g}, against the "
@@ -188,9 +196,11 @@ def _advise_on_histogram(name: str, mean: float, spread: float, data: Distributi
 
 def _advise_on_normality(name: str, nearest: list[tuple[float, int]], journal: Journal) -> None:
     """`nearest` has the ratio and the pairs of each of the first lags."""
-    ratios, pairs = np.transpose(nearest)
-    ratio = np.average(ratios, weights=pairs)
-    if abs(ratio - 1) > NORMALITY_TOLERANCE:
+    ratios, pairs = np.reshape(nearest, (-1, 2)).T
+    ratio, why_not = ratios @ pairs / (pairs.sum() or np.nan), tr("too few pairs of close samples differ")
+    if record(
+        journal, judge(tr("bivariate normality"), name, abs(ratio - 1), why_not, high=NORMALITY_TOLERANCE)
+    ):
         message = tr(
             "Close pairs of {name} are not bivariate normal (a ratio of {ratio:.2f} instead of 1), as when "
             "domains with sharp contacts are mixed. The realizations will be more evenly rough than the ground. "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,6 +20,15 @@ from ..styles import Ramp
 from . import plots
 from .report import Report
 
+ERROR_SHAPE = (
+    "mean_relative_bias",
+    "relative_mean_bias",
+    "error_variance",
+    "error_skewness",
+    "error_kurtosis",
+    "lowest_error",
+    "highest_error",
+)
 MAPS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling
 
 
@@ -110,3 +119,12 @@ def add_validation(
     ]
     report.table([tr("Statistic"), *columns, tr("Should be")], rows)
     report.paragraph(tr("z is a sample and z* its estimate, so a positive error is an underestimate."))
+
+
+def add_error_shapes(report: Report, comparisons: Mapping[str, Comparison]) -> None:
+    """A row for each of several variables."""
+    statistics = {name: comparison.judged() for name, comparison in comparisons.items()}
+    report.table(
+        ["", *(tr(STATISTICS[key][0]) for key in ERROR_SHAPE)],
+        ([name, *(each[key] for key in ERROR_SHAPE)] for name, each in statistics.items()),
+    )

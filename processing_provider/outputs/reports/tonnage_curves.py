@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....algorithms.data.numbers import rounded
+from ....algorithms.simulation.summaries import can_show_spread
 from ....algorithms.validation.grade_tonnage import PERCENTILES
 from ...translation import tr
 from .plots import COLOURS, label, panels
@@ -45,6 +46,11 @@ def add_risk_curves(report: Report, table: Table, curves: Table, unit: str, coun
         "and 80% of them give {tonnes_p10} to {tonnes_p90} t. The median metal is {metal_p50} t, and 80% give "
         "{metal_p10} to {metal_p90} t."
     )
+    if not can_show_spread(count, report.journal):
+        verdict = tr(
+            "At or above a cutoff of {cutoff:.4g} ({unit}), the median of {count:,} realizations is {tonnes_p50} t, "
+            "with {metal_p50} t of metal."
+        )
     amounts = {key: _amount(column[row]) for key, column in table.items() if key != "cutoff"}
     report.verdict(verdict.format(**amounts, cutoff=table["cutoff"][row], unit=unit, count=count))
     caption = tr("The line is P50, and the band runs from P10 to P90. Dots are the table's cutoffs.")

@@ -104,15 +104,15 @@ def read(run: Run, fields: Sequence[str]) -> tuple[list[Audited], dict[str, Clos
         means = [each.audit.nearest_mean[0] for each in audited if each.field == field]
         if not means:
             unchecked.append(not_run(tr("estimate"), field, tr("none has the field's name")))
-            run.journal.warn(
-                tr("No estimate is named after {field}, so it was not checked.").format(field=field)
-            )
         elif not np.allclose(means, means[0], rtol=0.01, atol=0):
             message = tr(
                 "The estimates of {field} cover different cells, or have different supports. Compare each with its "
                 "own nearest samples."
             )
             run.journal.warn(message.format(field=field))
+    if missed := [field for field in fields if all(each.field != field for each in audited)]:
+        message = tr("No estimate is named after {fields}, and so none was checked against that.")
+        run.journal.warn(message.format(fields=", ".join(missed)))
     if run.length("TOTAL") and not closures:
         run.journal.warn(
             tr("Closure was not checked: the parts must be bands of one raster, or fields of BLOCKS.")
