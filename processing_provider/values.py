@@ -9,7 +9,6 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from numbers import Real
 from typing import Any
 
 from qgis.core import (
@@ -113,7 +112,7 @@ def _single(value: Any) -> Any:
 def _number(setting: Any, value: Any, context: QgsProcessingContext) -> float:
     value = _single(value)
     number = read_number(value, setting.name()) if isinstance(value, str) else value
-    if isinstance(number, bool) or not isinstance(number, Real) or not abs(number) < math.inf:
+    if isinstance(number, bool) or not isinstance(number, (int, float)) or not abs(number) < math.inf:
         raise _refusal(setting, value, tr("a finite number, such as 12.5, with no unit"))
     low, high = setting.minimum(), setting.maximum()
     if not low <= number <= high:
@@ -154,7 +153,7 @@ def _flag(setting: Setting, value: Any, context: QgsProcessingContext) -> bool:
 def _text(setting: Setting, value: Any, context: QgsProcessingContext) -> str:
     """A script's list is the same as one typed with semicolons."""
     items = value if isinstance(value, list) else [value]
-    if not all(isinstance(item, (str, Real)) for item in items):
+    if not all(isinstance(item, (str, int, float)) for item in items):
         raise _refusal(setting, value, tr("text, or a list of words or numbers"))
     return "; ".join(
         f"{item:.0f}" if isinstance(item, float) and item.is_integer() else str(item) for item in items

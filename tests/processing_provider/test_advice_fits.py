@@ -124,9 +124,7 @@ def test_the_soil_survey_offers_what_it_advises(log, tmp_path):
 
 
 def test_a_model_says_which_tool_has_a_setting_that_it_lacks(given, log):
-    stacked = given.but(
-        points=np.repeat(given.points[:5], len(given.points), axis=0)[::5], values=given.values
-    )
+    stacked = given.but(points=given.points[np.arange(len(given.points)) // 4])
     run(
         "riskmaps",
         log,
