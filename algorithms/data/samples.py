@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Optional
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -15,8 +16,12 @@ from ..errors import InputError
 from ..journal import Journal
 from .groups import by_group, group_numbers
 from .moments import varies
+from .repeats import Repeats, advise_on_repeats
 
 MIN_SAMPLES = 2
+
+# Finds the column in which the rows at one site differ, given each row's site or -1.
+TellApart = Callable[[np.ndarray], Optional[Repeats]]
 
 
 class Duplicates(IntEnum):
@@ -78,7 +83,11 @@ class Samples:
 
 
 def prepare_samples(
-    coordinates: np.ndarray, columns: Mapping[str, np.ndarray], duplicates: Duplicates, journal: Journal
+    coordinates: np.ndarray,
+    columns: Mapping[str, np.ndarray],
+    duplicates: Duplicates,
+    journal: Journal,
+    tell_apart: TellApart = lambda sites: None,
 ) -> Samples:
     """Drop rows without a location or without any value, and merge the rest by location."""
     names = tuple(columns)
@@ -94,7 +103,7 @@ def prepare_samples(
         )
     owners = np.full(len(located), -1)
     owners[rows] = np.arange(len(rows))
-    samples = _merge(Samples(coordinates[rows], values[rows], names, owners), duplicates, journal)
+    samples = _merge(Samples(coordinates[rows], values[rows], names, owners), duplicates, journal, tell_apart)
     journal.note(f"Using {len(samples):,} samples of {', '.join(names)} in {samples.dimension}D.")
     return samples
 
@@ -127,7 +136,7 @@ def _note_skipped(read: int, located: int, usable: int, journal: Journal) -> Non
         journal.note(f"{read - usable:,} of {read:,} rows skipped: {skipped}.")
 
 
-def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Samples:
+def _merge(samples: Samples, duplicates: Duplicates, journal: Journal, tell_apart: TellApart) -> Samples:
     site = site_numbers(samples.coordinates)
     _, first, counts = np.unique(site, return_index=True, return_counts=True)
     if len(first) == len(samples):
@@ -138,17 +147,20 @@ def _merge(samples: Samples, duplicates: Duplicates, journal: Journal) -> Sample
             "for samples down a hole, set Z_FIELD."
         )
     shared = f"{counts[counts > 1].sum():,} samples share {(counts > 1).sum():,} locations"
+    owners = np.append(site, -1)[samples.owners]
+    repeats = tell_apart(owners)
     if duplicates == Duplicates.REFUSE:
         place = ", ".join(f"{value:.10g}" for value in samples.coordinates[first[counts > 1][0]])
-        raise InputError(f"{shared}, such as ({place}). Remove them, or set DUPLICATES to merge them.")
+        advice = f" {repeats.advice}" if repeats else ""
+        raise InputError(
+            f"{shared}, such as ({place}). Remove them, or set DUPLICATES to merge them.{advice}"
+        )
     method, wording = _MERGERS[duplicates]
     journal.note(f"{shared}; duplicates were merged, keeping {wording} (DUPLICATES).")
-    if samples.dimension == 2 and len(samples) >= 4 * len(first):
-        journal.warn(
-            "Most locations hold several samples. If they lie down holes, set Z_FIELD to work in 3D."
-        )
+    differ = not np.allclose(samples.values, samples.values[first][site], atol=0, equal_nan=True)
+    advise_on_repeats(repeats, samples.dimension == 2 and len(samples) >= 4 * len(first), differ, journal)
     values = np.column_stack([by_group(site, column, method) for column in samples.values.T])
-    return Samples(samples.coordinates[first], values, samples.names, np.append(site, -1)[samples.owners])
+    return Samples(samples.coordinates[first], values, samples.names, owners)
 
 
 def sampled_alike(values: np.ndarray) -> list[list[int]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from qgis.core import QgsProcessingParameterCrs
@@ -175,7 +176,11 @@ def locate(run: Run, rows: PointRows, columns: Mapping[str, np.ndarray]) -> Surv
     )
     points = points.copy()
     points[used] = frame.transform(points[used], frame.layer_crs)
-    samples = prepare_samples(points, columns, Duplicates(run.choice("DUPLICATES")), run.journal)
+    duplicates, tell_apart = (
+        Duplicates(run.choice("DUPLICATES")),
+        partial(rows.tell_apart, journal=run.journal),
+    )
+    samples = prepare_samples(points, columns, duplicates, run.journal, tell_apart)
     advise_on_locations(samples.coordinates, run.journal)
     return Survey(samples, frame, rows)
 
