@@ -125,6 +125,8 @@ class Destinations:
         self, name: str, title: str, post_processor: QgsProcessingLayerPostProcessorInterface | None = None
     ) -> None:
         """Name a layer for the Layers panel, and choose what styles it once it is loaded."""
+        if post_processor:
+            post_processor.title = self.layer_name(title)
         if name in self._places and self._places[name].path in self._lent:
             self._lent[self._places[name].path] = post_processor
         elif post_processor:

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsProcessingContext,
@@ -39,6 +40,7 @@ from .classes import Classes
 
 STOPS = 11
 CLASSES = 7
+_TITLE_PROPERTY = "jazida/title"  # of a layer: the name that its last run gave it
 
 
 # Even steps along matplotlib's colour maps (by Smith and van der Walt, and by Brewer), which spare importing it.
@@ -138,6 +140,20 @@ class _Style(QgsProcessingLayerPostProcessorInterface):
     def __init__(self) -> None:
         super().__init__()
         self._waiting.add(self)
+        self.title = ""
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        """Also for a layer whose file was replaced, which must not go on being called "Cu estimate" if it is Zn."""
+        if layer.name() == layer.customProperty(_TITLE_PROPERTY):
+            layer.setName(self.title)
+        layer.setCustomProperty(_TITLE_PROPERTY, self.title)
+        self._apply(layer)
+        layer.triggerRepaint()
+
+    def _apply(self, layer: QgsMapLayer) -> None:
+        raise NotImplementedError
 
 
 def _are_users(colours: list[QColor]) -> bool:
@@ -170,9 +186,7 @@ class RasterStyle(_Style):
         self._renderer().writeXml(document, pipe)
         return document.toString()
 
-    def postProcessLayer(
-        self, layer: QgsRasterLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
+    def _apply(self, layer: QgsRasterLayer) -> None:
         earlier, renderer = layer.renderer(), self._renderer()
         is_ramp = (
             isinstance(earlier, QgsSingleBandPseudoColorRenderer) and earlier.band() <= layer.bandCount()
@@ -182,7 +196,6 @@ class RasterStyle(_Style):
         if earlier:
             renderer.setOpacity(earlier.opacity())
         layer.setRenderer(renderer)
-        layer.triggerRepaint()
 
 
 class PointStyle(_Style):
@@ -198,9 +211,7 @@ class PointStyle(_Style):
             known.max(initial=self._edges[-1]),
         )
 
-    def postProcessLayer(
-        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
+    def _apply(self, layer: QgsVectorLayer) -> None:
         earlier = layer.renderer()
         is_ramp = isinstance(earlier, QgsGraduatedSymbolRenderer) and not earlier.usingSymbolLevels()
         if is_ramp and _are_users([each.symbol().color() for each in earlier.ranges()]):
@@ -210,7 +221,6 @@ class PointStyle(_Style):
             label = tr("{low} to {high}").format(low=_figure(low), high=_figure(high))
             ranges.append(QgsRendererRange(low, high, _marker(colour.name()), label))
         layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges))
-        layer.triggerRepaint()
 
 
 class ClassPointStyle(_Style):
@@ -220,15 +230,12 @@ class ClassPointStyle(_Style):
         super().__init__()
         self._field, self._classes = field, classes
 
-    def postProcessLayer(
-        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
+    def _apply(self, layer: QgsVectorLayer) -> None:
         entries = enumerate(zip(self._classes.colours, self._classes.names), 1)
         categories = [QgsRendererCategory(n, _marker(colour), name) for n, (colour, name) in entries]
         layer.setRenderer(
             QgsCategorizedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), categories)
         )
-        layer.triggerRepaint()
 
 
 class HighlightStyle(_Style):
@@ -238,9 +245,7 @@ class HighlightStyle(_Style):
         super().__init__()
         self._field, self._highlights = field, highlights
 
-    def postProcessLayer(
-        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
+    def _apply(self, layer: QgsVectorLayer) -> None:
         ranges = []
         for level, (low, high, colour, size, name) in enumerate(self._highlights.classes):
             marker = _marker(colour)
@@ -250,7 +255,6 @@ class HighlightStyle(_Style):
         renderer = QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges)
         renderer.setUsingSymbolLevels(True)
         layer.setRenderer(renderer)
-        layer.triggerRepaint()
 
 
 def point_style(field: str, ramp: Ramp | Classes | Highlights, values: np.ndarray) -> _Style:

@@ -30,6 +30,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop
 
 from jazida.processing_provider.destinations import loaded
+from support.desktop import run_and_load
 from support.estimators import MODEL, POINTS, VALUES, survey
 from support.every_tool import CALLS, Inputs, algorithm, output_files
 from support.qgis_app import Log, point_layer, read_layer, read_raster, run, start
@@ -206,6 +207,20 @@ def test_a_layer_keeps_the_users_settings_and_follows_the_new_range(project, tmp
     assert variance.renderer().legendSymbologyItems() == greens
     assert (cells.subsetString(), cells.attributeAlias(1)) == ("estimate > 500", "Copper")
     assert cells.featureCount() == len(shown(estimate))
+
+
+def test_a_layer_is_renamed_for_its_new_field_unless_the_user_named_it(project, log, tmp_path):
+    samples = project.addMapLayer(point_layer(POINTS, v=VALUES, Zn=VALUES + 1000))
+    outputs = {name: tmp_path / f"{name}.tif" for name in ("OUTPUT", "VARIANCE")}
+    run_and_load(algorithm("ordinarykriging"), {"INPUT": samples.id(), **KRIGING}, outputs, project, log)
+    (estimate,), (variance,) = (
+        [layer for layer in project.mapLayers().values() if layer.source() == str(path)]
+        for path in outputs.values()
+    )
+    estimate.setName("v estimate - Ordinary kriging")  # whatever Processing's setting for names
+    variance.setName("Mine")
+    run("ordinarykriging", INPUT=samples, **{**KRIGING, "FIELD": "Zn"}, **outputs)
+    assert (estimate.name(), variance.name()) == ("Zn estimate - Ordinary kriging", "Mine")
 
 
 def test_a_layer_that_is_being_edited_is_named_and_keeps_its_edits(project, tmp_path):
