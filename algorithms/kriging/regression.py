@@ -37,6 +37,16 @@ class Regression:
         residuals = deviations - basis @ (basis.T @ deviations)
         return cls(terms, slopes, residuals, float(residuals.var() / values.var()))
 
+    @property
+    def explained(self) -> float:
+        return beyond_chance(self.unexplained, len(self.residuals), np.isfinite(self.slopes).sum())
+
+
+def beyond_chance(unexplained: float, samples: float, terms: int) -> float:
+    """The share of the variance that a fit explains, less what so many terms would of noise: the adjusted R²."""
+    freedom = samples - 1 - terms
+    return max(1 - unexplained * (samples - 1) / freedom, 0.0) if freedom > 0 else 0.0
+
 
 def drift_terms(coordinates: np.ndarray, degree: int, covariates: np.ndarray | None) -> np.ndarray:
     """(samples, terms): the monomials, and then the covariates."""

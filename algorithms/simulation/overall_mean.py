@@ -7,6 +7,7 @@ import numpy as np
 from ..data.targets import Tile
 from ..kriging.drift import Drift
 from ..kriging.layout import Layout
+from ..kriging.regression import beyond_chance
 
 # Probabilities stored in single precision sum to 1 only to seven digits, and the rest must not pass for a drift.
 _ROUNDING = 1e-5
@@ -33,6 +34,7 @@ class OverallDrift:
         self.unexplained = max(
             1 - float(self._slopes @ self._slopes / (weights @ (values - self.constant) ** 2)), 0.0
         )
+        self.explained = beyond_chance(self.unexplained, 1 / (weights @ weights), int(kept.sum()))
 
     def terms(self, places: Tile) -> np.ndarray:
         """(places, terms): as many uncorrelated combinations of the drifts as the samples can tell apart."""

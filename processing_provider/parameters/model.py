@@ -51,7 +51,7 @@ def read(run: Run, survey: Survey, drift: Regression | None = None) -> Model:
     model = read_given(run, origin) or automatic_model(survey.coordinates, survey.values, run.journal, terms)
     model = stabilized(model, survey.coordinates, values, run.journal)
     # Residuals without structure are no fault where the drift itself makes the map.
-    if drift is None or drift.unexplained > 1 - LITTLE_EXPLAINED:
+    if drift is None or drift.explained < LITTLE_EXPLAINED:
         advise_on_model(survey.name, survey.coordinates, model, run.journal)
     save(run, model, origin)
     return model

@@ -163,7 +163,7 @@ def _account_for(run: Run, drift: OverallDrift, field: str) -> None:
         raise InputError(message.format(field=field))
     run.ignore(["MEAN"], tr("the drift sets the mean."))
     message = tr("The drift explains {share:.0%} of the variance. The model is that of the residuals.")
-    run.journal.note(message.format(share=1 - drift.unexplained))
+    run.journal.note(message.format(share=drift.explained))
     note_redundant(run, drift.redundant)
 
 

@@ -104,7 +104,7 @@ def _fit(run: Run, given: drift.DriftInput) -> Regression | None:
     message = tr(
         "The drift explains {share:.0%} of the variance of {field}. The model is that of the residuals."
     )
-    run.journal.note(message.format(share=1 - fit.unexplained, field=survey.name))
+    run.journal.note(message.format(share=fit.explained, field=survey.name))
     if fit.unexplained < 1e-10:
         message = tr(
             "The drift gives {field} exactly, so the variance and the cross-validation mean nothing. Check that "
@@ -122,7 +122,7 @@ def _add_drift(report: Report, given: drift.DriftInput, fit: Regression) -> None
         "Fitted to the whole survey, the drift explains {share:.0%} of the variance. The variogram below is that "
         "of the residuals. Kriging fits the slopes afresh in each neighbourhood."
     )
-    report.paragraph(message.format(share=1 - fit.unexplained))
+    report.paragraph(message.format(share=fit.explained))
     figure, (scatter, drift_map, residual_map) = plots.panels(3, columns=3, height=3.2)
     shown = slice(None, None, 1 + len(fitted) // plots.MOST_POINTS)
     scatter.scatter(
