@@ -155,7 +155,9 @@ class SideBySide:
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         ordinary = {f"ordinary_{name}": values for name, values in self._ordinary(tile).items()}
-        return {**self._two_stage(tile), **ordinary}
+        own = self._two_stage(tile)
+        del own["probabilities"]  # each fold has cutoffs of its own, and with equal values not always as many
+        return {**own, **ordinary}
 
 
 def validate_two_stage(
