@@ -3,45 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ....algorithms.checks import judge, record
 from ....algorithms.compositions.closure import Composition
 from ....algorithms.compositions.estimate_audit import Audit
 from ....algorithms.journal import Journal
-from ....algorithms.validation.advice import LITTLE_EXPLAINED
-from ....algorithms.validation.statistics import Comparison
+from ....algorithms.validation.advice import can_be_graded
+from ....algorithms.validation.statistics import Comparison, SupportedComparison
 from ...parameters.compositions.balances import Balances
 from ...translation import tr
 from . import plots
 from .indicators import draw_model_set
 from .report import Report
+from .sections import add_error_shapes
 
-BIASED, FAR_OFF = 0.05, 0.2  # of a part's mean
+FAR_OFF = 0.2  # of a part's mean
 PLOTS_IN_A_FIGURE = 12
-
-
-def bias(observed: np.ndarray, estimate: np.ndarray) -> float:
-    """How far the estimates' mean lies above the samples', as a share of it, where both are known."""
-    known = np.isfinite(observed - estimate)
-    return float(estimate[known].sum() / observed[known].sum() - 1) if known.any() else np.nan
-
-
-def advise_on_parts(comparisons: Mapping[str, Comparison], journal: Journal) -> None:
-    statistics = {name: comparison.statistics() for name, comparison in comparisons.items()}
-    if poor := [name for name, each in statistics.items() if each["variance_explained"] < LITTLE_EXPLAINED]:
-        message = tr(
-            "Cross-validation finds that the map of {parts} predicts little more than the mean does. Its highs "
-            "and lows may be single samples rather than areas."
-        )
-        journal.warn(message.format(parts=", ".join(poor)))
-    biases = {name: bias(each.observed, each.estimate) for name, each in comparisons.items()}
-    if off := [f"{name} ({_change(value)})" for name, value in biases.items() if abs(value) > BIASED]:
-        message = tr(
-            "In cross-validation the mean misses the samples' for {parts}. Take care with totals of these. The "
-            "usual causes are the direct BACK_TRANSFORM, a few very high samples, and mixed rock types."
-        )
-        journal.warn(message.format(parts=", ".join(off)))
 
 
 def add_closure(report: Report, parts: Composition, audit: Audit, plain: Audit) -> None:
@@ -98,9 +78,11 @@ def add_means(
     ]
     changes = (map(_change, audit.means / other - 1) for other in (declustered, plain.means))
     report.table(header, zip(parts.names, known.sum(axis=0), declustered, plain.means, audit.means, *changes))
-    if far := [
-        name for name, ratio in zip(parts.names, audit.means / declustered) if abs(ratio - 1) > FAR_OFF
-    ]:
+    findings = (
+        judge(tr("mapped mean"), name, abs(ratio - 1), tr("no sample has a weight"), high=FAR_OFF)
+        for name, ratio in zip(parts.names, audit.means / declustered)
+    )
+    if far := record(journal, *findings):
         message = tr(
             "The map's mean of {parts} is over {share:.0%} from the declustered mean. That is to be expected if "
             "the map covers unsampled ground, or only part of the survey; otherwise check the model. Before "
@@ -115,12 +97,12 @@ def add_validation(
     """`direct` and `plain` (samples, parts) are the cross-validated estimates of the two other methods."""
     rows, explained = [], {}
     for (name, comparison), *others in zip(comparisons.items(), direct.T, plain.T):
-        observed, statistics = comparison.observed, comparison.statistics()
-        biases = [_change(bias(observed, estimate)) for estimate in (comparison.estimate, *others)]
-        plain_error = Comparison(observed, others[1], comparison.variance).statistics()["rmse"]
+        statistics = comparison.judged()
+        rivals = [replace(comparison, estimate=estimate).judged() for estimate in others]
+        biases = [_change(-each["relative_mean_bias"]) for each in (statistics, *rivals)]
         shares = [_share(statistics[key]) for key in ("variance_explained", "coverage_95")]
-        rows.append([name, *biases, statistics["rmse"], plain_error, *shares])
-        if np.isfinite(statistics["variance_explained"]):
+        rows.append([name, *biases, statistics["rmse"], rivals[1]["rmse"], *shares])
+        if can_be_graded(statistics):
             explained[name] = max(statistics["variance_explained"], 0)
     if explained:
         worst, *_, best = sorted([*explained, *explained], key=explained.__getitem__)
@@ -130,6 +112,8 @@ def add_validation(
         report.verdict(message.format(explained[worst], worst, explained[best], best))
     report.heading(tr("Cross-validation"))
     report.paragraph(tr("Bias is how far the mean of the left-out estimates lies above the samples' mean."))
+    if any(isinstance(each, SupportedComparison) for each in comparisons.values()):
+        report.paragraph(tr("Each sample counts by its support."))
     header = [
         tr("Part"),
         tr("Bias"),
@@ -141,6 +125,7 @@ def add_validation(
         tr("Samples in their 95% interval"),
     ]
     report.table(header, rows)
+    add_error_shapes(report, comparisons)
     _add_scatters(report, [(name, comparisons[name]) for name in explained])
 
 

@@ -12,9 +12,9 @@ from ....algorithms.compositions.ilr_kriging import BackTransform, CompositionKr
 from ....algorithms.compositions.plain_kriging import PlainKriging, plain_models
 from ....algorithms.data.targets import Estimator, Tile, together
 from ....algorithms.journal import Journal
-from ....algorithms.validation.advice import advise_on_count, advise_on_unvalidated
+from ....algorithms.validation.advice import advise_on_count, advise_on_parts, advise_on_unvalidated
 from ....algorithms.validation.cross_validation import REFIT_FOLDS, cross_validate
-from ....algorithms.validation.statistics import Comparison
+from ....algorithms.validation.statistics import Comparison, compare
 from ...inputs.raster_format import SUPPORT_KEY
 from ...outputs import cross_validation
 from ...outputs.estimates import Check, Product, Results, declare_points, write_estimates
@@ -27,8 +27,6 @@ from ...parameters.samples import Survey
 from ...run import Run
 from ...tool import Tool
 from ...translation import tr
-
-MAPS_SHOWN = 6
 
 
 class IlrKrigingTool(Tool):
@@ -113,14 +111,14 @@ class IlrKrigingTool(Tool):
             return
         with journal.stage(0.8, 0.88):
             validated = kriging.cross_validate(groups, journal)
-            comparisons = _publish(run, survey, validated)
+            comparisons = _publish(run, survey, validated, sizes)
         if not run.wants("REPORT"):
             return
         report = Report(run, tr("Compositional kriging of {parts}").format(parts=", ".join(parts.names)))
         with journal.stage(0.88, 0.92):
             plain = cross_validate(estimators[1], Tile(coordinates), groups, journal)["plain"]
         with journal.stage(0.92, 1.0):
-            sections.add_maps(report, previews[: min(MAPS_SHOWN, len(parts.names))], survey, where)
+            sections.add_maps(report, previews, survey, where)
             if audits["estimate"].count:
                 compositions.add_closure(report, parts, *audits.values())
                 compositions.add_means(
@@ -146,7 +144,7 @@ def _audit(audits: dict[str, Audit], results: Results) -> np.ndarray:
 
 
 def _products(parts: Composition, support_field: str | None) -> list[Product]:
-    names, shown = parts.names, range(min(MAPS_SHOWN, len(parts.names)))
+    names, shown = parts.names, range(len(parts.names))
     subject = composition.title(parts)
     return [
         Product(
@@ -169,10 +167,13 @@ def _products(parts: Composition, support_field: str | None) -> list[Product]:
     ]
 
 
-def _publish(run: Run, survey: Survey, validated: Results) -> dict[str, Comparison]:
+def _publish(run: Run, survey: Survey, validated: Results, sizes: np.ndarray | None) -> dict[str, Comparison]:
     """The usual fields and statistics are the first part's, and every part has fields of its own."""
     columns = survey.samples.values.T, validated["estimate"].T, validated["std_dev"].T ** 2
-    comparisons = {name: Comparison(*each) for name, *each in zip(survey.samples.names, *columns)}
+    comparisons = {
+        name: compare(z, mean, variance, sizes)
+        for name, z, mean, variance in zip(survey.samples.names, *columns)
+    }
     extra = {
         f"{name}_{suffix}": column
         for name, each in comparisons.items()
@@ -183,7 +184,7 @@ def _publish(run: Run, survey: Survey, validated: Results) -> dict[str, Comparis
 
     def advise(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
         advise_on_unvalidated(np.isfinite(validated["estimate"][:, 0]).sum(), count, journal)
-        compositions.advise_on_parts(comparisons, journal)
+        advise_on_parts({part: each.judged() for part, each in comparisons.items()}, journal)
 
     cross_validation.publish(run, survey, comparisons[survey.name], extra, advise)
     return comparisons
