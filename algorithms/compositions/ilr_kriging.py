@@ -12,7 +12,7 @@ import numpy as np
 from ..data.targets import Estimator, Tile
 from ..journal import Journal
 from ..kriging.search import Search
-from ..validation.cross_validation import cross_validate_refitting, cross_validate_relearning
+from ..validation.cross_validation import REFIT_FOLDS, cross_validate_refitting, cross_validate_relearning
 from ..variography.model import Model
 from .axes import Axes
 from .closure import Composition
@@ -89,7 +89,8 @@ class CompositionKriging:
             return cross_validate_refitting(partial(self._refit, method), sites, groups, journal)
         scores = method.axes.scores(self._parts.shares)
         kriging = ScoreKriging(self._coordinates, scores, method.models, method.search, self._support)
-        return cross_validate_relearning(partial(self._relearn, method, kriging), sites, groups, journal)
+        learn = partial(self._relearn, method, kriging)
+        return cross_validate_relearning(learn, sites, groups, journal, REFIT_FOLDS)
 
     def _refit(self, method: Method, keep: np.ndarray, journal: Journal) -> CompositionKriging:
         support = None if self._support is None else self._support[keep]

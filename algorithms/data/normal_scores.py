@@ -63,6 +63,8 @@ class NormalScores:
 
     def tabulated(self) -> Callable[[np.ndarray], np.ndarray]:
         """`back` in single precision and several times as quick: evenly spaced scores need no search."""
+        if not 1e-32 < np.abs(self.values).max() < 1e38:
+            raise InputError("The values are too small or too large to simulate. Give them in another unit.")
         table = self.back(np.linspace(-_TABLE_REACH, _TABLE_REACH, _TABLE_STEPS + 1)).astype(np.float32)
         return partial(_look_up, table, np.diff(table, append=table[-1]))
 

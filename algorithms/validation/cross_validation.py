@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 from scipy.spatial import cKDTree
 
+from ..data.groups import group_numbers, label_numbers
 from ..data.targets import TILE_SIZE, Estimator, Holdout, Tile
 from ..errors import InputError
 from ..journal import Journal, Silent
@@ -29,8 +29,8 @@ def holdout_groups(count: int, labels: np.ndarray | None = None, folds: int | No
     """
     groups = np.arange(count)
     if labels is not None:
-        codes = pd.factorize(labels)[0]
-        groups = pd.factorize(np.where(codes < 0, count + groups, codes))[0]
+        codes = label_numbers(labels)
+        groups = group_numbers(np.where(codes < 0, count + groups, codes))
     group_count = groups.max() + 1
     if group_count < 2:
         raise InputError(
@@ -55,14 +55,14 @@ def cross_validate(
 
 
 def cross_validate_relearning(
-    learn: Fit, sites: Tile, groups: np.ndarray, journal: Journal
+    learn: Fit, sites: Tile, groups: np.ndarray, journal: Journal, most_folds: int = RELEARN_FOLDS
 ) -> dict[str, np.ndarray]:
     """As `cross_validate`, for a method that also learns from the survey as a whole, such as its histogram.
 
     The groups are dealt into folds, and `learn` is given the samples outside each in turn. Its estimator still
     has every sample to krige from, and heeds the holdout.
     """
-    folds = holdout_groups(len(groups), groups, min(RELEARN_FOLDS, len(np.unique(groups))))
+    folds = holdout_groups(len(groups), groups, min(most_folds, len(np.unique(groups))))
     return _by_folds(learn, sites.withholding(Holdout(groups, groups)), folds, journal)
 
 
@@ -98,7 +98,7 @@ def _estimate(estimator: Estimator, sites: Tile, journal: Journal) -> dict[str, 
     # Tiles are quickest when their targets are close together and share their groups.
     order = cKDTree(sites.points, balanced_tree=False).indices
     if sites.holdout:
-        order = order[np.argsort(pd.factorize(sites.holdout.targets[order])[0], kind="stable")]
+        order = order[np.argsort(group_numbers(sites.holdout.targets[order]), kind="stable")]
     tiles = sites.take(order).split(TILE_SIZE // 4)
     return _joined([result for _, result in send_jobs(estimator, tiles, len(tiles), journal)], order)
 

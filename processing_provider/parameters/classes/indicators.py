@@ -22,7 +22,7 @@ LEAST_MINORITY = 8  # with fewer samples on one side, an indicator's variogram i
 
 @dataclass(frozen=True)
 class Indicators:
-    """A `table` (samples, indicators) with the samples' weights, and each column's name and model (None if constant)."""
+    """A `table` (samples, indicators) with the samples' weights, and a name and model (None if constant) for each."""
 
     names: Sequence[str]
     table: np.ndarray

@@ -1,0 +1,148 @@
+"""No tool's validation lets a sample's own value back into its result."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from qgis.core import QgsApplication
+
+from jazida import api
+from jazida.algorithms.journal import Journal
+from jazida.algorithms.validation.trial import try_model
+from jazida.algorithms.variography.formats.model_text import parse_model
+from support import FIXTURES
+from support.noise import HISTOGRAMS, LAYOUTS, MODEL, SCHEMES, VALIDATIONS, noise
+from support.qgis_app import Log, point_layer, read_layer, run, start
+
+A_FEW_PER_CENT = 0.05
+EXACT = [name for name, each in VALIDATIONS.items() if not each.inexact]
+INEXACT = [name for name in VALIDATIONS if name not in EXACT]
+OF_THE_OBSERVED = r"observed|error|z_score|.*_(obs|err)"
+
+
+def own_result(name, points, columns, row, **scheme):
+    """All that the sample's row of CROSS_VALIDATION estimates."""
+    table = VALIDATIONS[name].run(points, columns, **scheme)[1].select_dtypes("number")
+    names = [
+        each for each in table if each not in columns and not re.fullmatch(f"_[xyz]|{OF_THE_OBSERVED}", each)
+    ]
+    return table.loc[row, names].astype(float)
+
+
+def with_value(columns, rows, value):
+    """The other fields of those samples change too: a map does not know them either."""
+    changed = {name: column.copy() for name, column in columns.items()}
+    changed["v"][rows], changed["w"][rows] = value, value / 2
+    changed["gappy"][rows] += value / 2
+    changed["rock"][rows] = np.where(columns["rock"][rows] == "ore", "sand", "ore")
+    return changed
+
+
+def test_every_tool_that_validates_is_in_the_table():
+    start()
+    signs = {"CROSS_VALIDATION", "VARIANCE_EXPLAINED", "RMSE", "VALIDATED", "FOLDS"}
+    validating = {
+        tool.name()
+        for tool in QgsApplication.processingRegistry().providerById("jazida").algorithms()
+        for made in [tool.create()]
+        if signs & {each.name() for each in [*made.parameterDefinitions(), *made.outputDefinitions()]}
+    }
+    assert validating == {each.tool for each in VALIDATIONS.values()}
+
+
+@pytest.mark.parametrize("typed", [True, False], ids=["typed", "automatic"])
+@pytest.mark.parametrize("name", VALIDATIONS)
+def test_noise_is_not_explained(name, typed):
+    """Each run takes another layout, histogram and scheme, and the tools take them in different combinations."""
+    number = list(VALIDATIONS).index(name)
+    is_slow = name == "two-stage" and not typed  # it fits every stage again for each fold
+    for turn, scheme in enumerate(["groups"] if is_slow else SCHEMES):
+        layout = LAYOUTS[(turn + number // 3 + typed) % 3]
+        histogram = list(HISTOGRAMS)[(turn + number + typed) % 3]
+        results, _ = VALIDATIONS[name].run(*noise(150, layout, histogram, turn), typed, **SCHEMES[scheme])
+        assert results["VALIDATED"] == 150
+        assert results["VARIANCE_EXPLAINED"] < A_FEW_PER_CENT, (scheme, layout, histogram)
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_a_samples_value_has_no_part_in_its_own_result(name):
+    points, columns = noise(60, "clusters", "censored")
+    row = 25
+    for scheme, values in {"one out": [5.5, 400.0], "folds": [400.0], "groups": [400.0]}.items():
+        rows = columns["hole"] == columns["hole"][row] if scheme == "groups" else [row]
+        usual = own_result(name, points, columns, row, **SCHEMES[scheme])
+        assert len(usual) >= 2 and usual.notna().all()
+        for value in values:
+            changed = own_result(name, points, with_value(columns, rows, value), row, **SCHEMES[scheme])
+            assert_allclose(changed, usual, rtol=1e-7, atol=1e-9, err_msg=f"{scheme}, {value}")
+
+
+@pytest.mark.parametrize("count", [50, 400])
+@pytest.mark.parametrize("name", INEXACT)
+def test_otherwise_its_part_is_of_order_one_in_n(name, count):
+    """A value moved by d deviations moves a mean by d / n of one, and a variance by about d² / n of itself."""
+    points, columns = noise(count)
+    row, deviation = np.abs(columns["v"] - 20).argmin(), 3.0
+    usual = own_result(name, points, columns, row)
+    for moved in (3, 30):
+        changed = own_result(name, points, with_value(columns, [row], 20.0 + moved * deviation), row)
+        assert abs(changed.estimate - usual.estimate) / deviation < 3 / count
+        assert abs(changed.variance / usual.variance - 1) < 3 * moved**2 / count
+
+
+def test_the_flat_map_of_a_noisy_composition():
+    """It is the samples' mean, its deviation is theirs, and it explains nothing."""
+    table, log = pd.read_csv(FIXTURES / "cases" / "noise_with_mass.csv"), Log()
+    points, parts = table[["x", "y"]].to_numpy(), table[["fe", "si"]]
+    layers = {"INPUT": point_layer(points, **parts), "TARGETS": point_layer(points[:1] + 1)}
+    outputs = {"OUTPUT_POINTS": "memory:", "CROSS_VALIDATION": "memory:"}
+    results = run("ilrkriging", log, FIELDS=["fe", "si"], **layers, **outputs)
+    mapped = read_layer(results["OUTPUT_POINTS"]).iloc[0]
+    assert abs(results["VARIANCE_EXPLAINED"]) < A_FEW_PER_CENT
+    assert "little more than the mean" in log.text
+    assert_allclose(mapped[["fe_est", "si_est"]].astype(float), parts.mean(), atol=parts.sem().min() / 10)
+    assert_allclose(mapped[["fe_sd", "si_sd"]].astype(float), parts.std(), rtol=0.015)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_background_of_anomalies_does_not_explain_noise(layout):
+    points, columns = noise(150, layout)
+    layer = point_layer(points, v=columns["v"])
+    table = read_layer(run("anomalies", INPUT=layer, FIELD="v", OUTPUT="memory:")["OUTPUT"])
+    assert ((table.v - table.background) ** 2).mean() > (1 - A_FEW_PER_CENT) * table.v.var(ddof=0)
+
+
+@pytest.mark.parametrize("tool", ["driftkriging", "gaussiansimulation"])
+def test_a_drift_is_not_said_to_explain_noise(tool):
+    """Least squares alone would give five terms 5 / 24 of the variance of 25 samples, on average."""
+    shares = []
+    for seed in range(8):
+        (points, columns), log = noise(25, seed=seed), Log()
+        layers = {"INPUT": point_layer(points, v=columns["v"]), "TARGETS": point_layer(points[:1] + 1)}
+        run(tool, log, FIELD="v", TREND=2, MODEL_TEXT=MODEL, OUTPUT_POINTS="memory:", **layers)
+        shares.append(int(re.search(r"drift explains (\d+)%", log.text)[1]))
+    assert np.mean(shares) < 10
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("folds", [None, 4])
+def test_the_python_interface(folds):
+    points, columns = noise(150, "twins", "skewed")
+
+    def validate(values):
+        table = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "v": values})
+        return api.cross_validate(api.read_samples(table, x="x", y="y", value="v"), model=MODEL, folds=folds)
+
+    usual, changed = validate(columns["v"]), validate(with_value(columns, [25], 400.0)["v"])
+    assert usual.statistics["variance_explained"] < A_FEW_PER_CENT
+    assert changed.table.estimate[25] == pytest.approx(usual.table.estimate[25])
+
+
+@pytest.mark.parametrize("by_hole", [False, True])
+def test_the_studios_trial(by_hole):
+    points, columns = noise(150, "clusters", "skewed")
+    holes = columns["hole"] if by_hole else None
+    trial = try_model("v", points, columns["v"], parse_model(MODEL), Journal(), holes)
+    assert trial.statistics["variance_explained"] < A_FEW_PER_CENT
