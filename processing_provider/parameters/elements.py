@@ -55,7 +55,8 @@ def read(
     names = list(dict.fromkeys(filter(None, [*run.fields("FIELDS"), run.text("FIELD")]))) or list(otherwise)
     if not names:
         raise InputError(tr("FIELDS is blank. Choose one field or more."))
-    rows = samples.read_input(run, [*names, *labels])
+    with run.journal.gathering(names):
+        rows = samples.read_input(run, [*names, *labels])
     with run.journal.stage(0.0, 0.05):
         columns = for_each(run, names, lambda name: _read_column(run, rows, name))
     survey = samples.locate(run, rows, {name: column[0] for name, column in columns.items()})

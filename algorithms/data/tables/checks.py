@@ -16,6 +16,7 @@ from ..strays import find_strays
 from .columns import Column
 
 MOST_NAMED = 10  # stray samples
+NOTABLE = 0.01  # of the places: fewer are where two kinds of line happen to cross
 
 
 def settle_codes(
@@ -43,7 +44,7 @@ def settle_codes(
     if found["missing"]:
         journal.warn(
             f"{_counted(found['missing'])} look like a code for no value, but were imported as measurements. If "
-            f"they are, enter the code as MISSING_VALUE. They are in {_fields(found['missing'])}."
+            f"it is one, enter it as MISSING_VALUE. They are in {_fields(found['missing'])}."
         )
     if found["limits"] and negatives == Negatives.KEEP:
         journal.warn(
@@ -87,7 +88,7 @@ def tell_of_repeats(
     repeats = telling_column(sites.ravel(), {name: each.values.tolist() for name, each in columns.items()})
     message = f"Rows at the place of an earlier one: {len(points) - len(places):,}, all kept."
     if repeats:
-        say = journal.warn if repeats.explains else journal.note
+        say = journal.warn if repeats.explains and repeats.places >= NOTABLE * len(places) else journal.note
         say(f"{message} The other tools average them. {repeats.advice}")
     else:
         journal.note(

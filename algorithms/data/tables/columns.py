@@ -12,8 +12,10 @@ import numpy as np
 from ...errors import InputError
 from ...journal import Journal, paced
 from ..censoring import SUFFIX, split_censoring
+from ..column_names import is_analyte
 from ..lab_cells import Flag, is_doubtful_mark, limit_of_non_detects, read_cells, read_text
 from ..numbers import COMMA, POINT, is_ambiguous, quoted
+from ..units import read_unit
 from .headers import Heading
 from .settings import Settings
 from .sheet import Cell, as_text
@@ -22,6 +24,7 @@ _NO_VALUE = re.compile(r"(?!(?-i:Na)$)#?n[./]?a\.?|null|nan|[-–—]+", re.IGNO
 # Insufficient sample, no sample, not received, not reported: however many there are, the rest are assays.
 _LAB_REMARK = re.compile(r"i[./]?s\.?|ins|n[./]?s\.?|nss|[ls]nr|n[./]?r\.?|#.*[!?]|\.+", re.IGNORECASE)
 _CODE = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose its leading zeros or its last digits
+_WITH_UNIT = re.compile(r"([-<>≤≥= ]*[\d.,]*\d)\s*([^\d\s.,].{0,12})")
 _TENS = re.compile(r"[1-9]\d\d?")
 _NUMERIC = (Flag.MEASURED, Flag.BELOW, Flag.ABOVE, Flag.NOT_DETECTED)
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
@@ -70,8 +73,16 @@ class ColumnReader:
         settings: Settings,
         journal: Journal,
     ) -> None:
-        self._cells, self._separator, self._settings, self._journal = cells, separator, settings, journal
-        self._glances = {name: _glance(cells[name], journal) for name in cells if name not in labels}
+        self._cells, self._separator, self._settings, self._journal = (
+            dict(cells),
+            separator,
+            settings,
+            journal,
+        )
+        self._glances = {name: _glance(name, cells[name], journal) for name in cells if name not in labels}
+        self._units: dict[str, str] = {}
+        for name in [name for name, glance in self._glances.items() if not glance.is_numeric]:
+            self._take_off_units(name)
         self._marks = {mark for each in self._glances.values() if each.is_numeric for mark in each.marks}
         self.blanked: Counter[str] = Counter()
         self._likely: dict[str, Counter[str]] = {}  # each field's marks that probably mean not detected
@@ -82,11 +93,11 @@ class ColumnReader:
 
     def read(self, name: str, heading: Heading) -> Column:
         if name in self._glances and self._glances[name].is_numeric:
-            mark = self._mark(name)
+            mark, unit = self._mark(name), self._units.get(name, heading.unit)
             try:
                 return Column(
                     *self._read_numbers(name, mark, heading.limit),
-                    heading.unit,
+                    unit,
                     heading.method,
                     heading.limit,
                 )
@@ -121,6 +132,28 @@ class ColumnReader:
                     f"empty, in {fields}. The marks are kept in companions, such as {next(iter(found))}{SUFFIX}. "
                     f"{remedy}: leaving such samples out makes a map too high."
                 )
+
+    def _take_off_units(self, name: str) -> None:
+        """A column whose numbers all have one unit behind them, as in 3.25%, is numeric after all."""
+        texts = (cell for cell in paced(set(self._cells[name]), self._journal) if isinstance(cell, str))
+        parts = {text: match for text in texts if (match := _WITH_UNIT.fullmatch(text))}
+        units = {text: unit for text, match in parts.items() if (unit := read_unit(match[2])) and unit.whole}
+        if not units:
+            return
+        cells = [parts[cell][1] if cell in units else cell for cell in self._cells[name]]
+        glance = _glance(name, cells, self._journal)
+        if not glance.is_numeric:
+            return
+        spellings = sorted({parts[text][2] for text in units})
+        has_bare = any(read_text(as_text(cell))[0] for cell in set(self._cells[name]))
+        if has_bare or len({unit.whole for unit in units.values()}) > 1:
+            self._journal.warn(
+                f"'{name}' was imported as text, because its numbers are not all in one unit ({quoted(spellings)}). "
+                "Convert them to one, and import the file again."
+            )
+        else:
+            self._cells[name], self._glances[name], self._units[name] = cells, glance, spellings[0]
+            self._journal.note(f"The numbers in '{name}' were read without their unit, {spellings[0]}.")
 
     def _read_numbers(self, name: str, mark: str | None, limit: str) -> tuple[np.ndarray, np.ndarray]:
         cells = self._cells[name]
@@ -190,12 +223,14 @@ def _is_mere_mark(cell: str) -> bool:
     return is_doubtful_mark(cell) or not any(map(str.isalnum, cell))
 
 
-def _glance(cells: list[Cell], journal: Journal) -> _Glance:
+def _glance(name: str, cells: list[Cell], journal: Journal) -> _Glance:
     balance, has_codes, doubtful = 0, False, []
     marks: set[str] = set()
+    distinct: Counter[Flag] = Counter()
     for cell, count in paced(Counter(cells).items(), journal):
         if isinstance(cell, float):
             balance += count
+            distinct[Flag.MEASURED] += 1
         elif (
             cell
             and not _NO_VALUE.fullmatch(cell)
@@ -203,9 +238,12 @@ def _glance(cells: list[Cell], journal: Journal) -> _Glance:
         ):
             found, flag = read_text(cell)
             balance += count if flag in _NUMERIC else -count
+            distinct[flag] += 1
             has_codes |= bool(_CODE.fullmatch(cell))
             if len(found) == 1:
                 marks.update(found)
             elif is_ambiguous(found):
                 doubtful.append(cell)
-    return _Glance(balance > 0 and not has_codes, frozenset(marks), doubtful)
+    # An element may be mostly below detection, in words of the laboratory's own.
+    is_assay = is_analyte(name) and distinct[Flag.MEASURED] > distinct[Flag.WORD] + distinct[Flag.UNREADABLE]
+    return _Glance((balance > 0 or is_assay) and not has_codes, frozenset(marks), doubtful)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...journal import Journal
 from ..censoring import SUFFIX, is_mark
-from ..column_names import is_id
+from ..column_names import is_id, usual_column
 from ..numbers import quoted
 from ..units import read_unit, unit_in_name
 from .body import find_body
@@ -47,7 +47,8 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
     # A layer that was imported before, and then saved as a table, already has its companions.
     companions = [name for name in names if name.endswith(SUFFIX) and name.removesuffix(SUFFIX) in names]
     labels = {*filter(is_id, names), *filter(None, [sample]), *methods, *companions} - body.coordinate_names
-    reader = ColumnReader(body.columns, labels, sheet.separator, settings, journal)
+    with journal.gathering(names):
+        reader = ColumnReader(body.columns, labels, sheet.separator, settings, journal)
     points, degrees = read_places(body, reader, settings, journal)
     kept = np.isfinite(points).all(axis=1)
     coordinates = {names[body.pairs[0].x]: points[:, 0], names[body.pairs[0].y]: points[:, 1]}
@@ -61,7 +62,9 @@ def import_table(path: Path, settings: Settings, journal: Journal) -> SampleTabl
                 columns[name] = reader.read(name, heading)
     reader.warn_of_marks()
     wraps = degrees or bool(settings.geographic)
-    warn_of_strays(points, wraps, body.lines, columns.get(sample or ""), journal)
+    warn_of_strays(
+        points, wraps, body.lines, columns.get(sample or usual_column("hole", names) or ""), journal
+    )
     columns = {
         name: replace(column, values=column.values[kept], marks=column.marks[kept])
         for name, column in columns.items()
@@ -106,9 +109,10 @@ def _with_units(columns: dict[str, Column], settings: Settings, journal: Journal
     wholes = {name: unit.whole for name, unit in units.items() if unit and unit.whole}
     if not settings.units_in_names:
         if len(set(wholes.values())) > 1:
-            journal.note(
-                "The fields have different units, which their names do not say. Before using them together as "
-                "a composition, set UNITS_IN_NAMES."
+            examples = {whole: f"{name} in {columns[name].unit}" for name, whole in reversed(wholes.items())}
+            journal.warn(
+                f"The fields have different units ({', '.join(examples.values())}), which their names do not say. "
+                "To use them together in a composition, import them with UNITS_IN_NAMES."
             )
         return columns
     named: dict[str, Column] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from decimal import Decimal
 
 from ..lab_cells import Flag, read_text
 from ..numbers import plain_characters, readings
@@ -50,8 +51,7 @@ def as_shown(sheet: Sheet, line: int, column: int, value: float, shown: str, is_
     if is_censored:
         if not is_plain:
             _doubted(sheet, line, size, shown)
-        # The exponent rules out a thousands separator. A limit that is rounded to 0 is the one that is stored.
-        return f"{sign}{size or abs(value):.14e}"
+        return sign + _without_mark(size or abs(value))  # a limit that is rounded to 0 is the one stored
     mantissa, _, exponent = number[0].lower().partition("e")
     decimals = len(re.split("[.,]", mantissa)[-1]) if re.search("[.,]", mantissa) and size * scale % 1 else 0
     rounding = 10.0 ** min(int(exponent or 0) - decimals, 300) / scale
@@ -60,6 +60,12 @@ def as_shown(sheet: Sheet, line: int, column: int, value: float, shown: str, is_
     if (is_plain and is_same and has_its_sign) or _FRACTION.fullmatch(text):
         return value
     return _doubted(sheet, line, value, shown)
+
+
+def _without_mark(number: float) -> str:
+    """As in 25e-2, which reads the same whatever decimal mark the column's texts have."""
+    _, digits, exponent = Decimal(f"{number:.15g}").as_tuple()
+    return f"{''.join(map(str, digits))}e{exponent}"
 
 
 def _doubted(sheet: Sheet, line: int, value: float, shown: str) -> float:

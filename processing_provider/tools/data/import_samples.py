@@ -188,6 +188,6 @@ def _checked_crs(run: Run, table: SampleTable, crs: Crs) -> Crs:
 
 
 def _write_points(run: Run, path: Path, table: SampleTable, crs: Crs) -> None:
-    fields = table.fields
-    with LayerWriter(run, "OUTPUT", path.stem, fields, compat.POINT, crs) as writer:
+    fields, units = table.fields, {name: column.unit for name, column in table.columns.items()}
+    with LayerWriter(run, "OUTPUT", path.stem, fields, compat.POINT, crs, comments=units) as writer:
         writer.write(point_features(table.points), fields)

@@ -49,11 +49,11 @@ def test_the_rows_may_come_in_any_order_and_any_may_name_the_coordinates(read, w
 )
 def test_a_name_is_made_of_what_tells_the_column_apart(read, header, names):
     assert list(read(header + "\n1,2,3,4,5\n"))[2:] == names
-    assert not read.warnings
+    assert all("UNITS_IN_NAMES" in warning for warning in read.journal.warnings)
 
 
 def test_repeated_names_draw_one_warning_that_tells_them_apart(read):
-    read("x,y,Au,Au,Cu,Cu\n,,ppb,g/t,ppm,%\n,,ICP,FA50,ICP,AAS\n1,2,3,4,5,6\n")
+    read("x,y,Au,Au,Cu,Cu\n,,ppb,g/t,ppm,%\n,,ICP,FA50,ICP,AAS\n1,2,3,4,5,6\n", units_in_names=True)
     (warning,) = read.journal.warnings
     assert "'Au_2' (g/t, FA50); column 6 is called 'Cu_2' (%, AAS)" in warning
 

@@ -164,6 +164,8 @@ def test_settings_settle_what_is_ambiguous(read):
         ("x;y;Cu\n1,5;2;1,234\n2;3;88\n", "Cu", [1.234, 88], "read as decimals"),
         ("x;y;Cu\n1;2;1,5\n2;3;2.5\n", "Cu", ["1,5", "2.5"], "imported as text"),
         ("x,y,Cu\n1,2,3\n2,3,4\n3,4,5 ppb\n", "Cu_lim", [None, None, "5 ppb"], "not readable"),
+        ("x,y,Au\n1,2,3 ppm\n2,3,5 ppb\n", "Au", ["3 ppm", "5 ppb"], "not all in one unit"),
+        ("x,y,Au\n1,2,3\n2,3,4\n" + "3,4,ausente\n" * 3, "Au", [3, 4, None, None, None], "('ausente')"),
         ("id,x,y,Cu\na,1,2,3\nblank,,,<1\n", "id", ["a"], "line 3"),
         ("x,y,Cu\n500000,7000000,1\n0,0,2\n500100,7000100,3\n", "Cu", [1, 3], "code for none"),
         ("x,y,Cu,Zn\n1,2,3,4\n2,3,4\n", "Zn", [4, None], "fewer cells"),
@@ -175,6 +177,12 @@ def test_settings_settle_what_is_ambiguous(read):
 def test_doubts_draw_a_warning(read, source, field, values, warning):
     assert read(source)[field] == values
     assert warning in read.warnings
+
+
+def test_numbers_that_all_have_one_unit_behind_them_are_numbers(read):
+    fields = read("x;y;Fe;Au;Mesh\n1;2;3,25%;<0,1 g/t;2m\n2;3;12 %;2 ppm;5m\n", units_in_names=True)
+    assert (fields["Fe %"], fields["Au g/t"], fields["Mesh"]) == ([3.25, 12], [0.05, 2], ["2m", "5m"])
+    assert not read.warnings
 
 
 def test_a_grid_keeps_its_origin_and_codes_stay_text(read):

@@ -104,13 +104,19 @@ def test_random_formats_never_lose_a_sign_of_censoring_in_silence(formatted, rea
         "?/?",
         '"',
     ]
-    for _ in range(300):
-        code = "".join(rng.choices(pieces, k=rng.randint(1, 4)))
+    for _ in range(150):
+        before, after = ("".join(rng.choices(pieces, k=rng.randint(0, 2))) for _ in range(2))
+        code = before + rng.choice(["", '"<"', r"\>"]) + rng.choice(pieces[:3]) + after
         result = formatted(rng.choice([0.5, 20, 3000]), code)
         if "<" in code or ">" in code:
             assert str(result).startswith(("<", ">", "ND")) or read.warnings, code
             censored += str(result)[0] in "<>"
     assert censored > 30
+
+
+def test_a_formatted_limit_suits_a_column_with_decimal_commas(read, tmp_path):
+    rows = HEADER + xlsx_row(1, 2, '<c s="1"><v>0.25</v></c>') + xlsx_row(2, 2, "1,5")
+    assert read(write_xlsx(tmp_path / "a", {"a": rows}, formats=['"&lt;"0.00']))["Cu"] == [0.125, 1.5]
 
 
 def test_units_in_formats_are_kept_and_may_not_change_in_silence(read, tmp_path):

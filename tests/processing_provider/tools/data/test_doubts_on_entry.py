@@ -132,8 +132,21 @@ def test_other_tools_of_many_fields_warn_once(log, tool, outputs):
     assert "Zn (2), Pb (3), Ni (4)" in warning
 
 
-def test_stray_samples_are_named_at_import(saved, log):
-    imported(saved((CASES / "stray_collars_collars.csv").read_text().replace("hole", "Sample")), log)
+def test_a_row_of_units_reaches_the_compositions(saved, log):
+    path = saved("x,y,Fe2O3,Ga\n,,%,mg/kg\n500000,7000000,3,20\n500100,7000000,6,10\n500000,7000100,5,30\n")
+    imported(path, log)
+    assert "(Ga in mg/kg, Fe2O3 in %)" in log.warnings[0]
+    layers = imported(path, UNITS_IN_NAMES=True), imported(path)
+    told = {"FIELDS": ["Fe2O3", "Ga"], "UNITS": "Fe2O3 = %; Ga = ppm"}
+    named, stated = (
+        read_layer(run("logratios", INPUT=layer, OUTPUT="memory:", **settings)["OUTPUT"])
+        for layer, settings in zip(layers, ({"FIELDS": ["Fe2O3 %", "Ga mg/kg"]}, told))
+    )
+    assert_allclose(named, stated)
+
+
+def test_stray_samples_are_named_at_import(log):
+    imported(CASES / "stray_collars_collars.csv", log)
     (warning,) = log.warnings
     assert "'D3' in line 5, at (7200300, 500340), where perhaps X and Y are swapped" in warning
     assert "'D7' in line 9, at (500340000, 7200380), where perhaps X is 1,000 times too large" in warning
