@@ -11,7 +11,7 @@ from itertools import count, takewhile
 from ...journal import Journal
 from ..column_names import is_analyte, plain_name
 from ..lab_cells import read_text
-from ..units import read_unit
+from ..units import FRACTION, read_unit
 from .sheet import Cell, Sheet, as_text, listed_lines
 
 MOST_TIERS = 8  # rows on either side of the one that names the coordinates
@@ -70,7 +70,7 @@ def read_headings(
         heading, names = _sorted_out(tiers, column)
         heading = replace(heading, unit=heading.unit or sheet.units.get(column, ""))
         # A CSV keeps a merged cell's text only in its first column.
-        group = names[0] if names else group if own[column] in repeated or read_unit(own[column]) else ""
+        group = names[0] if names else group if own[column] in repeated or _is_unit(own[column]) else ""
         if column in axes:
             heading = Heading(own[column], heading.unit)
         else:
@@ -99,7 +99,7 @@ def _sorted_out(tiers: list[_Tier], column: int) -> tuple[Heading, list[str]]:
         has_limits, has_methods = (label.fullmatch(tier.label) for label in (_LIMIT_LABEL, _METHOD_LABEL))
         if not any(map(str.isalnum, text.replace("%", "1"))):
             continue
-        if read_unit(text):
+        if _is_unit(text) if is_own else read_unit(text):
             units.append(text)
         elif read_text(text)[0]:
             if has_limits and not _UPPER_LABEL.search(tier.label):
@@ -155,6 +155,11 @@ def _spread(sheet: Sheet, index: int, width: int) -> list[str]:
             for column in columns[: width - columns.start]:
                 texts[column] = texts[columns.start]
     return texts
+
+
+def _is_unit(text: str) -> bool:
+    """Among the names, Fraction is a column of sieve sizes."""
+    return read_unit(text) not in (None, FRACTION)
 
 
 def _is_label(text: str, tier: _Tier) -> bool:

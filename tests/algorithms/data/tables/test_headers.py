@@ -44,6 +44,7 @@ def test_the_rows_may_come_in_any_order_and_any_may_name_the_coordinates(read, w
         (",,Cu,Zn,Pb\nx,y,Result,Result,Result", ["Cu Result", "Zn Result", "Pb Result"]),
         ("x,y,GE_ICM40B,GE_ICM40B,\n,,Cu,Zn,Rock", ["Cu GE_ICM40B", "Zn GE_ICM40B", "Rock"]),
         ("Client,ACME\n,,Majors,,Traces\nx,y,SiO2,Al2O3,Cu_ICP\n,,%,%,ppm", ["SiO2", "Al2O3", "Cu_ICP"]),
+        (",,Cu,,Zn\nx,y,ppm,Fraction,ppm", ["Cu ppm", "Fraction", "Zn ppm"]),
         ("x,y,2019,2020,ICP", ["2019", "2020", "ICP"]),
     ],
 )
