@@ -43,6 +43,8 @@ def depth(name):
 def faults(path, source):
     layer = Path(path).parts[0].removesuffix(".py")
     libraries = SCIENTIFIC if layer in ("api", "algorithms") else (SCIENTIFIC | PLATFORM) - {"pyproj"}
+    if layer != "api":  # some installers of QGIS lack it
+        libraries = libraries - {"pandas"}
     if path == "algorithms/cluster.py":
         libraries = libraries | {"distributed"}
     tree = ast.parse(source, feature_version=(3, 9))
@@ -76,6 +78,7 @@ def test_the_source_keeps_the_rules():
         ("algorithms/a.py", "def late():\n    from qgis.core import QgsField"),
         ("algorithms/a.py", "from osgeo import gdal"),
         ("algorithms/a.py", "import numba"),
+        ("algorithms/a.py", "import pandas"),
         ("algorithms/a.py", "import distributed"),
         ("api.py", "from .processing_provider import run"),
         ("ui/a.py", "from .. import api"),  # it uses pyproj

@@ -18,6 +18,9 @@ class Unplotted:
     def __call__(self, *arguments: Any, **options: Any) -> Unplotted:
         return self
 
+    def __getitem__(self, key: Any) -> Unplotted:
+        return self
+
     def __iter__(self) -> Iterator[Unplotted]:
         return iter(())
 
