@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import configparser
 import os
 import shutil
 import subprocess
@@ -12,6 +13,11 @@ from pathlib import Path
 from package import PLUGIN
 
 TIMEOUT_SECONDS = 600
+# QGIS Desktop would fetch its news, whose setting has had two names, and look for newer plugins.
+OFFLINE = {
+    "core": {r"NewsFeed\httpsfeedqgisorg\disabled": "true", r"httpsfeedqgisorg\disabled": "true"},
+    "plugins": {"automatically-check-for-updates": "false"},
+}
 
 
 class Profile:
@@ -52,10 +58,36 @@ class Profile:
         script = Path(__file__).with_name("draw_map.py")
         self._call(sys.executable, str(script), str(raster), str(samples), title, str(picture))
 
-    def _call(self, *command: str) -> str:
+    def desktop(self, script: Path, **environment: str) -> str:
+        """Run a script in QGIS Desktop on a virtual screen, and return what it printed. The script must quit."""
+        for path in self._folder.glob("profiles/default/QGIS/QGIS?.ini"):
+            settings = configparser.RawConfigParser()
+            settings.optionxform = str  # type: ignore[assignment, method-assign]
+            settings.read(path, encoding="utf-8")
+            settings.read_dict(OFFLINE)
+            with path.open("w", encoding="utf-8") as file:
+                settings.write(file, space_around_delimiters=False)
+        screen = "xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"
+        limit = (
+            "timeout",
+            "--signal=KILL",
+            str(TIMEOUT_SECONDS - 20),
+        )  # ours would leave QGIS and the screen running
+        qgis = (
+            "qgis",
+            "--nologo",
+            "--noversioncheck",
+            "--profiles-path",
+            str(self._folder),
+            "--code",
+            str(script),
+        )
+        return self._call(*screen, *limit, *qgis, QT_QPA_PLATFORM="xcb", **environment)
+
+    def _call(self, *command: str, **environment: str) -> str:
         done = subprocess.run(
             command,
-            env=self._environment,
+            env={**self._environment, **environment},
             cwd=self._folder,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -133,6 +133,7 @@ def test_only_a_model_opens_in_the_modeler_and_as_a_copy(provider):
     dialog = ModelerDialog.dlgs[-1]
     assert set(dialog.model().childAlgorithms()) == {"probabilities", "classes"}
     assert not dialog.model().sourceFilePath()
+    assert dialog.model().provider().id() == "model"  # with none, its Run button crashes QGIS
     dialog.close()
 
 
