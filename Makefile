@@ -4,10 +4,20 @@
 PYTHON := /usr/bin/python3
 VENV := .venv/bin
 
-.PHONY: test test-debian test-debian13 check demo package bench reference
+.PHONY: test test-desktop test-oldest test-debian test-debian13 check demo package bench reference
 
 test: check
 	$(VENV)/python -m pytest --numprocesses auto --maxprocesses 4
+
+# Every menu entry, context action and ready-made model in QGIS Desktop. Screenshots go to build/desktop.
+test-desktop:
+	sh scripts/set_up.sh qgis checks desktop
+	$(VENV)/python -m pytest -m desktop tests/test_desktop_tour.py $(PYTEST_ARGS)
+
+# On the oldest packages that a supported QGIS comes with. Needs a Python 3.9: name it in OLD_PYTHON, or pyenv's is used.
+test-oldest:
+	sh scripts/set_up.sh qgis checks oldest
+	sh scripts/test_oldest.sh $(PYTEST_ARGS)
 
 # The tests on the QGIS of another Debian suite. Needs root.
 SUITE := forky

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what is missing on Debian or Ubuntu, and does nothing when it is all there.
-# Usage: set_up.sh [qgis] [checks] [peers] [debootstrap]
+# Usage: set_up.sh [qgis] [checks] [desktop] [oldest] [peers] [debootstrap]
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -14,9 +14,12 @@ for group in "$@"; do
                   python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
         checks) packages="$packages git python3-venv python3-pytest python3-distributed
                   python3-setuptools python3-wheel" wants_venv=true ;;
+        desktop) packages="$packages xvfb xauth" ;;
+        # To build an old matplotlib for QGIS's Python.
+        oldest) packages="$packages g++ pkg-config python3-dev libfreetype-dev python3-certifi" ;;
         peers) packages="$packages r-cran-gstat r-cran-sp saga gdal-bin python3-venv" wants_peers=true ;;
         debootstrap) packages="$packages debootstrap debian-archive-keyring" ;;
-        *) echo "Unknown group '$group'. Use qgis, checks, peers or debootstrap." >&2; exit 2 ;;
+        *) echo "Unknown group '$group'. Use qgis, checks, desktop, oldest, peers or debootstrap." >&2; exit 2 ;;
     esac
 done
 

@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
+import scipy
 from scipy import optimize, sparse
 
 from jazida.algorithms.classification import transport
 from jazida.algorithms.classification.dynamic import closeness_to_a_tie, soares_classes
 from jazida.algorithms.classification.quotas import largest_remainder
 from jazida.algorithms.journal import Journal
+
+# Before 1.9, linprog by default only nears the optimum, and stops too soon to judge ours.
+EXACTLY = {"tol": 1e-11} if np.lib.NumpyVersion(scipy.__version__) < "1.9.0" else {}
 
 
 def random_case(seed, cells):
@@ -40,7 +44,7 @@ def test_the_optimal_method_reaches_the_linear_programs_optimum(seed, monkeypatc
     each_class = sparse.kron(sparse.eye(len(quotas)), np.ones((1, cells)))
     totals = np.append(np.ones(cells), quotas)
     program = optimize.linprog(
-        -probabilities.ravel(), A_eq=sparse.vstack([each_cell, each_class]), b_eq=totals
+        -probabilities.ravel(), A_eq=sparse.vstack([each_cell, each_class]), b_eq=totals, options=EXACTLY
     )
     classes = transport.optimal_classes(probabilities, quotas, Journal())
     assert np.bincount(classes, minlength=len(quotas)).tolist() == quotas.tolist()

@@ -106,11 +106,12 @@ def test_the_global_probabilities_give_back_the_declustered_histogram():
     assert_allclose(within.variance(cumulative), np.cov(LEAD, aweights=weights, ddof=0))
 
 
+@pytest.mark.filterwarnings("ignore:Bin widths")  # heights are densities; an old SciPy cannot be told so
 def test_linear_interpolation_is_a_histogram_of_the_classes():
     within = WithinClasses(Distribution.of(LEAD), CUTOFFS, Interpolation.LINEAR)
     edges, masses = np.array([LEAD.min(), *CUTOFFS, LEAD.max()]), np.array([0.1, 0.4, 0.3, 0.2])
     truth, cumulative = (
-        stats.rv_histogram((masses / np.diff(edges), edges), density=True),
+        stats.rv_histogram((masses / np.diff(edges), edges)),
         masses.cumsum()[None, :3],
     )
     assert_allclose([within.mean(cumulative)[0], within.variance(cumulative)[0]], truth.stats())

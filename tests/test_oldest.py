@@ -1,0 +1,44 @@
+"""What can be tried without QGIS, and so on the old Python of `make test-oldest`, besides the core's own tests."""
+
+import ast
+import importlib
+import re
+from functools import reduce
+
+import numpy as np
+
+from support import ROOT
+
+SOURCES = [
+    path for folder in ("algorithms", "processing_provider", "ui") for path in (ROOT / folder).rglob("*.py")
+]
+
+
+def test_all_that_the_source_takes_from_numpy_and_scipy_is_there():
+    missing = []
+    for path in SOURCES:
+        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        roots = {"np": np}
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and str(node.module).startswith(("numpy", "scipy")):
+                module = importlib.__import__(node.module, fromlist=[alias.name for alias in node.names])
+                roots.update(
+                    {alias.asname or alias.name: getattr(module, alias.name) for alias in node.names}
+                )
+        for name in {ast.unparse(node) for node in nodes if isinstance(node, ast.Attribute)}:
+            root, *rest = name.split(".")
+            if root in roots and re.fullmatch(r"[\w.]+", name):
+                try:
+                    reduce(getattr, rest, roots[root])
+                except AttributeError:
+                    missing.append((path.name, name))
+    assert len(SOURCES) > 200 and missing == []
+
+
+def test_the_manuals_example_of_the_python_interface_runs():
+    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S)
+    exec(example, names := {})
+    assert np.isfinite(names["grid"].estimate).all()
+    assert (
+        0.8 < names["check"].statistics["rmse"] < 2
+    )  # the noise has a deviation of 1, and the survey one of 9
