@@ -92,13 +92,14 @@ def test_otherwise_its_part_is_of_order_one_in_n(name, count):
         assert abs(changed.variance / usual.variance - 1) < 3 * moved**2 / count
 
 
-def test_the_flat_map_of_a_noisy_composition():
+@pytest.mark.parametrize("model", ["", "1 nugget"])
+def test_the_flat_map_of_a_noisy_composition(model):
     """It is the samples' mean, its deviation is theirs, and it explains nothing."""
     table, log = pd.read_csv(FIXTURES / "cases" / "noise_with_mass.csv"), Log()
     points, parts = table[["x", "y"]].to_numpy(), table[["fe", "si"]]
     layers = {"INPUT": point_layer(points, **parts), "TARGETS": point_layer(points[:1] + 1)}
     outputs = {"OUTPUT_POINTS": "memory:", "CROSS_VALIDATION": "memory:"}
-    results = run("ilrkriging", log, FIELDS=["fe", "si"], **layers, **outputs)
+    results = run("ilrkriging", log, FIELDS=["fe", "si"], MODEL_TEXT=model, **layers, **outputs)
     mapped = read_layer(results["OUTPUT_POINTS"]).iloc[0]
     assert abs(results["VARIANCE_EXPLAINED"]) < A_FEW_PER_CENT
     assert "little more than the mean" in log.text
