@@ -9,7 +9,9 @@ from numpy.testing import assert_allclose
 from osgeo import gdal
 from qgis.core import QgsProcessingModelAlgorithm
 
+from jazida.processing_provider.compat import OPTIONAL
 from support import FIXTURES
+from support.every_tool import algorithm
 from support.qgis_app import read_layer, read_raster, start
 from support.released import STEPS, path_of, run_step
 
@@ -66,3 +68,15 @@ def test_a_stored_processing_model_finds_its_tools_and_their_parameters(name, st
         assert set(child.parameterSources()) <= {
             each.name() for each in child.algorithm().parameterDefinitions()
         }
+
+
+def test_a_parameter_that_is_new_to_a_tool_is_optional(stored):
+    """The modeler calls any other mandatory, even if it has a default, and refuses to run a model without it."""
+    released = pd.read_csv(stored / "interface.csv").groupby("algorithm").name.agg(set)
+    new = [
+        (tool, each.name(), bool(each.flags() & OPTIONAL))
+        for tool, names in released.items()
+        for each in algorithm(tool).parameterDefinitions()
+        if each.name() not in names
+    ]
+    assert new and [each for each in new if not each[2]] == []

@@ -32,7 +32,7 @@ from .sidecars import may_write_style, own_files, style_of
 
 class Destinations:
     # The staged files that a ready-made model has its steps write, each with the style that its step chose.
-    _lent: ClassVar[dict[Path, QgsProcessingLayerPostProcessorInterface | None]] = {}
+    _lent: ClassVar[dict[Path, tuple[str, str, QgsProcessingLayerPostProcessorInterface | None] | None]] = {}
 
     def __init__(
         self,
@@ -128,7 +128,7 @@ class Destinations:
         if post_processor:
             post_processor.title = self.layer_name(title)
         if name in self._places and self._places[name].path in self._lent:
-            self._lent[self._places[name].path] = post_processor
+            self._lent[self._places[name].path] = self._labels[name], self.layer_name(title), post_processor
         elif post_processor:
             self._styles[name] = post_processor
         details = self._details[name]
@@ -204,12 +204,15 @@ class Destinations:
         self._journal.warn(message.format(style=style.name, name=name))
 
     def _take_back_lent(self) -> None:
-        """Keep the style that each step chose, and close the layers through which later steps read its file."""
+        """Keep the name and style that each step chose, and close the layers through which others read its file."""
         store = self._context.temporaryLayerStore()
         for name, staged in self._staged.items():
             if staged in self._lent:
-                if style := self._lent.pop(staged):
+                label, title, style = self._lent.pop(staged) or ("", "", None)
+                if style:
                     self._styles[name] = style
+                if title and (details := self._details[name]) and details.name in ("", label):
+                    details.name = title
                 for layer in store.mapLayers().values():
                     if (file := layer_file(layer)) and same_file(file, staged):
                         close_layer(layer)

@@ -42,6 +42,12 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     return list(parameters)
 
 
+def optional(parameter: Parameter) -> Parameter:
+    """For a choice or a flag that is new to a released tool. The modeler would refuse stored models that lack it."""
+    parameter.setFlags(parameter.flags() | compat.OPTIONAL)
+    return parameter
+
+
 def number(name: str, label: str, help: str, default: float | None = None, **limits: float) -> Parameter:
     """`limits` are Processing's minValue and maxValue."""
     parameter = QgsProcessingParameterNumber(name, label, compat.DOUBLE, default, default is None, **limits)

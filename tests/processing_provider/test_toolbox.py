@@ -217,7 +217,7 @@ def test_an_untouched_batch_cell_is_blank_or_the_default(provider):
             if each.isDestination():
                 assert not blank.wants(each.name()), where
             elif each.defaultValue() is not None:
-                assert cells[each.name()] == each.defaultValue(), where
+                assert cells[each.name()] == each.defaultValueForGui(), where
             elif each.flags() & OPTIONAL:
                 assert not blank.given(each.name()), where
 

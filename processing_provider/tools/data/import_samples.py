@@ -89,13 +89,17 @@ class ImportSamplesTool(Tool):
                     tr("Missing-value code"),
                     tr("A number that means no value, such as -999."),
                 ),
-                kinds.choice(
-                    "NEGATIVES",
-                    tr("Negative values"),
-                    tr("Some laboratories write -0.5 for <0.5. Fields that are truly signed are left alone."),
-                    [tr("Keep them"), tr("They mean below detection"), tr("They mean no value")],
+                kinds.optional(
+                    kinds.choice(
+                        "NEGATIVES",
+                        tr("Negative values"),
+                        tr(
+                            "Some laboratories write -0.5 for <0.5. Fields that are truly signed are left alone."
+                        ),
+                        [tr("Keep them"), tr("They mean below detection"), tr("They mean no value")],
+                    )
                 ),
-                units,
+                kinds.optional(units),
                 kinds.flag(
                     "MERGE",
                     tr("Merge a sample's rows for several methods"),

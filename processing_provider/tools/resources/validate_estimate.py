@@ -72,7 +72,7 @@ class ValidateEstimateTool(Tool):
 
     def execute(self, run: Run) -> None:
         fields = run.fields("FIELDS") or [run.required_text("FIELDS")]
-        with run.journal.stage(0.05, 0.9):
+        with run.journal.stage(0.05, 0.9), run.journal.gathering(fields):
             estimates, closures, unchecked = audited.read(run, fields)
         tolerance = (run.number("TOLERANCE") or 0) / 100
         examined = [examine(each.name, each.audit, tolerance, each.weighting) for each in estimates]
