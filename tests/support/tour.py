@@ -15,7 +15,7 @@ import traceback
 from functools import partial
 from pathlib import Path
 
-from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProcessingContext, QgsProject, QgsProxyProgressTask
 from qgis.gui import QgsModelDesignerDialog, QgsProcessingAlgorithmDialogBase, QgsProcessingToolboxTreeView
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QModelIndex, QTimer
@@ -62,6 +62,11 @@ def be_refused(menu):
             else:
                 later(partial(choose, menu, action))
             yield from see_refusal(f"{name} {word}")
+    # QGIS 3.22 never ends the task of a batch in which a Python algorithm failed, and would ask before quitting.
+    for task in QgsApplication.taskManager().activeTasks():
+        if task.inherits("QgsProxyProgressTask"):
+            sip.cast(task, QgsProxyProgressTask).finalize(False)
+    yield from until(is_idle, "the work to end")
 
 
 def see_refusal(title):
