@@ -3,6 +3,8 @@
 import ast
 import importlib
 import re
+import subprocess
+import sys
 from functools import reduce
 
 import numpy as np
@@ -37,8 +39,8 @@ def test_all_that_the_source_takes_from_numpy_and_scipy_is_there():
 
 def test_the_manuals_example_of_the_python_interface_runs():
     [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S)
-    exec(example, names := {})
-    assert np.isfinite(names["grid"].estimate).all()
-    assert (
-        0.8 < names["check"].statistics["rmse"] < 2
-    )  # the noise has a deviation of 1, and the survey one of 9
+    # In a process of its own, since the interface refuses to project beside QGIS.
+    script = f"import support\n{example}\nprint(np.isfinite(grid.estimate).all(), check.statistics['rmse'])"
+    *_, is_whole, rmse = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests").split()
+    assert is_whole == b"True"
+    assert 0.8 < float(rmse) < 2  # the noise has a deviation of 1, and the survey one of 9

@@ -139,8 +139,12 @@ def right_click(algorithm):
     index = next(each for each in rows(tree.model()) if id_of(tree.algorithmForIndex(each)) == algorithm.id())
     tree.setCurrentIndex(index)
     tree.scrollTo(index)
-    later(lambda: tree.customContextMenuRequested.emit(tree.visualRect(index).center()))
-    return (yield from until(QApplication.activePopupWidget, "the context menu"))
+    for _ in range(5):  # with no window manager, a late change of focus can close the menu at once
+        later(lambda: tree.customContextMenuRequested.emit(tree.visualRect(index).center()))
+        yield from range(4)
+        if menu := QApplication.activePopupWidget():
+            return menu
+    raise AssertionError("No context menu opened.")
 
 
 def rows(model, parent=None):
