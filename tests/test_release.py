@@ -72,7 +72,7 @@ def test_a_stored_processing_model_finds_its_tools_and_their_parameters(name, st
 
 def test_a_parameter_that_is_new_to_a_tool_is_optional(stored):
     """The modeler calls any other mandatory, even if it has a default, and refuses to run a model without it."""
-    released = pd.read_csv(stored / "interface.csv").groupby("algorithm").name.agg(set)
+    released = pd.read_csv(stored / "interface.csv", usecols=[0, 1]).groupby("algorithm").name.agg(set)
     new = [
         (tool, each.name(), bool(each.flags() & OPTIONAL))
         for tool, names in released.items()
