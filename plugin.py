@@ -6,9 +6,9 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsMessageLog
 
+from .algorithms.runtime.translation import tr, use_language
 from .processing_provider import scheduler
 from .processing_provider.provider import JazidaProvider
-from .processing_provider.translation import tr
 
 
 class JazidaPlugin:
@@ -20,6 +20,7 @@ class JazidaPlugin:
 
     def initProcessing(self) -> None:
         if self._provider is None:
+            use_language(QgsApplication.locale())
             self._provider = JazidaProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 

@@ -14,9 +14,9 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingParameterDefinition as Setting
 
-from ..algorithms.remedies import mentions, renamed, without_advice, without_citations
+from ..algorithms.runtime.remedies import mentions, renamed, without_advice, without_citations
+from ..algorithms.runtime.translation import tr
 from .compat import ADVANCED
-from .translation import tr
 
 INDEX = Path(__file__).parents[1] / "resources" / "toolbox.json"
 
@@ -58,10 +58,10 @@ class Offer:
         wanted = [label for name, label in labels.items() if name not in self.passed]
         if not wanted:
             return message
-        pattern = tr(
-            "{message} (This model does not offer {labels}. For that, run the tool “{tool}” by itself.)"
+        return (
+            f"{message} (This model does not offer {', '.join(wanted)}. For that, run the tool “{self.tool}” by "
+            "itself.)"
         )
-        return pattern.format(message=message, labels=", ".join(wanted), tool=self.tool)
 
     def labelled(self, message: str) -> str:
         """The fitted message, then where the dialog has each setting that it names.
@@ -73,9 +73,7 @@ class Offer:
             settings[word] for word in dict.fromkeys(m[1] for m in mentions(message)) if word in settings
         ]
         places = [_place(setting) for setting in named if not _is_obvious(setting)]
-        if not places:
-            return message
-        return tr("{message} (In the dialog, {places}.)").format(message=message, places="; ".join(places))
+        return tr(f"{message} (In the dialog, {'; '.join(places)}.)" if places else message)
 
     def _is_lacking(self, mention: re.Match[str]) -> bool:
         name = mention[1]
@@ -99,5 +97,5 @@ def _is_obvious(setting: Setting) -> bool:
 
 def _place(setting: Setting) -> str:
     hidden = setting.flags() & ADVANCED
-    pattern = tr("{name} is “{label}”, under Advanced Parameters") if hidden else tr("{name} is “{label}”")
+    pattern = "{name} is “{label}”, under Advanced Parameters" if hidden else "{name} is “{label}”"
     return pattern.format(name=setting.name(), label=setting.description())

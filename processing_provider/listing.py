@@ -9,7 +9,8 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputDefinition
 from qgis.PyQt.QtGui import QIcon
 
-from .parameters.kinds import Declaration
+from ..algorithms.runtime.translation import tr
+from .parameters.kinds import Declaration, translated
 
 
 class Listing(QgsProcessingAlgorithm):
@@ -26,19 +27,19 @@ class Listing(QgsProcessingAlgorithm):
         return self.NAME
 
     def displayName(self) -> str:
-        return self.TITLE
+        return tr(self.TITLE)
 
     def icon(self) -> QIcon:
         return self.provider().icon() if self.provider() else super().icon()
 
     def tags(self) -> list[str]:
-        return [tag.strip() for tag in self.TAGS.split(",")]
+        return [tag.strip() for tag in tr(self.TAGS).split(",")]
 
     def shortHelpString(self) -> str:
-        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self.HELP)
+        return "\n".join(html.escape(tr(paragraph), quote=False) for paragraph in self.HELP)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for declaration in self.declare():
+        for declaration in map(translated, self.declare()):
             if isinstance(declaration, QgsProcessingOutputDefinition):
                 self.addOutput(declaration)
             else:

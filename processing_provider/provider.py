@@ -8,8 +8,8 @@ from pathlib import Path
 from qgis.core import QgsMessageLog
 from qgis.PyQt.QtGui import QIcon
 
+from ..algorithms.runtime.packages import missing_packages_message
 from .compat import GeoTiffProvider
-from .dependencies import missing_packages_message
 from .stand_in import stand_ins
 
 ICON = Path(__file__).parents[1] / "resources" / "icon.svg"

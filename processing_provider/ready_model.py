@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication, QgsProcessing, QgsProcessingException, QgsProcessingModelAlgorithm
 
+from ..algorithms.runtime.translation import tr
 from .parameters.kinds import Declaration
 from .run import Run
 from .tool import Tool
-from .translation import tr
 
 if TYPE_CHECKING:
     from qgis.core import QgsProcessingModelChildAlgorithm, QgsProcessingModelOutput
@@ -30,8 +30,8 @@ class ReadyModel(Tool):
         super().__init__()
         self.NAME, self.path = name, MODELS / f"{name}.model3"
         model = self.model()
-        self.TITLE, self.TAGS = tr(model.name()), tr(model.helpContent()["TAGS"])
-        self.HELP = [tr(paragraph) for paragraph in model.helpContent()["ALG_DESC"].split("\n\n")]
+        self.TITLE, self.TAGS = model.name(), model.helpContent()["TAGS"]
+        self.HELP = model.helpContent()["ALG_DESC"].split("\n\n")
 
     def model(self) -> QgsProcessingModelAlgorithm:
         """A fresh copy, which is tied to no file."""
@@ -67,9 +67,6 @@ class ReadyModel(Tool):
             destination.setDescription(output.description())
             destination.setCreateByDefault(True)
             declared.append(destination)
-        for each in declared:
-            each.setDescription(tr(each.description()))
-            each.setHelp(tr(each.help()))
         return declared
 
     def execute(self, run: Run) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from contextvars import ContextVar
 from pathlib import Path
 from types import TracebackType
@@ -22,14 +21,12 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ..algorithms.data.numbers import read_number_list, warn_of_lone_commas
-from ..algorithms.errors import Cancelled, InputError
-from ..algorithms.journal import Journal
+from ..algorithms.runtime.errors import Cancelled, InputError
+from ..algorithms.runtime.journal import Journal
 from .compat import OPTIONAL, field_names, plain_value
 from .destinations.staging import Destinations
 from .labels import Offer
-from .translation import tr
-from .values import field_index, read_values
+from .values import read_values
 from .wiring import running_step
 
 # Processing runs a model's steps in the model's own thread, and tells them nothing about it.
@@ -58,8 +55,8 @@ class FeedbackJournal(Journal):
         self._feedback, self._offer = feedback, offer
         self._percent = 0.0
 
-    def _record(self, messages: list[str], text: str, warning: bool) -> None:
-        super()._record(messages, self._offer.labelled(text), warning)
+    def worded(self, text: str) -> str:
+        return self._offer.labelled(text)
 
     def _is_cancelled(self) -> bool:
         return self._feedback.isCanceled()
@@ -103,8 +100,10 @@ class Run:
         for definition in self.algorithm.parameterDefinitions():
             for layer in self._input_layers(definition):
                 self.destinations.protect(definition.name(), layer)
+            # Other files are models, which a run may save over.
+            if definition.type() == "file" and definition.name() == "INPUT" and (path := self.file("INPUT")):
+                self.destinations.protect_file("INPUT", path)
         self.destinations.check()
-        self._check_fields()
         self._warn_of_no_outputs()
         self._outer = _RUNNING.set(self)
         return self
@@ -131,19 +130,10 @@ class Run:
         value = plain_value(value)
         return value is not None and not (isinstance(value, (str, list)) and not value)
 
-    def ignore(self, names: Iterable[str], reason: str) -> None:
-        """Warn of each of these parameters that is given."""
-        for name in filter(self.given, names):
-            self.journal.warn(tr("{name} was ignored: {reason}").format(name=name, reason=reason))
-
     def number(self, name: str) -> float | None:
         if not self.given(name) and self.algorithm.parameterDefinition(name).defaultValue() is None:
             return None
         return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
-
-    def length(self, name: str) -> float | None:
-        """A distance, for which 0 means blank, as it does across Processing."""
-        return self.number(name) or None
 
     def integer(self, name: str) -> int | None:
         value = self.number(name)
@@ -159,37 +149,10 @@ class Run:
         value = self.algorithm.parameterAsString(self.parameters, name, self.context)
         return value if value.strip() else None
 
-    def required_text(self, name: str) -> str:
-        value = self.text(name)
-        if value is None:
-            raise InputError(tr("{name} is blank. Give it a value.").format(name=name))
-        return value
-
     def fields(self, name: str) -> list[str]:
         return list(
             dict.fromkeys(filter(None, field_names(self.algorithm, self.parameters, name, self.context)))
         )
-
-    def numbers(self, name: str) -> list[float]:
-        """A list typed with semicolons or spaces between its numbers."""
-        return read_number_list(self.list_text(name), name)
-
-    def list_text(self, name: str) -> str:
-        """The text of a list of numbers or sizes, with a warning if it could be read in two ways."""
-        text = self.text(name) or ""
-        warn_of_lone_commas(text, name, self.journal)
-        return text
-
-    def names(self, name: str) -> list[str]:
-        """A list typed with semicolons between its names."""
-        return list(filter(None, map(str.strip, (self.text(name) or "").split(";"))))
-
-    def probabilities(self, name: str) -> list[float]:
-        """The rising probabilities of some quantiles. Blank: those of the 80% interval."""
-        probabilities = sorted(set(read_number_list(self.text(name) or "", name))) or [0.1, 0.9]
-        if probabilities[0] <= 0 or probabilities[-1] >= 1:
-            raise InputError(tr("{name} must lie above 0 and below 1. For 90%, write 0.9.").format(name=name))
-        return probabilities
 
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """An invalid one for a blank."""
@@ -211,30 +174,14 @@ class Run:
         complete = len(layers) >= (len(asked) if isinstance(asked, list) else 1)
         return self._loaded(name, layers if complete else None) or []
 
-    def _check_fields(self) -> None:
-        """A field that its layer lacks is refused, even if this run would not come to read it."""
-        sources: dict[str, Any] = {}
-        for definition in self.algorithm.parameterDefinitions():
-            if definition.type() == "field" and self.given(definition.name()):
-                parent, name = definition.parentLayerParameterName(), definition.name()
-                if parent not in sources:
-                    sources[parent] = self.source(parent) if self.given(parent) else None
-                if sources[parent] is not None:
-                    self.offer.own_words.update(sources[parent].fields().names())
-                    for field in (
-                        self.fields(name) if definition.allowMultiple() else [self.required_text(name)]
-                    ):
-                        field_index(parent, sources[parent], field)
-
     def _warn_of_no_outputs(self) -> None:
         """Not a refusal, since a script may want only the numbers. A ready-made model answers for its steps."""
         outputs = self.algorithm.destinationParameterDefinitions()
         if outputs and not _RUNNING.get() and not self.wants(*(each.name() for each in outputs)):
             first = next((each for each in outputs if each.createByDefault()), outputs[0])
-            message = tr(
-                "Every output is blank, so this run saves nothing. Give a file to {name}, or to another."
+            self.journal.warn(
+                f"Every output is blank, so this run saves nothing. Give a file to {first.name()}, or to another."
             )
-            self.journal.warn(message.format(name=first.name()))
 
     def _input_layers(self, definition: QgsProcessingParameterDefinition) -> list[QgsMapLayer]:
         if definition.type() not in ("source", "raster", "multilayer") or not self.given(definition.name()):
@@ -250,7 +197,7 @@ class Run:
 
     def _loaded(self, name: str, layer: Any) -> Any:
         if layer is None and self.given(name):
-            raise InputError(tr("The layer in {name} could not be opened. Check its path.").format(name=name))
+            raise InputError(f"The layer in {name} could not be opened. Check its path.")
         if layer is None and not self.algorithm.parameterDefinition(name).flags() & OPTIONAL:
-            raise InputError(tr("{name} is blank. Choose a layer.").format(name=name))
+            raise InputError(f"{name} is blank. Choose a layer.")
         return layer

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingProvider, QgsSettings
 
-from .translation import tr
-
 if TYPE_CHECKING:
-    from ..algorithms.parallel import Workers
+    from ..algorithms.runtime.journal import Workers
 
 NAME = "JAZIDA_DASK_SCHEDULER"
 KEY = f"Processing/Configuration/{NAME}"  # where Processing's options page saves it
@@ -22,7 +20,7 @@ def add_setting(provider: QgsProcessingProvider) -> None:
     """Show the setting in Processing's options. Runs read what is saved, so they need no such page."""
     from processing.core.ProcessingConfig import ProcessingConfig, Setting
 
-    setting = Setting(provider.name(), NAME, tr("Dask scheduler, as tcp://host:port (blank: none)"), "")
+    setting = Setting(provider.name(), NAME, "Dask scheduler, as tcp://host:port (blank: none)", "")
     setting.read()
     ProcessingConfig.settingIcons[provider.name()] = provider.icon()
     ProcessingConfig.addSetting(setting)
@@ -41,9 +39,9 @@ def chosen_workers() -> Iterator[Workers | None]:
     if not address:
         yield None
         return
-    from ..algorithms.cluster import Cluster, connect
+    from ..algorithms.runtime.cluster import Cluster, connect
 
-    way_out = tr(
+    way_out = (
         "To work on this computer alone, clear the Dask scheduler in Settings > Options > Processing > "
         "Providers > Jazida."
     )

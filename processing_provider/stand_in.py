@@ -12,10 +12,10 @@ from typing import Any
 
 from qgis import core
 
-from .dependencies import package_failure
+from ..algorithms.runtime.packages import package_failure
+from ..algorithms.runtime.translation import tr
 from .listing import Listing
 from .parameters.kinds import Declaration
-from .translation import tr
 
 INDEX = Path(__file__).parents[1] / "resources" / "toolbox.json"
 
@@ -26,8 +26,8 @@ class StandIn(Listing):
     def __init__(self, entry: dict[str, Any], declarations: dict[str, dict[str, Any]]) -> None:
         super().__init__()
         self._entry, self._declarations = entry, declarations
-        self.NAME, self.TITLE, self.TAGS = entry["name"], tr(entry["title"]), tr(entry["tags"])
-        self.HELP = [tr(paragraph) for paragraph in entry["help"]]
+        self.NAME, self.TITLE, self.TAGS = entry["name"], entry["title"], entry["tags"]
+        self.HELP = entry["help"]
 
     def groupId(self) -> str:
         return self._entry["group_id"]
@@ -73,6 +73,5 @@ def stand_ins() -> list[StandIn]:
 
 def _rebuild(saved: dict[str, Any]) -> Declaration:
     if "output_class" in saved:
-        return getattr(core, saved["output_class"])(saved["name"], tr(saved["description"]))
-    translated = {key: tr(saved[key]) for key in ("description", "help")}
-    return core.QgsProcessingParameters.parameterFromVariantMap({**saved, **translated})
+        return getattr(core, saved["output_class"])(saved["name"], saved["description"])
+    return core.QgsProcessingParameters.parameterFromVariantMap(saved)

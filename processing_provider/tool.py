@@ -1,4 +1,4 @@
-"""The base of every toolbox algorithm. A tool declares its parameters, and does its work in `execute`."""
+"""The base of every toolbox algorithm. It turns what stops a run into a message for the user."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
-from ..algorithms.errors import Cancelled, InputError
-from ..algorithms.journal import Journal
-from .dependencies import packages_explained
+from ..algorithms.runtime.errors import Cancelled, InputError
+from ..algorithms.runtime.journal import Journal
+from ..algorithms.runtime.packages import package_failure
+from ..algorithms.runtime.translation import tr
 from .listing import Listing
 from .run import Run, offer_of
 from .scheduler import chosen_workers
-from .translation import tr
 from .values import read_values
 
 
@@ -25,7 +25,7 @@ class Tool(Listing):
         return self.__module__.split(".")[-2]
 
     def group(self) -> str:
-        return sys.modules[self.__module__.rpartition(".")[0]].GROUP
+        return tr(sys.modules[self.__module__.rpartition(".")[0]].GROUP)
 
     def createInstance(self) -> Tool:
         return type(self)()
@@ -44,11 +44,7 @@ class Tool(Listing):
     ) -> dict[str, Any]:
         offer = offer_of(self, parameters)
         try:
-            with (
-                packages_explained(),
-                Run(self, parameters, context, feedback, offer) as run,
-                chosen_workers() as workers,
-            ):
+            with Run(self, parameters, context, feedback, offer) as run, chosen_workers() as workers:
                 run.journal.workers = workers
                 self.execute(run)
             return run.results
@@ -57,10 +53,13 @@ class Tool(Listing):
         except InputError as error:
             message = str(error)
         except MemoryError:
-            message = tr("The computer ran out of memory. Use fewer neighbours, samples or cells.")
+            message = "The computer ran out of memory. Use fewer neighbours, samples or cells."
         except OSError as error:
-            message = tr(
-                "An output could not be written ({reason}). Check that the disk has room, that you may write "
-                "to the folder, and that no program has the file open."
-            ).format(reason=error)
+            message = (
+                f"An output could not be written ({error}). Check that the disk has room, that you may write to the "
+                "folder, and that no program has the file open."
+            )
+        except Exception as error:
+            if not (message := package_failure(error)):
+                raise
         raise QgsProcessingException(offer.labelled(message))

@@ -17,19 +17,17 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition as Setting,
     QgsProcessingParameters,
     QgsProperty,
     QgsRectangle,
 )
 
-from ..algorithms.data.numbers import quoted, read_number
-from ..algorithms.errors import InputError
-from ..algorithms.journal import Journal
+from ..algorithms.notation.numbers import quoted, read_number
+from ..algorithms.runtime.errors import InputError
+from ..algorithms.runtime.journal import Journal
 from .compat import INTEGER, plain_value
 from .labels import every_id
-from .translation import tr
 
 _TRUTHS = {
     **dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "on"], True),
@@ -58,26 +56,18 @@ def read_values(
     return values
 
 
-def field_index(name: str, source: QgsProcessingFeatureSource, field: str) -> int:
-    index = source.fields().lookupField(field)
-    if index < 0:
-        message = tr("The layer in {name} has no field called '{field}'. Its fields are: {fields}.")
-        raise InputError(message.format(name=name, field=field, fields=", ".join(source.fields().names())))
-    return index
-
-
 def _check_names(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], journal: Journal) -> None:
     """A script may hand the same settings to several tools, so only a name that no tool has is a sure slip."""
     known = [each.name() for each in algorithm.parameterDefinitions()]
     free = [name for name in known if name not in parameters]
     for name in [str(name) for name in parameters if name not in known and parameters[name] is not None]:
-        message = tr("This tool has no parameter called {name}.").format(name=quoted([name]))
+        message = f"This tool has no parameter called {quoted([name])}."
         meant = get_close_matches(name.upper(), free, 1, 0.8)
         if meant:
-            message += " " + tr("Did you mean {name}?").format(name=meant[0])
+            message += " " + f"Did you mean {meant[0]}?"
         if meant and name not in every_id():
             raise InputError(message)
-        journal.warn(f"{message} " + tr("It was ignored."))
+        journal.warn(f"{message} " + "It was ignored.")
 
 
 def _evaluated(name: str, value: Any, context: QgsProcessingContext) -> Any:
@@ -88,8 +78,7 @@ def _evaluated(name: str, value: Any, context: QgsProcessingContext) -> Any:
         expression = QgsExpression(value.expressionString())
         expression.evaluate(context.expressionContext())
         if fault := expression.parserErrorString() or expression.evalErrorString():
-            message = tr("The expression in {name} cannot be evaluated: {fault}")
-            raise InputError(message.format(name=name, fault=fault.strip()))
+            raise InputError(f"The expression in {name} cannot be evaluated: {fault.strip()}")
     return result
 
 
@@ -100,7 +89,7 @@ def _plain(value: Any) -> Any:
 
 
 def _refusal(setting: Setting, value: Any, wanted: str) -> InputError:
-    message = tr("{name} cannot be {value}. Give it {wanted}.")
+    message = "{name} cannot be {value}. Give it {wanted}."
     shown = "'{}'".format(str(value)[:60].replace("'", ""))
     return InputError(message.format(name=setting.name(), value=shown, wanted=wanted))
 
@@ -113,21 +102,19 @@ def _number(setting: Any, value: Any, context: QgsProcessingContext) -> float:
     value = _single(value)
     number = read_number(value, setting.name()) if isinstance(value, str) else value
     if isinstance(number, bool) or not isinstance(number, (int, float)) or not abs(number) < math.inf:
-        raise _refusal(setting, value, tr("a finite number, such as 12.5, with no unit"))
+        raise _refusal(setting, value, "a finite number, such as 12.5, with no unit")
     low, high = setting.minimum(), setting.maximum()
     if not low <= number <= high:
-        limits = {
-            (True, True): tr("a number from {low:g} to {high:g}"),
-            (True, False): tr("{low:g} or more"),
-        }.get((low > -_NO_LIMIT, high < _NO_LIMIT), tr("{high:g} or less"))
+        limits = {(True, True): "a number from {low:g} to {high:g}", (True, False): "{low:g} or more"}.get(
+            (low > -_NO_LIMIT, high < _NO_LIMIT), "{high:g} or less"
+        )
         raise _refusal(setting, value, limits.format(low=low, high=high))
     return float(number)
 
 
 def _note_rounding(setting: Any, number: float, journal: Journal) -> None:
     if setting.dataType() == INTEGER and not math.isclose(number, round(number)):
-        message = tr("{name} takes a whole number, so {number:g} was rounded to {whole}.")
-        journal.warn(message.format(name=setting.name(), number=number, whole=round(number)))
+        journal.warn(f"{setting.name()} takes a whole number, so {number:g} was rounded to {round(number)}.")
 
 
 def _choice(setting: Any, value: Any, context: QgsProcessingContext) -> int:
@@ -140,13 +127,13 @@ def _choice(setting: Any, value: Any, context: QgsProcessingContext) -> int:
     if text in labels and not text.isdigit():
         return labels.index(text)
     options = "; ".join(f"{number} “{option}”" for number, option in enumerate(setting.options()))
-    raise _refusal(setting, value, tr("the number of an option: {options}").format(options=options))
+    raise _refusal(setting, value, f"the number of an option: {options}")
 
 
 def _flag(setting: Setting, value: Any, context: QgsProcessingContext) -> bool:
     truth = _TRUTHS.get(str(_single(value)).strip().casefold())
     if truth is None:
-        raise _refusal(setting, value, tr("true or false"))
+        raise _refusal(setting, value, "true or false")
     return truth
 
 
@@ -154,7 +141,7 @@ def _text(setting: Setting, value: Any, context: QgsProcessingContext) -> str:
     """A script's list is the same as one typed with semicolons."""
     items = value if isinstance(value, list) else [value]
     if not all(isinstance(item, (str, int, float)) for item in items):
-        raise _refusal(setting, value, tr("text, or a list of words or numbers"))
+        raise _refusal(setting, value, "text, or a list of words or numbers")
     return "; ".join(
         f"{item:.0f}" if isinstance(item, float) and item.is_integer() else str(item) for item in items
     )
@@ -164,7 +151,7 @@ def _field(setting: Any, value: Any, context: QgsProcessingContext) -> Any:
     value = value if setting.allowMultiple() else _single(value)
     names = value if isinstance(value, list) and setting.allowMultiple() else [value]
     if not all(isinstance(name, (str, int)) for name in names):
-        wanted = tr("a list of fields' names") if setting.allowMultiple() else tr("the name of one field")
+        wanted = "a list of fields' names" if setting.allowMultiple() else "the name of one field"
         raise _refusal(setting, value, wanted)
     return [str(name) for name in value] if isinstance(value, list) else str(value)
 
@@ -175,7 +162,7 @@ def _crs(setting: Setting, value: Any, context: QgsProcessingContext) -> Any:
         return value
     code = f"EPSG:{value}" if str(value).isdigit() else value
     if not QgsProcessingParameters.parameterAsCrs(setting, {setting.name(): code}, context).isValid():
-        raise _refusal(setting, value, tr("a CRS that QGIS knows, such as EPSG:32723"))
+        raise _refusal(setting, value, "a CRS that QGIS knows, such as EPSG:32723")
     return code
 
 
@@ -186,7 +173,7 @@ def _extent(setting: Setting, value: Any, context: QgsProcessingContext) -> Any:
     named = re.search(r"\[(.+)\]\s*$", value) if isinstance(value, str) else None
     is_unknown = named and named[1].strip() and not QgsCoordinateReferenceSystem(named[1].strip()).isValid()
     if box.isNull() or not box.isFinite() or is_unknown:
-        wanted = tr("a layer, or text such as 'west, east, south, north [EPSG:32723]', with decimal points")
+        wanted = "a layer, or text such as 'west, east, south, north [EPSG:32723]', with decimal points"
         raise _refusal(setting, value, wanted)
     return value
 

@@ -24,17 +24,15 @@ Parameters that many algorithms have are described once, under [Shared parameter
 
 
 def shared_groups() -> dict[str, list[Entry]]:
-    from jazida.processing_provider.outputs import cross_validation
-    from jazida.processing_provider.outputs.estimates import declare_points
     from jazida.processing_provider.parameters import model, samples, search, targets, validation, weights
 
     groups = {
         "Samples": samples.declare(),
         "Declustering": weights.declare(),
         "Variogram model": [*model.declare(), *model.declare_outputs()],
-        "Target": [*targets.declare(), declare_points()],
+        "Target": [*targets.declare(), targets.declare_points()],
         "Search": search.declare(),
-        "Validation": [*validation.declare(), *cross_validation.declare_outputs()],
+        "Validation": [*validation.declare(), *validation.declare_outputs()],
     }
     return {title: list(map(interface.describe, declared)) for title, declared in groups.items()}
 

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -12,8 +13,14 @@ from support import ROOT
 # Each imports only those after it, and the API only the core.
 LAYERS = ["__init__", "plugin", "ui", "processing_provider", "api", "algorithms"]
 # Likewise within the provider. Its other modules come last.
-PROVIDER = ["tools", "ready_model", "provider", "stand_in", "tool", "listing"]
+PROVIDER = ["tools", "driver", "ready_model", "provider", "stand_in", "tool", "listing"]
 PROVIDER += ["outputs", "parameters", "inputs", "run", "destinations"]
+# And within the core, where each imports only those before it.
+CORE = (
+    "runtime notation statistics space rasters samples targets variography engine results validation reports "
+)
+CORE += "methods modelling tables drillholes kriging classification two_stage simulation compositions exploration "
+CORE += "resources"
 SCIENTIFIC = {"numpy", "scipy", "pandas", "shapely", "pyproj", "matplotlib"}
 PLATFORM = {"qgis", "osgeo", "processing"}
 # Processes open new QGIS windows on Windows, pyplot takes over Qt, and the plugin repository rejects pickle.
@@ -44,15 +51,21 @@ def faults(path, source):
     layer = Path(path).parts[0].removesuffix(".py")
     libraries = SCIENTIFIC if layer in ("api", "algorithms") else (SCIENTIFIC | PLATFORM) - {"pyproj"}
     if layer != "api":  # some installers of QGIS lack it
-        libraries = libraries - {"pandas"}
-    if path == "algorithms/cluster.py":
+        libraries = libraries - {"pandas", "pyproj"}
+    if path == "api/grids.py":
+        libraries = libraries | {"xarray"}
+    if path == "algorithms/runtime/cluster.py":
         libraries = libraries | {"distributed"}
     tree = ast.parse(source, feature_version=(3, 9))
     for name, is_relative in imports(path, tree):
         top, *inner = name.split(".")
         if is_relative:
-            if inner[0] not in LAYERS[LAYERS.index(layer) :] or inner[0] == "api":
+            if inner[0] not in LAYERS[LAYERS.index(layer) :] or (inner[0] == "api" and layer != "api"):
                 yield f"{name} is against the direction of imports"
+            elif layer == "algorithms" and CORE.split().index(inner[1]) > CORE.split().index(
+                Path(path).parts[1]
+            ):
+                yield f"{name} is against the direction of the core's imports"
             elif layer == inner[0] == "processing_provider" and depth(inner[1]) < depth(Path(path).parts[1]):
                 yield f"{name} is against the direction of the provider's imports"
         elif top not in libraries | sys.stdlib_module_names or name.startswith(FORBIDDEN):
@@ -72,6 +85,24 @@ def test_the_source_keeps_the_rules():
     assert found == []
 
 
+def test_no_modules_import_each_other():
+    """Not even for their types, and not by way of others."""
+    modules = {"jazida." + path.removesuffix(".py").replace("/", "."): path for path in SOURCES}
+    needs = {}
+    for module, path in modules.items():
+        names = {name for name, _ in imports(path, ast.parse((ROOT / path).read_text("utf-8")))}
+        needs[module] = modules.keys() & {*names, *(name.rpartition(".")[0] for name in names)}
+    assert needs["jazida.algorithms.runtime.parallel"] >= {"jazida.algorithms.runtime.journal"}
+    TopologicalSorter(needs).prepare()
+
+
+def test_only_the_edge_of_the_processing_layer_takes_a_run():
+    """A tool is its parameters, its help and the name of its method."""
+    tools = [path for path in SOURCES if path.startswith("processing_provider/tools/")]
+    assert len(tools) > 30
+    assert [path for path in tools if "def execute" in (ROOT / path).read_text("utf-8")] == []
+
+
 @pytest.mark.parametrize(
     ("path", "source"),
     [
@@ -80,9 +111,11 @@ def test_the_source_keeps_the_rules():
         ("algorithms/a.py", "import numba"),
         ("algorithms/a.py", "import pandas"),
         ("algorithms/a.py", "import distributed"),
-        ("api.py", "from .processing_provider import run"),
+        ("api/a.py", "from ..processing_provider import run"),
+        ("algorithms/engine/a.py", "from ..kriging.ordinary import OrdinaryKriging"),
+        ("algorithms/validation/a.py", "from ..classification import cutoffs"),
         ("ui/a.py", "from .. import api"),  # it uses pyproj
-        ("algorithms/data/a.py", "from ...processing_provider import provider"),
+        ("algorithms/samples/a.py", "from ...processing_provider import provider"),
         ("algorithms/__init__.py", "from .. import plugin"),
         ("processing_provider/a.py", "from ..ui.menu import Menu"),
         ("processing_provider/a.py", "from jazida.algorithms import errors"),

@@ -79,7 +79,7 @@ def test_the_zip_holds_what_users_need_and_nothing_else(archive):
     needed = ["__init__.py", "plugin.py", "LICENSE", "resources/jura.gpkg", metadata["general"]["icon"]]
     assert {f"jazida/{name}" for name in needed} <= set(names)
     assert {Path(name).parts[0] for name in names} == {"jazida"}
-    unwanted = {"tests", "scripts", "build", "Makefile", "__pycache__", "pyproject.toml", "api.py"}
+    unwanted = {"tests", "scripts", "build", "Makefile", "__pycache__", "pyproject.toml", "api"}
     assert not [name for name in names if "/." in name or unwanted & set(Path(name).parts)]
     assert archive.stat().st_size < 25e6  # the plugin repository's limit
 

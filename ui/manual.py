@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument
 from qgis.PyQt.QtWidgets import QMainWindow, QTextBrowser, QWidget
 
-from ..processing_provider.translation import tr
+from ..algorithms.runtime.translation import tr
 
 ROOT = Path(__file__).parents[1]
 CONTENTS = "README.md"

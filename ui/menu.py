@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..processing_provider.dependencies import packages_explained
+from ..algorithms.runtime.packages import package_failure
+from ..algorithms.runtime.translation import tr
 from ..processing_provider.provider import ICON
-from ..processing_provider.translation import tr
 from .manual import ROOT, Manual
 
 EXAMPLE = ROOT / "resources" / "jura.gpkg"
@@ -29,10 +29,11 @@ class Menu:
 
     def open_studio(self) -> None:
         try:
-            with packages_explained():
-                from .studio.window import Studio
-        except QgsProcessingException as error:
-            self._iface.messageBar().pushWarning("Jazida", str(error))
+            from .studio.window import Studio
+        except Exception as error:
+            if not (failure := package_failure(error)):
+                raise
+            self._iface.messageBar().pushWarning("Jazida", tr(failure))
             return
         if self.studio is None:
             self.studio = Studio(self._iface.activeLayer(), self._iface.mainWindow())

@@ -7,7 +7,7 @@ from typing import Any
 from processing.gui.ContextAction import ContextAction
 from processing.gui.ProviderActions import ProviderContextMenuActions
 
-from ..processing_provider.translation import tr
+from ..algorithms.runtime.translation import tr
 
 
 class OpenModelAction(ContextAction):

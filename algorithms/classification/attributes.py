@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..data.distribution import Distribution
-from ..journal import Journal
+from ..runtime.journal import Journal
+from ..samples.shares import shares_of_labels
+from ..statistics.distribution import Distribution
 from .cutoffs import grade_class_names, grade_classes, number_labels, quantile_cutoffs
-from .shares import shares_of_labels
 
 DEFAULT_CLASSES = 4
 MOST_CODES = 25

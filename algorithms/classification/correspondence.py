@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..journal import Journal
+from ..runtime.journal import Journal
 from .attributes import DEFAULT_CLASSES, Attribute
 
 DEFAULT_AXES = 3
@@ -124,10 +124,16 @@ def _settled(inertias: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 
 def _warn_of_rare_classes(points: Sequence[ClassPoint], count: int, journal: Journal) -> None:
-    for point in points:
-        shares = point.contributions
-        if shares is not None and point.samples < RARE * count and shares.max(initial=0) > 0.5:
+    rare = [
+        (point, shares.argmax() + 1)
+        for point in points
+        if (shares := point.contributions) is not None
+        and point.samples < RARE * count
+        and shares.max(initial=0) > 0.5
+    ]
+    with journal.gathering({name for point, _ in rare for name in (point.name, point.attribute)}):
+        for point, axis in rare:
             journal.warn(
-                f"Axis {shares.argmax() + 1} mostly marks one rare class, {point.name} of {point.attribute} "
+                f"Axis {axis} mostly marks one rare class, {point.name} of {point.attribute} "
                 f"({point.samples:.3g} samples). Merge it with a similar class to get a more useful axis."
             )

@@ -3,16 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.assays import SINGLE_PRECISION
-from ..data.distribution import Distribution
-from ..errors import InputError
-from ..journal import Journal
+from ..notation import settings
+from ..notation.assays import SINGLE_PRECISION
+from ..notation.settings import Settings
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..statistics.distribution import Distribution
 
 MAX_CUTOFFS = 49
 WIDE_CLASS = 0.4
+
+
+@dataclass(frozen=True)
+class Cutoffs(Settings):
+    """Grades that are typed, or else quantiles of the samples. Refitting must keep those that are `pinned`."""
+
+    typed: Sequence[float] = settings.numbers("CUTOFFS")
+    count: int = settings.whole(9, 1, MAX_CUTOFFS, "CUTOFF_COUNT")
+    pinned: Sequence[float] = settings.fixed(())
+
+    def choose(self, values: np.ndarray, histogram: Distribution, journal: Journal) -> np.ndarray:
+        if self.pinned:
+            return np.array(self.pinned)
+        if self.typed:
+            return given_cutoffs(self.typed, values, journal)
+        return quantile_cutoffs(histogram, self.count, journal)
 
 
 def given_cutoffs(typed: Sequence[float], values: np.ndarray, journal: Journal) -> np.ndarray:

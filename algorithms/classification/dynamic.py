@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..data.numbers import quoted
-from ..data.units import PER_CENT, unit_in_name
-from ..errors import InputError
-from ..journal import Journal
+from ..notation.numbers import quoted
+from ..notation.units import PER_CENT, unit_in_name
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 
 _REMEDY = "Choose one with a band for each class, such as the result of Categorical kriging."
 _CHANCE = re.compile(r"prob|chance|^p ?\(|[<>≤≥]", re.IGNORECASE)

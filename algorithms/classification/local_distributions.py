@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..data.distribution import Distribution
+from ..statistics.distribution import Distribution
 from .cutoffs import grade_classes
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 
 SUM_TOLERANCE = 0.015  # enough for proportions that were rounded to whole percentages
 

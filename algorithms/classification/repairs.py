@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..results.maps import Check, Maps, Product, Results
+from ..runtime.journal import Journal
+from ..space.tiles import Estimator
+from ..targets.targets import Targets
+from ..validation.outcome import Trial
+
 NEGLIGIBLE = 1e-9
+LARGE_REPAIR = 0.25
 
 
 def ordered(kriged: np.ndarray) -> np.ndarray:
@@ -47,3 +56,43 @@ class Repairs:
             return f"{counted}."
         mean = self.sums.sum() / self.counts.sum()
         return f"{counted}. Those repaired moved by {mean:.2g} on average, and by {self.largest.max():.2g} at most."
+
+
+class RepairedMaps(Maps):
+    """Maps that keep an account of their estimator's `repair`, and warn of large ones with some `advice`."""
+
+    def __init__(
+        self,
+        targets: Targets,
+        estimator: Estimator,
+        products: Sequence[Product],
+        columns: int,
+        advice: str = "One model for all (MODELS), or a larger nugget, lessens this.",
+        checks: Sequence[Check] = (),
+    ) -> None:
+        message = (
+            f"At {{count:,}} of {{total:,}} cells or points a probability had to be repaired by more than "
+            f"{LARGE_REPAIR:g}, so it is doubtful there. {advice}"
+        )
+        super().__init__(targets, estimator, products, [Check(self._large_repairs, message), *checks])
+        self.repairs = Repairs(columns)
+
+    def account(self, journal: Journal) -> None:
+        super().account(journal)
+        if self.repairs.targets:
+            journal.note(self.repairs.describe())
+
+    def _large_repairs(self, results: Results) -> np.ndarray:
+        self.repairs.add(results["repair"])
+        return (results["repair"] > LARGE_REPAIR).any(axis=1)
+
+
+def repairs_to_report(maps: Maps, trial: Trial, journal: Journal) -> Repairs:
+    """Those of the map or, without a map, those of the cross-validation."""
+    if isinstance(maps, RepairedMaps) and maps.repairs.targets:
+        return maps.repairs
+    repairs = Repairs(trial.found["repair"].shape[1])
+    repairs.add(trial.found["repair"])
+    if repairs.targets:
+        journal.note(repairs.describe())
+    return repairs

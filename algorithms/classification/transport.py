@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ..errors import InputError
-from ..journal import Journal
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from .quotas import largest_remainder
 
 MAX_CLASSES = 62  # a cell's tied classes are the bits of one integer

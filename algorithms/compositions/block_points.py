@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..data.targets import Tile
-from ..kriging.covariance import Covariance
-from ..kriging.drift import Drift
-from ..kriging.engine import Kriging
-from ..kriging.layout import Layout
-from ..kriging.row_search import RowSearch
-from ..kriging.search import Search
+from ..engine.covariance import Covariance
+from ..engine.drift import Drift
+from ..engine.layout import Layout
+from ..engine.row_search import RowSearch
+from ..engine.search import Search
+from ..engine.solver import Kriging
+from ..space.tiles import Tile
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 

@@ -8,8 +8,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..errors import InputError
-from ..journal import Journal
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from .excess import without_excess
 from .logratios import close, replace_zeros
 from .units import TOLERANCE, find_wholes, named_wholes

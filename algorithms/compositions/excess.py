@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..journal import Journal
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from .units import TOLERANCE, is_oxide, is_trace, most_to_blame
 
 FEW = 0.05  # of the rows; in a small survey, up to three rows if they are at most twice that share

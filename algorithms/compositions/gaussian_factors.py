@@ -16,10 +16,10 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from ..data.distribution import middle_probabilities
-from ..data.normal_scores import NormalScores
-from ..journal import Journal
-from ..parallel import run_job
+from ..runtime.journal import Journal
+from ..runtime.parallel import run_job
+from ..statistics.distribution import middle_probabilities
+from ..statistics.normal_scores import NormalScores
 from .axes import autocorrelation_rotation
 
 ROUNDS_PER_FACTOR, MOST_ROUNDS = 15, 30

@@ -1,119 +1,163 @@
-"""Kriging of a composition through its balances: estimates that close, stay positive and keep the mean."""
+"""Compositional (ilr) kriging: the method, its maps and its validation."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..data.targets import Estimator, Tile
-from ..journal import Journal
-from ..kriging.search import Search
-from ..validation.cross_validation import REFIT_FOLDS, cross_validate_refitting, cross_validate_relearning
-from ..variography.model import Model
-from .axes import Axes
-from .closure import Composition
-from .error_cloud import ErrorCloud, Residuals
-from .logratios import clr_inverse
-from .missing_parts import Completion
-from .score_kriging import ScoreKriging
+from ..engine.search import Search
+from ..methods.method import Fitted, Method
+from ..rasters.raster_format import SUPPORT_KEY
+from ..reports import sections
+from ..reports.report import Report
+from ..results.colours import Ramp
+from ..results.maps import Check, Maps, Product, Results
+from ..results.tables import Wanted
+from ..runtime.journal import Journal
+from ..samples.survey import Source, Survey
+from ..samples.weights import Weighting
+from ..space.tiles import Estimator, together
+from ..targets.targets import Targets
+from ..validation.cross_validation import REFIT_FOLDS, cross_validate
+from ..validation.outcome import Trial, Validation
+from . import kriging_report
+from .balances import Balances, Balancing
+from .estimate_audit import Audit
+from .ilr_estimator import BackTransform, IlrEstimator, Plan
+from .parts import Closing, PartsSurvey, choose_partition
+from .parts_validation import compare_parts, judge_parts
+from .plain_kriging import PlainKriging, plain_models
 
-_BATCH = 3_000_000  # entries in the arrays that grow with a block's points
-
-
-class BackTransform(IntEnum):
-    MEAN = 0
-    DIRECT = 1
+_FAR_BEYOND = (
+    "{count:,} of {total:,} cells or points have a part at more than twice its highest sample. Do not trust them; "
+    "check the model."
+)
 
 
 @dataclass(frozen=True)
-class Method:
-    """`models` has one for each of the axes. `whole_blocks` kriges a block's balances rather than its points'."""
-
-    axes: Axes
-    models: Sequence[Model]
-    search: Search
+class IlrKriging(Method):
+    closing: Closing = Closing()
+    partition: str | None = None
+    support_field: str | None = None
+    balancing: Balancing = Balancing()
     back_transform: BackTransform = BackTransform.MEAN
-    whole_blocks: bool = False
+    block_balances: bool = False
+    search: Search = Search()
+    weighting: Weighting = Weighting()
+
+    def read(self, source: Source, journal: Journal) -> Survey:
+        return self.closing.survey(source, self.support_field, journal)
+
+    def usual_folds(self, survey: Survey) -> int | None:
+        return None if cast(PartsSurvey, survey).parts.complete.all() else REFIT_FOLDS
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        survey, search = cast(PartsSurvey, survey), self.search.among(survey.samples, journal)
+        partition = choose_partition(self.partition, survey.parts, journal)
+        with journal.stage(0.0, 0.75):
+            balances = self.balancing.of(survey, partition, journal)
+        plan = Plan(balances.axes, balances.models, search, self.back_transform, self.block_balances)
+        with journal.stage(0.75, 1.0):
+            estimator = IlrEstimator(survey.coordinates, survey.parts, plan, survey.support, journal)
+        # A file's models are named after their balances, so a refit must keep those.
+        method = replace(self, partition=partition.text) if self.balancing.model.file else self
+        return CompositionEstimate(method, survey, estimator, balances, search)
 
 
-class CompositionKriging:
-    """Gives `estimate`, `std_dev` and the `direct` inverse, each (targets, parts) in the parts' own units."""
+class Baseline(NamedTuple):
+    """What a report sets the estimates beside: the samples under their `weights`, and plain kriging."""
+
+    weights: np.ndarray
+    plain: PlainKriging
+    audit: Audit
+
+
+@dataclass
+class AuditedMaps(Maps):
+    audit: Any = None
+    baseline: Baseline | None = None
+
+
+class CompositionEstimate(Fitted):
+    PREPARATION = 0.15
+    method: IlrKriging
+    survey: PartsSurvey
+    estimator: IlrEstimator
 
     def __init__(
         self,
-        coordinates: np.ndarray,
-        parts: Composition,
-        method: Method,
-        support: np.ndarray | None,
-        journal: Journal,
+        method: IlrKriging,
+        survey: PartsSurvey,
+        estimator: IlrEstimator,
+        balances: Balances,
+        search: Search,
     ) -> None:
-        self._coordinates, self._parts, self._method, self._support = coordinates, parts, method, support
-        axes, models = method.axes, method.models
-        with journal.stage(0.0, 0.0 if parts.complete.all() else 0.5):
-            completion = Completion(parts, journal)
-            completion.refine(coordinates, axes, models, journal)
-        scores = axes.scores(completion.shares)
-        self._kriging = ScoreKriging(coordinates, scores, models, method.search, support, method.whole_blocks)
-        with journal.stage(0.5, 1.0):
-            left_out = self._kriging.left_out(journal)
-            if np.isnan(left_out["score"]).any(axis=1).mean() > 0.5:  # the search is too tight to learn from
-                left_out = ScoreKriging(coordinates, scores, models, Search(), support).left_out(journal)
-        weights = np.ones(len(scores)) if support is None else support
-        errors = axes.scores(completion.drawn()) - left_out["score"]
-        self._cloud = ErrorCloud(
-            Residuals(left_out["score"], errors, left_out["variance"], weights), axes.backward
+        title = f"Compositional kriging of {survey.title}"
+        super().__init__(method, survey, title, estimator, balances.chosen.outputs())
+        self.balances, self._search = balances, search
+
+    @property
+    def products(self) -> list[Product]:
+        names, subject, support = self.survey.parts.names, self.survey.short_title, self.method.support_field
+        estimates, deviations = ([f"{name}_{suffix}" for name in names] for suffix in ("est", "sd"))
+        metadata, shown = {SUPPORT_KEY: support} if support else None, range(len(names))
+        return [
+            Product(
+                "estimate", "OUTPUT", f"{subject} estimates", estimates, Ramp.VALUE, names, metadata, shown
+            ),
+            Product(
+                "std_dev", "STD_DEV", f"{subject} standard deviations", deviations, Ramp.UNCERTAINTY, names
+            ),
+        ]
+
+    def maps(self, targets: Targets, wanted: Wanted, journal: Journal) -> Maps:
+        if self.method.block_balances and targets.has_blocks:
+            journal.warn("Kriging a block's balances directly understates minor parts (BLOCK_BALANCES).")
+        audit, baseline = Audit(self.survey.parts), self._baseline(journal) if "REPORT" in wanted else None
+
+        def far_beyond(results: Results) -> np.ndarray:
+            """A check sees every tile once, so it also keeps the audits."""
+            audit.add(results["estimate"])
+            if baseline:
+                baseline.audit.add(results["plain"] + 0 * results["estimate"])
+            return (results["estimate"] > 2 * audit.highest).any(axis=1)
+
+        estimator: Estimator = (
+            partial(together, [self.estimator, baseline.plain]) if baseline else self.estimator
         )
+        checks = [Check(far_beyond, _FAR_BEYOND)]
+        return AuditedMaps(targets, estimator, self.products, checks, audit=audit, baseline=baseline)
 
-    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
-        points = self._kriging.point_count(tile)
-        size = _BATCH // (points * (points + self._method.search.limit(len(self._coordinates))))
-        batches = tile.split(max(1, size)) if points > 1 else [tile]
-        results = [self._transform(self._kriging(batch)) for batch in batches]
-        return {name: np.concatenate([result[name] for result in results]) for name in results[0]}
+    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
+        return self.estimator.cross_validate(groups, journal)
 
-    def cross_validate(self, groups: np.ndarray, journal: Journal) -> dict[str, np.ndarray]:
-        """Each sample from the others, and back-transformed over residuals that were kriged without it.
+    def judge(self, trial: Trial, journal: Journal) -> Validation:
+        return judge_parts(trial, self.survey, trial.found["std_dev"] ** 2, journal)
 
-        Missing parts are predicted from neighbours, so with any of those each group needs a fit of its own.
-        """
-        sites, method = Tile(self._coordinates), self._method
-        if (
-            len(set(method.models)) == 1
-        ):  # any axes then serve, and those in use were chosen from every sample
-            method = replace(method, axes=Axes.in_order(self._parts.names))
-        if not self._parts.complete.all():
-            return cross_validate_refitting(partial(self._refit, method), sites, groups, journal)
-        scores = method.axes.scores(self._parts.shares)
-        kriging = ScoreKriging(self._coordinates, scores, method.models, method.search, self._support)
-        learn = partial(self._relearn, method, kriging)
-        return cross_validate_relearning(learn, sites, groups, journal, REFIT_FOLDS)
+    def describe(self, report: Report, maps: Maps, validation: Validation | None) -> None:
+        maps, survey, journal = cast(AuditedMaps, maps), self.survey, report.journal
+        baseline = maps.baseline or self._baseline(journal)
+        sections.add_maps(report, maps, survey)
+        if maps.audit.count:
+            kriging_report.add_closure(report, survey.parts, maps.audit, baseline.audit)
+            kriging_report.add_means(report, survey.parts, baseline.weights, maps.audit, baseline.audit)
+        if validation:
+            found, groups, _ = validation.trial
+            with journal.stage(0.0, 0.3):
+                plain = cross_validate(baseline.plain, survey.sites, groups, journal)["plain"]
+            comparisons = compare_parts(survey, found["estimate"], found["std_dev"] ** 2)
+            kriging_report.add_validation(report, comparisons, found["direct"], plain)
+        with journal.stage(0.3, 1.0):
+            kriging_report.add_variograms(report, survey.coordinates, self.balances)
 
-    def _refit(self, method: Method, keep: np.ndarray, journal: Journal) -> CompositionKriging:
-        support = None if self._support is None else self._support[keep]
-        return CompositionKriging(self._coordinates[keep], self._parts.take(keep), method, support, journal)
-
-    def _relearn(
-        self, method: Method, kriging: ScoreKriging, keep: np.ndarray, journal: Journal
-    ) -> Estimator:
-        """The back-transform of the samples kept, after the `kriging` of them all."""
-        if keep.sum() < 2:  # one sample has no residual
-            return self._blank
-        if keep.sum() < max(method.search.min_neighbours, method.search.min_sectors):
-            method = replace(method, search=Search())
-        others = self._refit(method, keep, journal)
-        others._kriging = kriging
-        return others
-
-    def _blank(self, tile: Tile) -> dict[str, np.ndarray]:
-        return {name: np.full_like(array, np.nan) for name, array in self(tile).items()}
-
-    def _transform(self, kriged: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        as_mean = self._method.back_transform == BackTransform.MEAN
-        shares, deviations = self._cloud.back_transform(kriged, as_mean)
-        direct = clr_inverse(kriged["score"] @ self._method.axes.backward).mean(axis=1)
-        wholes = self._parts.wholes
-        return {"estimate": shares * wholes, "std_dev": deviations * wholes, "direct": direct * wholes}
+    def _baseline(self, journal: Journal) -> Baseline:
+        survey, grades = self.survey, self.survey.parts.grades
+        weights = self.method.weighting.of(survey, journal) * (
+            1.0 if survey.support is None else survey.support
+        )
+        models = plain_models(survey.coordinates, grades, self.balances.models, journal)
+        plain = PlainKriging(survey.coordinates, grades, models, self._search, survey.support)
+        return Baseline(weights, plain, Audit(survey.parts))

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..journal import Journal
-from ..kriging.search import Search
+from ..engine.search import Search
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from ..variography.model import Model
 from .axes import Axes
 from .closure import Composition

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..data.samples import sampled_alike
-from ..data.targets import Holdout, Tile
-from ..journal import Journal, Silent
-from ..kriging.search import Search
-from ..kriging.stability import stabilized
+from ..engine.search import Search
+from ..modelling.stability import stabilized
+from ..runtime.journal import Journal, Silent
+from ..samples.samples import sampled_alike
+from ..space.tiles import Holdout, Tile
 from ..variography.automatic import automatic_model
 from ..variography.automatic.modelling import LEAST_SAMPLES
 from ..variography.model import Model

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ..data.targets import Tile
-from ..journal import Journal
-from ..kriging.engine import Kriging, Solution
-from ..kriging.layout import Layout
-from ..kriging.search import Search
+from ..engine.layout import Layout
+from ..engine.search import Search
+from ..engine.solver import Kriging, Solution
+from ..runtime.journal import Journal
+from ..space.tiles import Tile
 from ..validation.cross_validation import cross_validate
 from ..variography.model import Model
 from .block_points import point_kriging

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ..data.units import SYMBOLS, read_unit, unit_in_name
-from ..errors import InputError
-from ..journal import Journal
+from ..notation.units import SYMBOLS, read_unit, unit_in_name
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from .partition import find_part
 
 TOLERANCE = 0.03  # of the total: how far a full analysis may miss it
@@ -47,10 +47,11 @@ def named_wholes(names: Iterable[str]) -> dict[str, float]:
     return {name: unit.whole for name in names if (unit := unit_in_name(name)) and unit.whole}
 
 
-def finer_wholes(names: Iterable[str]) -> dict[str, float]:
-    """Those of the parts named in a finer unit than another is. The rest share the remainder's unit."""
+def own_wholes(text: str | None, names: Sequence[str]) -> dict[str, float]:
+    """Those in the text, and of the parts named in a finer unit than another is. The rest share the remainder's."""
     named = named_wholes(names)
-    return {name: whole for name, whole in named.items() if whole > min(named.values())}
+    finer = {name: whole for name, whole in named.items() if whole > min(named.values())}
+    return {**finer, **parse_units(text or "", names)}
 
 
 def find_wholes(

@@ -1,139 +1,117 @@
-"""Anomalies as samples that their background does not predict (after Gripp 1992)."""
+"""Ranks the samples that are richer than their background predicts, and maps that background."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
-from scipy.spatial import cKDTree
-from scipy.special import log_ndtr, ndtri
 
-from ..data.targets import TILE_SIZE, Holdout, Tile
-from ..journal import Journal, Silent
-from ..kriging.engine import Kriging, Solution
-from ..kriging.layout import Layout
-from ..kriging.ordinary import OrdinaryKriging
-from ..kriging.search import Search
-from ..parallel import run_job, run_jobs
-from ..variography.automatic import automatic_model
-from ..variography.model import Model
-from .description import correlations
-from .scale import Scaled
-
-THRESHOLD = 2.5
-SEARCH = Search(max_neighbours=32)
-CLOUD_NEIGHBOURS = 20  # a median of this many is not moved by a small group of anomalies
-# In deviations. The first cut is the harsher: a sample wrongly left out returns, but a group left in hides.
-SUSPECT, DOUBTFUL = 1.5, 2.0
-FREE_ROUNDS, MOST_ROUNDS = 6, 30
+from ..methods.method import Fitted, Method
+from ..notation import settings
+from ..reports.report import Report
+from ..results.colours import Highlights
+from ..results.maps import Maps, Product
+from ..results.tables import Columns, Table, Wanted
+from ..runtime.journal import Journal, paced
+from ..samples.samples import Samples
+from ..samples.survey import Source, Survey
+from ..targets.targets import Targets
+from . import anomaly_report
+from .anomaly_scores import THRESHOLD, BackgroundEstimator, Scored, combined_score, find_anomalies
+from .elements import ElementSurvey, for_each, read_elements
+from .scale import Scale, Scaled
 
 
 @dataclass(frozen=True)
-class Anomalies:
-    """One field's result at each sample. `expected` is the background there, in the field's units."""
+class Anomalies(Method):
+    threshold: float = settings.number(THRESHOLD, least=0)
+    id_field: str | None = None
+    scale: Scale = Scale.LOGARITHM
 
-    coordinates: np.ndarray
-    scaled: Scaled
-    model: Model
-    in_model: np.ndarray  # the samples that it was fitted to
-    in_background: np.ndarray
-    expected: np.ndarray
-    scores: np.ndarray
+    def read(self, source: Source, journal: Journal) -> Survey:
+        return read_elements(source, journal)
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        elements = cast(ElementSurvey, survey).elements
+
+        def find(name: str) -> Scored:
+            each = elements[name]
+            scaled = Scaled.of(name, each.coordinates, each.values, each.limits, self.scale, journal)
+            return find_anomalies(each.coordinates, scaled, journal)
+
+        ranking = Ranking(self, survey, for_each(elements, find, journal))
+        journal.note(ranking.verdict)
+        return ranking
 
 
-def find_anomalies(coordinates: np.ndarray, scaled: Scaled, journal: Journal) -> Anomalies:
-    values, quiet = scaled.scattered, Silent(journal)
-    contrast = run_job(lambda: cloud_contrast(coordinates, values), quiet)
-    contrast /= _deviation(contrast)
-    with quiet.stage(0.0, 0.6):
-        calm = np.abs(contrast) <= THRESHOLD
-        model = (
-            automatic_model(coordinates[calm], values[calm], quiet) if np.ptp(values[calm]) else Model(1.0)
+class Ranking(Fitted):
+    """Its outputs have the scored rows, and its maps the background. It cannot be validated."""
+
+    def __init__(self, method: Anomalies, survey: Survey, found: Mapping[str, Scored]) -> None:
+        self._found, self._id_field, self._style = found, method.id_field, Highlights(method.threshold)
+        self._values = survey.samples.values[:, [survey.samples.names.index(name) for name in found]]
+        self._scores, self._expected = np.full((2, *self._values.shape), np.nan)
+        for column, (known, each) in enumerate(zip(np.isfinite(self._values.T), found.values())):
+            self._scores[known, column], self._expected[known, column] = each.scores, each.expected
+        self._score = score = combined_score(self._scores)
+        self._order = np.argsort(-score, kind="stable")[: np.isfinite(score).sum()]
+        self._count = int((score > method.threshold).sum())
+        names = ", ".join(found) if len(found) < 6 else f"{len(found)} fields"
+        self.verdict = (
+            f"{self._count:,} of {len(self._order):,} samples are anomalies in {names}, with a score above "
+            f"{method.threshold:g}."
         )
-    kept = np.abs(contrast) <= SUSPECT
-    for number in range(MOST_ROUNDS):
-        with quiet.stage(1 - 0.4 * 0.8**number, 1 - 0.4 * 0.8 ** (number + 1)):
-            estimates, deviations = _from_the_others(coordinates, scaled, kept, model, quiet)
-        errors = (values - estimates[:, 0]) / deviations
-        # A variogram without the extremes is too low: its level comes from the errors of all samples.
-        level = _deviation(errors)
-        # Low outliers go too, or their neighbours would look rich.
-        passed = np.abs(errors) <= DOUBTFUL * level
-        if number >= FREE_ROUNDS:  # two samples can take turns for ever, so from here none leaves
-            passed |= kept
-        if (passed == kept).all():
-            break
-        kept = passed
-    scores = (scaled.least - estimates[:, 1]) / (level * deviations)
-    scores = np.where(scaled.censored, np.minimum(scores, 0.0), scores)
-    return Anomalies(coordinates, scaled, model, calm, kept, scaled.back(estimates[:, 1]), scores)
+        fields = [f"{name}_bg" for name in found] if len(found) > 1 else ["background"]
+        bands, shown = (
+            [f"{name} background" for name in found],
+            range(len(found))[: 1 + anomaly_report.MOST_DETAILED],
+        )
+        self._product = Product(
+            "background", "BACKGROUND", f"{names} background", fields, bands=bands, shown=shown
+        )
+        title = f"{names} anomalies"
+        table = Table(title, self._columns(survey.samples), survey.rows, colouring=("score", self._style))
+        estimator = BackgroundEstimator(list(found.values()))
+        super().__init__(method, survey, title, estimator, {"OUTPUT": table, "ANOMALIES": self._count})
 
+    def maps(self, targets: Targets, wanted: Wanted, journal: Journal) -> Maps:
+        return Maps(targets, self.estimator, [self._product])
 
-def cloud_contrast(coordinates: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The median of each sample's differences from its nearest ones: how far it rules the variogram cloud."""
-    count = min(CLOUD_NEIGHBOURS, len(values) - 1)
-    nearest = cKDTree(coordinates).query(coordinates, range(2, count + 2))[1]
-    return values - np.median(values[nearest], axis=1)
+    def describe(self, report: Report, maps: Maps, validation: None) -> None:
+        report.verdict(self.verdict)
+        anomaly_report.add_map(report, self.survey, self._score, self._order, self._style, maps)
+        anomaly_report.add_ranking(
+            report, self.survey, self._listed(report.journal), self._order, self._count
+        )
+        anomaly_report.add_backgrounds(report, self._found, self._style.threshold)
 
-
-def combined_score(scores: np.ndarray) -> np.ndarray:
-    """One score from a column for each element, in which NaN is a missing one.
-
-    It is the best of the elements' scores and of their sum, so that one strong element and several modest
-    ones both count. Šidák's correction then allows for having tried them all.
-    """
-    known = np.isfinite(scores)
-    counts = known.sum(axis=1)
-    # Elements that always rise together are one piece of evidence, not several.
-    likeness = np.nan_to_num(correlations(np.clip(scores, -THRESHOLD, THRESHOLD), 2), nan=1.0).clip(min=0)
-    variances = np.einsum("ni,ij,nj->n", known, likeness, known)
-    joint = np.nansum(scores, axis=1) / np.sqrt(np.where(counts > 0, variances, np.nan))
-    best = np.fmax.reduce(np.column_stack([scores, joint]), axis=1)
-    log_chance = np.maximum((counts + 1) * log_ndtr(best), -700)
-    corrected = np.where(log_chance < -1, ndtri(np.exp(log_chance)), -ndtri(-np.expm1(log_chance)))
-    return np.where(counts > 1, np.minimum(corrected, best), best)
-
-
-class Background:
-    """The estimator of each field's background, in the field's units."""
-
-    def __init__(self, fields: Sequence[Anomalies]) -> None:
-        self._maps = [
-            (
-                OrdinaryKriging(
-                    each.coordinates[each.in_background],
-                    each.scaled.raised[each.in_background],
-                    each.model,
-                    Search(),  # wider than the scores' search, which leaves seams between far clusters
-                ),
-                each.scaled.back,
+    def _columns(self, samples: Samples) -> Columns:
+        """Those that are added to the rows."""
+        rank = np.zeros(len(samples))
+        rank[self._order] = np.arange(1, len(self._order) + 1)
+        columns = {"score": self._score, "anomaly": self._score > self._style.threshold, "rank": rank}
+        columns.update(zip(self._product.fields, self._expected.T))
+        if len(self._found) > 1:
+            columns.update({f"{name}_score": each for name, each in zip(self._found, self._scores.T)})
+        columns = {name: samples.spread(column) for name, column in columns.items()}
+        for name in ("anomaly", "rank"):  # whole numbers, and NULL without a score
+            columns[name] = np.ma.array(
+                np.nan_to_num(columns[name]), dtype=int, mask=np.isnan(columns["score"])
             )
-            for each in fields
-        ]
+        return columns
 
-    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
-        return {"background": np.column_stack([back(krige(tile)["estimate"]) for krige, back in self._maps])}
-
-
-def _from_the_others(
-    coordinates: np.ndarray, scaled: Scaled, kept: np.ndarray, model: Model, journal: Journal
-) -> tuple[np.ndarray, np.ndarray]:
-    """Every sample's scattered and raised estimates from the other kept samples, and the kriging deviation."""
-    kriging = Kriging.build(Layout.of(coordinates[kept]), model, SEARCH)
-    columns = np.column_stack([scaled.scattered, scaled.raised])[kept]
-
-    def read(solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
-        return {"all": np.vstack([solution.estimate(columns)[0], solution.variance]).T}
-
-    order = cKDTree(coordinates, balanced_tree=False).indices
-    tiles = Tile(coordinates[order], holdout=Holdout(order, np.flatnonzero(kept))).split(TILE_SIZE // 4)
-    jobs = run_jobs(lambda tile: kriging.map(tile, read), tiles, len(tiles), journal)
-    results = np.concatenate([part["all"] for _, part in jobs])[np.argsort(order)]
-    return results[:, :2], np.sqrt(np.maximum(results[:, 2], 1e-9 * model.sill))
-
-
-def _deviation(errors: np.ndarray) -> float:
-    """A standard deviation from the upper quartile of the sizes: outliers hardly move it, and ties seldom make it 0."""
-    sizes = np.abs(errors)
-    return float(np.quantile(sizes, 0.75) / ndtri(0.875) or sizes.mean() or 1.0)
+    def _listed(self, journal: Journal) -> Columns:
+        """The ranked list's columns: a sample's name, and its leading field with that field's value."""
+        names, leading = np.array(list(self._found)), np.nan_to_num(self._scores, nan=-np.inf).argmax(axis=1)
+        columns, places = {"Score": self._score}, (np.arange(len(leading)), leading)
+        if self._id_field:
+            columns["Sample"] = np.array([label or "" for label in self.survey.labels(self._id_field)])
+        if len(names) > 1:
+            columns["Leading field"] = names[leading]
+        columns.update({"Value": self._values[places], "Background": self._expected[places]})
+        if len(names) > 1:
+            rows = paced(self._scores > self._style.threshold, journal)
+            columns["Anomalous in"] = np.array([", ".join(names[row]) for row in rows])
+        return columns

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 
-from ..data.moments import moments
-from ..journal import Journal, Silent
+from ..runtime.journal import Journal, Silent
+from ..statistics.moments import moments
 from ..variography.experimental.directions import Direction
 from ..variography.experimental.lags import Lags
 from ..variography.experimental.tally import PAIR_BUDGET

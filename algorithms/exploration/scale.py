@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from ..errors import InputError
-from ..journal import Journal
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 
 LEAST_SAMPLES = 20
 REPEATS = 3  # a value met this often is a step of the method, or stands for all that lies below a limit

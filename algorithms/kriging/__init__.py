@@ -1,1 +1,1 @@
-"""The kriging engine, its neighbour search, and the estimators built on it."""
+"""Estimates of a grade and its variance: ordinary, simple, drift and co-kriging."""

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from ..data.targets import Holdout, Tile
+from ..engine.layout import Layout
+from ..engine.readings import interval, read_estimate
+from ..engine.search import Search
+from ..engine.solver import Kriging, Solution
+from ..space.tiles import Holdout, Tile
 from ..variography.model import Model
-from .engine import Kriging, Solution
-from .layout import Layout
-from .readings import interval, read_estimate
-from .search import Search
 
 NO_SUPPORT = 1e-9  # of the largest support: any less is rounding error
 
 
-class AccumulationKriging:
+class AccumulationEstimator:
     """`model` is the accumulation's. The support shares its weights, unless it has a `support_model`.
 
     A sample whose support is 0 needs no grade. Such samples may follow the last of a holdout's samples, and

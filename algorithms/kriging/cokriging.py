@@ -1,156 +1,173 @@
-"""Cokriging: a primary variable from its own samples and those of correlated, secondary ones."""
+"""Cokriging as a method: its settings, its fit, and its contest with ordinary kriging."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..data.targets import Estimator, Holdout, Tile
-from ..errors import InputError
-from ..variography.coregionalization import Coregionalization
-from ..variography.multivariate.automatic_coregionalization import detrended
-from .covariance import Covariance
-from .drift import Means
-from .drift_guard import DROPPED, DriftGuard
-from .engine import Kriging, Solution
-from .layout import Layout
-from .readings import interval
-from .regression import drift_terms, without_redundant
-from .search import Search
+from ..engine.drift import Means
+from ..engine.drift_guard import DROPPED, UNSTEADY
+from ..methods.method import Fitted
+from ..modelling.coregionalization_report import add_coregionalization
+from ..modelling.joint_model import ModelType, choose_coregionalization
+from ..modelling.secondaries import Secondaries
+from ..modelling.variables import JointSurvey
+from ..notation import settings
+from ..reports import sections
+from ..reports.report import Report
+from ..results.maps import Check, Maps
+from ..runtime.journal import Journal
+from ..samples.advice import advise_on_values
+from ..samples.external_drift import DriftSettings
+from ..samples.samples import refuse_constant
+from ..samples.survey import Source, Survey
+from ..space.tiles import Tile
+from ..validation.contest import Contest
+from ..validation.cross_validation import cross_validate
+from ..validation.outcome import Trial, Validation
+from ..validation.statistics import STATISTICS
+from ..variography.automatic.modelling import LEAST_SAMPLES
+from ..variography.multivariate.automatic_coregionalization import own_model
+from .cokriging_estimator import NOT_COLLOCATED, CokrigingEstimator, guarded
+from .contest import against_ordinary, why_undecided
+from .estimate import Estimate, KrigingMethod
+from .ordinary import OrdinaryEstimator
 
-NOT_COLLOCATED = "not_collocated"  # flags the targets in a gap of a collocated variable
+COMPARED = ("mean_absolute_error", "rmse", "mean_error", "correlation", "z_score_variance")
+NO_SECONDARY = (
+    "No secondary variable was given, so this is kriging of one variable. Set SECONDARY_FIELDS, SECONDARY_LAYER "
+    "or SECONDARY_RASTERS."
+)
 
-# A secondary that the samples predict to within this share of its variance adds only rounding error.
-_ALREADY_KNOWN = 1e-9
+
+class Variant(IntEnum):
+    TRADITIONAL = 0
+    STANDARDIZED = 1
 
 
 @dataclass(frozen=True)
-class Variables:
-    """`values` (sites, variables) has the primary first, and NaN where one is missing.
+class Cokriging(KrigingMethod):
+    secondary_fields: Sequence[str] = settings.names()
+    secondaries: Secondaries = Secondaries()
+    variant: Variant = settings.setting(Variant.TRADITIONAL, "METHOD")
+    drift: DriftSettings = DriftSettings()
+    model_type: ModelType = ModelType.LINEAR
+    keep_secondaries: bool = False
+    group_field: str | None = None  # ties the sites without the primary to the samples of their hole
 
-    The last `collocated` variables are known at the targets too: a tile's covariates are those, and then the
-    external drifts. `external` (sites, drifts) has the drifts at the sites, and `degree` is the trend's.
-    """
+    def read(self, source: Source, journal: Journal) -> Survey:
+        fields = list(dict.fromkeys([source.only_field(), *self.secondary_fields]))
+        survey = self.secondaries.join(source.survey(journal, fields), self.drift, journal, self.group_field)
+        if len(survey.everywhere.names) == 1:
+            journal.note(NO_SECONDARY)
+        advise_on_values(survey.name, survey.values, journal)
+        return replace(survey, keeps_secondaries=self.keep_secondaries)
 
-    coordinates: np.ndarray
-    values: np.ndarray
-    collocated: int = 0
-    degree: int = 0
-    external: np.ndarray | None = None
+    def fit(self, survey: Any, journal: Journal) -> Fitted:
+        variables = survey.variables
+        refuse_constant(variables.samples)
+        search = self.search.among(survey.samples, journal, variables.counts)
+        chosen = choose_coregionalization(self.model, self.model_type, survey, variables, journal)
+        build = partial(
+            CokrigingEstimator,
+            model=chosen.model,
+            search=search,
+            means=Means.SHARED if self.variant is Variant.STANDARDIZED else Means.SEPARATE,
+            diagnostics=self.diagnostics,
+            companions=survey.companions,
+            keeps_secondaries=self.keep_secondaries,
+        )
+        estimator = guarded(variables, chosen.model, build)
+        return Cokriged(self, survey, f"Cokriging of {survey.name}", estimator, chosen, self.diagnostics)
 
-    @property
-    def drift(self) -> np.ndarray | None:
-        """Every term of the trend and the external drift: (sites, terms)."""
-        columns = drift_terms(self.coordinates, self.degree, self.external)
-        return columns if columns.size else None
 
+class Cokriged(Estimate):
+    CHECKS = (
+        Check(
+            lambda found: found[NOT_COLLOCATED],
+            "At {count:,} of {total:,} cells or points a secondary raster has no value, so they were cokriged "
+            "from the samples alone.",
+        ),
+        Check(
+            lambda found: found[DROPPED],
+            "At {count:,} of {total:,} cells or points, a constant or collinear drift term was dropped.",
+        ),
+        Check(
+            lambda found: found.get(UNSTEADY, np.zeros(0)),
+            "At {count:,} of {total:,} cells or points the neighbours say too little about the drift, so they "
+            "were cokriged without it, with a larger variance. Widen the search, or use fewer drift terms.",
+        ),
+    )
+    method: Cokriging
+    survey: JointSurvey
 
-class Cokriging:
-    """Traditional with separate means, and standardized with a shared one.
-
-    A holdout numbers the primary's samples. `companions` gives each site the sample with which it is withheld,
-    or -1. By default that is the site's own.
-    """
-
-    def __init__(
-        self,
-        variables: Variables,
-        model: Coregionalization,
-        search: Search,
-        means: Means = Means.SEPARATE,
-        diagnostics: bool = False,
-        companions: np.ndarray | None = None,
-        keeps_secondaries: bool = False,
-    ) -> None:
-        known, count = np.isfinite(variables.values), model.variable_count
-        if means is Means.SHARED and not model.direct(0).has_sill:
-            raise InputError(
-                "Standardized cokriging needs a sill, and a power model has none. Use the traditional METHOD."
+    def judge(self, trial: Trial, journal: Journal) -> Validation:
+        journal.note(self._what_is_left_out())
+        field, has_other_sites = trial.scheme.group_field, len(self.survey.companions) > len(trial.groups)
+        if (
+            field
+            and field != self.method.group_field
+            and has_other_sites
+            and not self.method.keep_secondaries
+        ):
+            journal.warn(
+                f"Sites without {self.survey.name} were kept when their group was left out, which flatters the "
+                f"map. Give the method itself {field} as its GROUP_FIELD too."
             )
-        # Every variable is moved to a mean of 0 and the primary's spread. Only a shared mean notices.
-        residuals, self._levels = detrended(variables.values, variables.drift)
-        spreads = np.nanstd(residuals, axis=0)
-        self._scales = np.divide(spreads[0], spreads, np.ones(count), where=spreads * spreads[0] > 0)
-        model = model.scaled(self._scales)
-        self._layout = replace(Layout.of(variables.coordinates, known), keeps_secondaries=keeps_secondaries)
-        self._values = self._layout.pick((variables.values - self._levels) * self._scales)[:, None]
-        self._collocated = list(range(count - variables.collocated, count))
-        wanted = [0, *self._collocated]
-        external = without_redundant(variables.coordinates, variables.degree, variables.external)
-        self._kriging = Kriging.build(self._layout, model, search, means, wanted, variables.degree, external)
-        self._covariance = Covariance(self._layout, model, wanted) if diagnostics else None
-        self._model = model.take(wanted)
-        self._first_drift_term = count if means is Means.SEPARATE else 1
-        own = np.where(known[:, 0], np.cumsum(known[:, 0]) - 1, -1)
-        self._companions = own if companions is None else companions
+        return super().judge(trial, journal)
 
-    def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
-        if tile.holdout:
-            alone = tile.holdout.samples.max() + 1 + np.arange(len(self._companions))
-            groups = np.where(self._companions < 0, alone, tile.holdout.samples[self._companions])
-            tile = tile.withholding(Holdout(tile.holdout.targets, groups))
-        covariates = np.empty((len(tile), 0)) if tile.covariates is None else tile.covariates
-        drifts_first = np.roll(covariates, -len(self._collocated), axis=1)
-        return self._kriging.map(replace(tile, covariates=drifts_first), self._read)
+    def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
+        sections.add_maps(report, maps, self.survey, 2)
+        sections.add_validation(report, self.survey, validation.comparison)
+        if self.model.variable_count == 1:
+            report.verdict(NO_SECONDARY)
+        else:
+            self._add_contest(report, self._contest(validation, report.journal))
+        add_coregionalization(report, self.survey, self.survey.variables, self.model)
 
-    def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
-        """The collocated variables are estimated too, and how far they were missed corrects the primary."""
-        covariates, collocated = np.asarray(tile.covariates), self._collocated
-        there = covariates[:, covariates.shape[1] - len(collocated) :]
-        there = ((there - self._levels[collocated]) * self._scales[collocated]).T
-        estimates = solution.estimate(self._values)[:, 0]
-        errors = solution.error_covariance.copy()
-        if tile.block is not None:  # a raster's mean over a few points of a block keeps some of its nugget
-            errors[1:, 1:] += self._model.sills[0, 1:, 1:, None] / len(tile.block)
-        floors = _ALREADY_KNOWN * self._model.covariance.diagonal()
-        mix, variance = _conditioned(errors, np.isfinite(there), floors)
-        corrections = mix[1:] * np.nan_to_num(estimates[1:] - there)
-        estimate = self._levels[0] + estimates[0] + corrections.sum(axis=0)
-        variance = np.clip(variance, 0.0, solution.variance[0])
-        dropped = solution.dropped_terms[self._first_drift_term :: len(self._levels)].any(axis=0)
-        results = {
-            "estimate": estimate,
-            "variance": variance,
-            DROPPED: dropped & np.isfinite(estimate),
-            NOT_COLLOCATED: np.isnan(there).any(axis=0) & np.isfinite(estimate),
-        }
-        if self._covariance:
-            weights = np.einsum("rm,rkm->km", mix, solution.weights)
-            positive = np.maximum(np.vstack([weights, -mix[1:]]), 0).sum(axis=0)
-            prior = self._covariance.within(tile.block)[0]
-            # The covariance of the estimate with the truth, and from that the estimate's own variance.
-            shared = (weights * self._covariance.towards(solution.rows, tile)[0]).sum(axis=0)
-            shared -= np.einsum("r,rm->m", prior[1:], mix[1:])
-            spread = variance - prior[0] + 2 * shared
-            slope = shared / np.where(self._covariance.has_sill & (spread > 0), spread, np.nan)
-            counts = solution.sample_counts + np.isfinite(there).sum(axis=0)
-            columns = [counts, positive, slope, *interval(estimate, variance)]
-            results["diagnostics"] = np.column_stack(columns) + solution.blank[:, None]
-        return results
+    def _what_is_left_out(self) -> str:
+        if self.method.keep_secondaries:
+            return (
+                "Cross-validation kept the secondary variables at each site left out. Its errors hold only for targets "
+                "where those were measured too, and flatter a map."
+            )
+        text = (
+            "Cross-validation left out each site with all its sampled variables, as at a cell of a map. If the "
+            "secondaries were measured at your target points, tick KEEP_SECONDARIES."
+        )
+        rasters = "The secondary rasters stayed known there, as they are at every cell."
+        return f"{text} {rasters}" if self.survey.everywhere.collocated else text
+
+    def _contest(self, validation: Validation, journal: Journal) -> Contest:
+        survey, groups, model = self.survey, validation.trial.groups, self.model.direct(0)
+        # The rival gets the model that ordinary kriging would fit, unless the user's can serve.
+        is_given = self.method.model and not self.method.drift
+        if not is_given and len(survey.samples) >= LEAST_SAMPLES:
+            model = own_model(survey.coordinates, survey.values, survey.name, journal)
+        search = self.method.search.usable(survey.samples.dimension, journal)
+        rival = OrdinaryEstimator(survey.coordinates, survey.values, model, search)
+        found = cross_validate(rival, Tile(survey.coordinates), groups, journal)
+        return against_ordinary(validation.comparison, found, groups)
+
+    def _add_contest(self, report: Report, contest: Contest) -> None:
+        report.verdict(why_undecided(contest, "cokriging", report.journal) or _winner(contest))
+        report.heading("Beside ordinary kriging")
+        report.paragraph(self._what_is_left_out())
+        both = contest.challenger.statistics(), contest.baseline.statistics()
+        rows = [[STATISTICS[name][0], *(statistics[name] for statistics in both)] for name in COMPARED]
+        report.table(["Statistic", "Cokriging", "Ordinary kriging"], rows)
 
 
-def guarded(
-    variables: Variables, model: Coregionalization, build: Callable[[Variables], Cokriging]
-) -> Estimator:
-    """The cokriging that `build` makes, with a guard on its drift if it has one."""
-    if variables.drift is None:
-        return build(variables)
-    primary = variables.values[:, :1]
-    unexplained = np.nanvar(detrended(primary, variables.drift)[0]) / np.nanvar(primary)
-    without = build(replace(variables, degree=0, external=None))
-    return DriftGuard(build(variables), without, variables.coordinates, model.direct(0), unexplained)
-
-
-def _conditioned(errors: np.ndarray, known: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first error less its regression on those that are `known`: its coefficients and its variance.
-
-    `errors` (quantities, quantities, targets) are covariances, and `known` has a row for all but the first.
-    """
-    mixes = np.repeat(np.eye(len(errors))[:, :, None], errors.shape[-1], axis=2)
-    for r in range(1, len(errors)):
-        gains = errors[:, r] / np.where(known[r - 1] & (errors[r, r] > floors[r]), errors[r, r], np.inf)
-        mixes = mixes - gains[:, None] * mixes[r]
-        errors = errors - gains[:, None] * errors[r]
-    return mixes[0], errors[0, 0]
+def _winner(contest: Contest) -> str:
+    if not contest.is_decisive or abs(contest.gain) < 0.005:
+        return "On the samples left out, neither cokriging nor ordinary kriging did clearly better."
+    if contest.gain > 0:
+        return (
+            f"Cokriging did better than ordinary kriging: its mean squared error is {contest.gain:.0%} lower."
+        )
+    return f"Ordinary kriging did better: cokriging's mean squared error is {-contest.gain:.0%} higher."

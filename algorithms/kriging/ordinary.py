@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..data.targets import Tile
+from ..engine.layout import Layout
+from ..engine.readings import read_estimate
+from ..engine.search import Search
+from ..engine.solver import Kriging, Solution
+from ..methods.method import Fitted
+from ..runtime.journal import Journal
+from ..samples.survey import Survey
+from ..space.tiles import Tile
 from ..variography.model import Model
-from .engine import Kriging, Solution
-from .layout import Layout
-from .readings import read_estimate
-from .search import Search
+from .accumulated import Accumulated
+from .estimate import Estimate, KrigingMethod
 
 
-class OrdinaryKriging:
+class OrdinaryEstimator:
     def __init__(
         self,
         coordinates: np.ndarray,
@@ -29,3 +36,17 @@ class OrdinaryKriging:
 
     def _read(self, solution: Solution, tile: Tile) -> dict[str, np.ndarray]:
         return read_estimate(solution, self._values, self._diagnostics)
+
+
+@dataclass(frozen=True)
+class OrdinaryKriging(KrigingMethod):
+    WRAPPERS = (Accumulated,)
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        search, chosen = self.search.among(survey.samples, journal), self.model.choose(survey, journal)
+        estimator = OrdinaryEstimator(
+            survey.coordinates, survey.values, chosen.model, search, self.diagnostics
+        )
+        return Estimate(
+            self, survey, f"Ordinary kriging of {survey.name}", estimator, chosen, self.diagnostics
+        )

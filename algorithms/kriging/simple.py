@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..data.targets import Tile
+from ..engine.drift import Means
+from ..engine.layout import Layout
+from ..engine.readings import read_estimate
+from ..engine.search import Search
+from ..engine.solver import Kriging, Solution
+from ..methods.method import Fitted
+from ..notation import settings
+from ..runtime.journal import Journal
+from ..samples.survey import Survey
+from ..samples.weights import Weighting
+from ..space.tiles import Tile
 from ..variography.model import Model
-from .drift import Means
-from .engine import Kriging, Solution
-from .layout import Layout
-from .readings import read_estimate
-from .search import Search
+from .estimate import Estimate, KrigingMethod
 
 
-class SimpleKriging:
+class SimpleEstimator:
     """`weights` are those by which the mean was found from the values. A holdout then bears on the mean too."""
 
     def __init__(
@@ -46,3 +54,36 @@ def mean_shift(
         return np.zeros((1, 1))
     weight_of_mean = 1 - solution.estimate(np.ones((len(residuals), 1)))[0].T
     return weight_of_mean * tile.holdout.means(residuals, weights)
+
+
+@dataclass(frozen=True)
+class SimpleKriging(KrigingMethod):
+    mean: float | None = settings.number()
+    weighting: Weighting = Weighting()
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        search, (mean, weights) = self.search.among(survey.samples, journal), self._mean(survey, journal)
+        journal.note(f"Away from the samples, the map returns to a mean of {mean:.6g}.")
+        chosen = self.model.choose(survey, journal)
+        estimator = SimpleEstimator(
+            survey.coordinates, survey.values, mean, chosen.model, search, self.diagnostics, weights
+        )
+        fitted = Estimate(
+            self, survey, f"Simple kriging of {survey.name}", estimator, chosen, self.diagnostics
+        )
+        fitted.outputs["OUTPUT_MEAN"] = mean
+        return fitted
+
+    def _mean(self, survey: Survey, journal: Journal) -> tuple[float, np.ndarray | None]:
+        """The mean, and the samples' weights if it is theirs."""
+        if self.mean is None:
+            weights = self.weighting.of(survey, journal)
+            return float(weights @ survey.values), weights
+        reason = "the weights only serve to find a mean, and MEAN gives it."
+        settings.ignore(journal, reason, WEIGHT_FIELD=self.weighting.weight_field)
+        if abs(self.mean - survey.values.mean()) > survey.values.std():
+            journal.warn(
+                f"MEAN is {self.mean:.6g}, far from the samples' mean of {survey.values.mean():.6g}, and pulls the "
+                "map towards it wherever samples are sparse. Check its units, or leave it blank."
+            )
+        return self.mean, None

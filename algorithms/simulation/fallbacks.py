@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..journal import Journal
-from ..kriging.drift_guard import MOST_ADDED_VARIANCE
-from ..kriging.engine import Solution
+from ..engine.drift_guard import MOST_ADDED_VARIANCE
+from ..engine.solver import Solution
+from ..runtime.journal import Journal
 
 UNSTEADY = 1  # the column of that flag
 

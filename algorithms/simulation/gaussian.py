@@ -7,31 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from ..data.targets import TILE_SIZE, Tile
-from ..errors import InputError
-from ..journal import Journal
-from ..kriging.drift import Means
-from ..kriging.engine import Kriging, Solution
-from ..kriging.layout import Layout
-from ..parallel import Result, run_job, run_jobs, send_jobs, thread_count
+from ..engine.drift import Means
+from ..engine.layout import Layout
+from ..engine.solver import Kriging, Solution
+from ..modelling.scores import require_sill
+from ..runtime.journal import Journal
+from ..runtime.parallel import Result, run_job, run_jobs, send_jobs, thread_count
+from ..space.tiles import TILE_SIZE, Tile
 from ..variography.model import Model
+from .ensemble import Ensemble, Purpose, Technique
 from .fallbacks import UNSTEADY, find_fallbacks, note_fallbacks
 from .sequence import Plan, samples_under
 from .sequential import fill_with_noise, gaussian_state
-from .settings import Method, Purpose, Settings
 from .turning_bands import TurningBands, spacing_of
 
 _FEWEST_PER_THREAD, _ROWS_AT_ONCE = 8, 65_536
 _LARGEST_PLAN_SENT = 256_000_000  # bytes; a plan travels through memory, whole
 _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
-
-
-def require_sill(model: Model) -> None:
-    if not model.has_sill:
-        raise InputError(
-            "A power model has no sill, so it gives the variable no variance and no histogram. Use "
-            "a shape with a sill, such as exponential with a long range."
-        )
 
 
 class GaussianField:
@@ -46,22 +38,22 @@ class GaussianField:
         values: np.ndarray,
         nodes: np.ndarray,
         model: Model,
-        settings: Settings,
+        ensemble: Ensemble,
         variable: int = 0,
         means: Means = Means.KNOWN,
         covariates: np.ndarray | None = None,
     ) -> None:
         require_sill(model)
         self._samples, self._values, self._nodes = samples, values, nodes
-        self._model, self._settings, self._variable = model, settings, variable
+        self._model, self._ensemble, self._variable = model, ensemble, variable
         self._means, self._covariates = means, covariates
         self._shared_plan: Plan | None = None
 
     def __call__(self, numbers: range, journal: Journal) -> np.ndarray:
         """Values (nodes, realizations) in single precision, for the realizations with these numbers from 0."""
-        if self._settings.method is Method.TURNING_BANDS:
+        if self._ensemble.technique is Technique.TURNING_BANDS:
             return self._turning_bands(numbers, journal)
-        if self._settings.fresh_paths:
+        if self._ensemble.fresh_paths:
             fields = np.empty((len(self._nodes), len(numbers)), dtype=np.float32)
             for done, number in enumerate(numbers):
                 with journal.stage(done / len(numbers), (done + 1) / len(numbers)):
@@ -75,7 +67,7 @@ class GaussianField:
             return self._along(self._shared_plan, numbers, journal)
 
     def _plan(self, number: int, journal: Journal) -> Plan:
-        rng, search = self._settings.rng(Purpose.PATH, number, self._variable), self._settings.search
+        rng, search = self._ensemble.rng(Purpose.PATH, number, self._variable), self._ensemble.search
         plan = Plan(
             self._samples, self._nodes, [self._model], search, rng, journal, self._means, self._covariates
         )
@@ -86,7 +78,7 @@ class GaussianField:
     def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
         """Each thread takes some of the realizations along the whole path."""
         run = send_jobs if plan.stored_bytes <= _LARGEST_PLAN_SENT else run_jobs
-        work = partial(_walk, plan, self._values, self._settings, self._variable, numbers)
+        work = partial(_walk, plan, self._values, self._ensemble, self._variable, numbers)
         width = max(-(-len(numbers) // thread_count()), _FEWEST_PER_THREAD)
         jobs = [slice(first, first + width) for first in range(0, len(numbers), width)]
         fields = np.empty((len(self._nodes), len(numbers)), dtype=np.float32)
@@ -99,12 +91,12 @@ class GaussianField:
 
     def _turning_bands(self, numbers: range, journal: Journal) -> np.ndarray:
         """An unconditional field, plus the kriged amount by which it misses the samples."""
-        seeds = [self._settings.seed_for(Purpose.LINES, number, self._variable) for number in numbers]
+        seeds = [self._ensemble.seed_for(Purpose.LINES, number, self._variable) for number in numbers]
         bands = run_job(partial(TurningBands, self._model, seeds, spacing=spacing_of(self._nodes)), journal)
         count = len(self._samples)
         state = np.zeros((count + len(self._nodes), len(numbers)), dtype=np.float32)
         if self._model.nugget:
-            fill_with_noise(state, _noises(self._settings, self._variable, numbers), journal)
+            fill_with_noise(state, _noises(self._ensemble, self._variable, numbers), journal)
             state *= np.float32(np.sqrt(self._model.nugget))
         at_samples, fields = state[:count], state[count:]
         with journal.stage(0.0, 0.05):
@@ -127,7 +119,7 @@ class GaussianField:
         return fields
 
     def _correction(self, misses: np.ndarray) -> _Correction:
-        build = partial(Kriging.build, Layout.of(self._samples), self._model, self._settings.search)
+        build = partial(Kriging.build, Layout.of(self._samples), self._model, self._ensemble.search)
         covariates = None if self._covariates is None else self._covariates[: len(self._samples)]
         local = None if self._means is Means.KNOWN else build(self._means, covariates=covariates)
         return _Correction(build(Means.KNOWN), local, misses, self._model.sill)
@@ -155,14 +147,14 @@ class _Correction:
         }
 
 
-def _noises(settings: Settings, variable: int, numbers: range) -> list[np.random.Generator]:
-    return [settings.rng(Purpose.NOISE, number, variable) for number in numbers]
+def _noises(ensemble: Ensemble, variable: int, numbers: range) -> list[np.random.Generator]:
+    return [ensemble.rng(Purpose.NOISE, number, variable) for number in numbers]
 
 
 def _walk(
-    plan: Plan, values: np.ndarray, settings: Settings, variable: int, numbers: range, columns: slice
+    plan: Plan, values: np.ndarray, ensemble: Ensemble, variable: int, numbers: range, columns: slice
 ) -> np.ndarray:
-    return gaussian_state(plan, values, _noises(settings, variable, numbers[columns]), Journal())
+    return gaussian_state(plan, values, _noises(ensemble, variable, numbers[columns]), Journal())
 
 
 def _at(bands: TurningBands, tile: Tile) -> np.ndarray:

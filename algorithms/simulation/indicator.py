@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..classification.repairs import closed
-from ..journal import Journal
+from ..modelling.scores import require_sill
+from ..runtime.journal import Journal
 from ..variography.model import Model
-from .gaussian import require_sill
+from .ensemble import Ensemble, Purpose
 from .sequence import Plan
-from .settings import Purpose, Settings
 
 
 class IndicatorField:
@@ -27,19 +27,19 @@ class IndicatorField:
         nodes: np.ndarray,
         proportions: np.ndarray,
         models: Sequence[Model | None],
-        settings: Settings,
+        ensemble: Ensemble,
     ) -> None:
         self._models = list(dict.fromkeys(filter(None, models)))
         for model in self._models:
             require_sill(model)
         self._model_numbers = [self._models.index(model) if model else 0 for model in models]
         self._samples, self._shares, self._nodes = samples, shares, nodes
-        self._proportions, self._settings = proportions, settings
+        self._proportions, self._ensemble = proportions, ensemble
         self._shared_plan: Plan | None = None
 
     def __call__(self, numbers: range, journal: Journal) -> np.ndarray:
         """Classes from 0 (nodes, realizations), for the realizations with these numbers from 0."""
-        fresh = self._settings.fresh_paths
+        fresh = self._ensemble.fresh_paths
         groups = [range(number, number + 1) for number in numbers] if fresh else [numbers]
         fields = []
         for done, group in enumerate(groups):
@@ -53,15 +53,15 @@ class IndicatorField:
         return np.hstack(fields)
 
     def _plan(self, number: int, journal: Journal) -> Plan:
-        rng = self._settings.rng(Purpose.PATH, number)
-        return Plan(self._samples, self._nodes, self._models, self._settings.search, rng, journal)
+        rng = self._ensemble.rng(Purpose.PATH, number)
+        return Plan(self._samples, self._nodes, self._models, self._ensemble.search, rng, journal)
 
     def _along(self, plan: Plan, numbers: range, journal: Journal) -> np.ndarray:
         proportions, count = self._proportions, plan.sample_count
         chances = np.empty((len(numbers), plan.size), dtype=np.float32)
         for row, number in zip(chances, numbers):
             journal.progress(0.0)
-            self._settings.rng(Purpose.NOISE, number).random(dtype=np.float32, out=row)
+            self._ensemble.rng(Purpose.NOISE, number).random(dtype=np.float32, out=row)
         residuals = np.zeros((len(proportions), plan.size, len(numbers)), dtype=np.float32)
         residuals[:, :count] = (self._shares - proportions).T[..., None]
         classes = np.empty((plan.size, len(numbers)), dtype=np.int16)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..data.samples import site_numbers
-from ..data.targets import Tile
-from ..journal import Journal
-from ..parallel import run_jobs
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..runtime.parallel import run_job, run_jobs
+from ..samples.covariates import Covariates
+from ..samples.samples import site_numbers
+from ..space.tiles import Tile
+from ..targets.targets import Targets
 
+MAX_NODES = 50_000_000  # about 10 GB of memory
 _VALUES_PER_JOB = 250_000
 
 # From values (targets, points of a block, realizations, ...) to the targets' (targets, realizations, ...).
@@ -59,8 +64,67 @@ class Nodes:
         return result
 
 
-def block_points(tile: Tile) -> Tile:
-    """The points of each target's block in turn."""
+def find_nodes(targets: Targets, covariates: Covariates | None, journal: Journal) -> Nodes:
+    """The grid and the target points are simulated together, so that they show the same realizations."""
+    refuse_too_many(count_targets(targets, journal)[1])
+    tiles, total = [], 0
+    for tile in _tiles(targets):
+        journal.progress(0.0)
+        tiles.append(block_points(tile, covariates))
+        total += len(tile)
+    if targets.grid and total == (len(targets.points.order) if targets.points else 0):
+        raise targets.grid.refusal()
+    joined = Tile(
+        np.concatenate([tile.points for tile in tiles]),
+        covariates=np.concatenate([tile.covariates for tile in tiles]) if covariates else None,
+    )
+    nodes = run_job(partial(Nodes.of, joined, total, may_repeat=bool(targets.points)), journal)
+    if not len(nodes):
+        raise InputError("The drift has no value at any cell or target. Check its extent and its CRS.")
+    return nodes
+
+
+def count_targets(targets: Targets, journal: Journal) -> tuple[int, int]:
+    """The cells, and the nodes of both cells and points. Counting stops once they are too many."""
+    grid, points = targets.grid, targets.points
+    if not (grid or points):
+        raise InputError("There is nowhere to put the realizations. Ask for OUTPUT or OUTPUT_POINTS.")
+    cells = grid.grid.cell_count if grid else 0
+    if grid and (grid.mask or grid.limits):
+        cells = 0
+        for piece in replace(grid, covariates=None).pieces():
+            journal.progress(0.0)
+            cells += len(piece.tile)
+            if cells > MAX_NODES:
+                break
+        if not cells:
+            raise grid.refusal()
+    total = cells + (len(points.order) if points else 0)
+    return cells, total * (1 if targets.block is None else len(targets.block))
+
+
+def refuse_too_many(nodes: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(
+            f"At least {nodes:,} points would be simulated, and {MAX_NODES:,} are allowed. Use a larger "
+            "CELL_SIZE, fewer BLOCK_POINTS or a smaller extent."
+        )
+
+
+def block_points(tile: Tile, covariates: Covariates | None = None) -> Tile:
+    """The points of each target's block in turn. They have its covariates, but their own from any rasters."""
     if tile.block is None:
-        return Tile(tile.points)
-    return Tile((tile.points[:, None] + tile.block).reshape(-1, tile.points.shape[1]))
+        return tile
+    points = Tile((tile.points[:, None] + tile.block).reshape(-1, tile.points.shape[1]))
+    if tile.covariates is None:
+        return points
+    bands = len(covariates) - len(covariates.fields) if covariates else 0
+    shared = np.repeat(tile.covariates[:, bands:], len(tile.block), axis=0)
+    return covariates.attach(points, list(shared.T)) if covariates else replace(points, covariates=shared)
+
+
+def _tiles(targets: Targets) -> Iterator[Tile]:
+    if targets.grid:
+        yield from (piece.tile for piece in targets.grid.pieces() if len(piece.tile))
+    if targets.points:
+        yield from targets.points.tiles

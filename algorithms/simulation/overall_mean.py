@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data.targets import Tile
-from ..kriging.drift import Drift
-from ..kriging.layout import Layout
-from ..kriging.regression import beyond_chance
+from ..engine.drift import Drift
+from ..engine.layout import Layout
+from ..engine.regression import beyond_chance
+from ..space.tiles import Tile
 
 # Probabilities stored in single precision sum to 1 only to seven digits, and the rest must not pass for a drift.
 _ROUNDING = 1e-5

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..data.groups import is_repeat
+from ..statistics.groups import is_repeat
 
 _BITS = 21  # for each axis, in a cell's number
 

@@ -13,17 +13,17 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..data.samples import same_place_tolerance
-from ..data.targets import TILE_SIZE, Holdout, Tile
-from ..errors import InputError
-from ..journal import Journal
-from ..kriging.covariance import Covariance
-from ..kriging.drift import Drift, Means
-from ..kriging.engine import Kriging, Solution
-from ..kriging.layout import Layout
-from ..kriging.neighbourhood import NO_SAMPLE, Neighbourhood
-from ..kriging.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
-from ..parallel import run_job, send_jobs
+from ..engine.covariance import Covariance
+from ..engine.drift import Drift, Means
+from ..engine.layout import Layout
+from ..engine.neighbourhood import NO_SAMPLE, Neighbourhood
+from ..engine.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
+from ..engine.solver import Kriging, Solution
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..runtime.parallel import run_job, send_jobs
+from ..samples.samples import same_place_tolerance
+from ..space.tiles import TILE_SIZE, Holdout, Tile
 from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
 from .fallbacks import UNSTEADY, find_fallbacks

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..journal import Journal
+from ..runtime.journal import Journal
 from .sequence import Plan
 
 _NOISE_ROWS = 4096  # few enough to be turned from rows into columns within the cache

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks import not_run, record
-from ..journal import Journal
+from ..runtime.checks import not_run
+from ..runtime.journal import Journal
 
+PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}  # the share of realizations that give less
 FEWEST_FOR_TAILS = 10  # with fewer, no realization stands for a tenth
 
 
@@ -49,5 +50,5 @@ def _shares(flags: Sequence[np.ndarray], values: np.ndarray) -> np.ndarray:
 def can_show_spread(count: int, journal: Journal) -> bool:
     """Whether so many realizations have a P10 and a P90 worth stating."""
     if count < FEWEST_FOR_TAILS:
-        record(journal, not_run("spread", "the realizations", f"it takes {FEWEST_FOR_TAILS} realizations"))
+        journal.checked(not_run("spread", "the realizations", f"it takes {FEWEST_FOR_TAILS} realizations"))
     return count >= FEWEST_FOR_TAILS

@@ -1,1 +1,1 @@
-"""Checks of an estimator against samples that it has not seen."""
+"""Cross-validation of any estimator, its statistics, and the advice that follows from them."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..checks import Finding, judge
+from ..runtime.checks import Finding, judge
 from .advice import FEWEST_VALIDATED
 from .statistics import Comparison
 

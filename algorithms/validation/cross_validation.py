@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..data.groups import group_numbers, label_numbers
-from ..data.targets import TILE_SIZE, Estimator, Holdout, Tile
-from ..errors import InputError
-from ..journal import Journal, Silent
-from ..parallel import send_jobs
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal, Silent
+from ..runtime.parallel import send_jobs
+from ..space.tiles import TILE_SIZE, Estimator, Holdout, Tile
+from ..statistics.groups import group_numbers, label_numbers
 
 FOLD_SEED = 20_260_101
 REFIT_FOLDS = 5

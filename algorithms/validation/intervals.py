@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import record
-from ..journal import Journal
+from ..runtime.journal import Journal
 from .advice import advise_on_bias, advise_on_skill, advise_on_unvalidated, judge_validated
 from .statistics import Comparison
 
@@ -43,7 +42,7 @@ def advise_on_intervals(name: str, statistics: dict[str, float], count: int, jou
     coverage, why_not = statistics["coverage_80"], "no sample has an interval"
     leeway = max(0.07, 2 * (0.8 * 0.2 / max(statistics["validated"], 1)) ** 0.5)
     miss = abs(coverage - 0.8)
-    if record(journal, judge_validated("uncertainty", name, statistics, miss, why_not, high=leeway)):
+    if journal.checked(judge_validated("uncertainty", name, statistics, miss, why_not, high=leeway)):
         cause = (
             "narrow, as when a nugget is too small" if coverage < 0.8 else "wide, or many values are equal"
         )

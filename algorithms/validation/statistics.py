@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..data.moments import varies
+from ..statistics.moments import varies
 
 # Each statistic's name, what it is called for people, and the value that a good map comes close to.
 # z is an observed value, and z* its estimate.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .ellipsoid import Ellipsoid
 from .model import Model, Structure
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..data.numbers import rounded
+from ..notation.numbers import rounded
 from .ellipsoid import Ellipsoid, principal_axes
 from .experimental.directions import Direction
 from .fitting.least_squares import Parameter

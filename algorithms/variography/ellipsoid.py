@@ -10,7 +10,7 @@ from operator import iadd
 
 import numpy as np
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 
 ANGLES = ("azimuth", "dip", "rake")
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..data.numbers import rounded
-from ..errors import InputError
+from ..notation.numbers import rounded
+from ..runtime.errors import InputError
 from .ellipsoid import Ellipsoid
 from .shapes import SHAPES
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..data.numbers import read_number_list
-from ..errors import InputError
-from ..journal import Journal
+from ..notation.numbers import read_number_list
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
 from .model import Model
 
 Size = Sequence[float]

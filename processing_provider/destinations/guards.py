@@ -9,8 +9,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ...algorithms.errors import InputError
-from ..translation import tr
+from ...algorithms.runtime.errors import InputError
 from .files import hidden_folder, is_held
 from .places import Place
 from .sidecars import listed_files, own_files, parts_of, stranger_among
@@ -19,8 +18,7 @@ from .sidecars import listed_files, own_files, parts_of, stranger_among
 def check_apart(places: Mapping[str, Place]) -> None:
     for (first, one), (second, other) in combinations(places.items(), 2):
         if _meet(_pieces(one), _pieces(other)):
-            message = tr("{first} and {second} are the same file or table. Give each its own.")
-            raise InputError(message.format(first=first, second=second))
+            raise InputError(f"{first} and {second} are the same file or table. Give each its own.")
 
 
 def check_spared(name: str, source: Place, places: Mapping[str, Place]) -> None:
@@ -32,8 +30,7 @@ def check_spared(name: str, source: Place, places: Mapping[str, Place]) -> None:
         read += [piece for file in sources for piece in _pieces(Place(file))]
     for output, place in taken.items():
         if _meet(_pieces(place), read):
-            message = tr("{output} would replace the data of {name}. Choose another file or table.")
-            raise InputError(message.format(output=output, name=name))
+            raise InputError(f"{output} would replace the data of {name}. Choose another file or table.")
 
 
 def check_writable(places: Mapping[str, Place], loaded: Collection[str]) -> None:
@@ -41,27 +38,24 @@ def check_writable(places: Mapping[str, Place], loaded: Collection[str]) -> None
     for name, place in places.items():
         path = place.path
         if path.exists() and not path.is_file():
-            raise InputError(tr("{name} is not a file. Give it a file's path.").format(name=name))
+            raise InputError(f"{name} is not a file. Give it a file's path.")
         path.parent.mkdir(parents=True, exist_ok=True)
         hidden_folder(path).rmdir()
         own = own_files(path)
         refuse_strangers(name, parts_of(path), own)
         for file in own:
             if not os.access(file, os.W_OK):
-                message = tr("{path} is read-only. Allow writing to it, or give {name} another file.")
-                raise InputError(message.format(path=file, name=name))
+                raise InputError(f"{file} is read-only. Allow writing to it, or give {name} another file.")
             if not place.table and name not in loaded and is_held(file):
-                message = tr("{path} is open in a program. Close it there, or give {name} another file.")
-                raise InputError(message.format(path=file, name=name))
+                raise InputError(f"{file} is open in a program. Close it there, or give {name} another file.")
 
 
 def refuse_strangers(name: str, needed: list[Path], own: list[Path]) -> None:
     if stranger := stranger_among(needed, own):
-        message = tr(
-            "{name} needs a file called {file}, and the one that is there belongs to other data. Give {name} "
-            "another name, or move that file."
+        raise InputError(
+            f"{name} needs a file called {stranger.name}, and the one that is there belongs to other data. Give "
+            f"{name} another name, or move that file."
         )
-        raise InputError(message.format(name=name, file=stranger.name))
 
 
 def _pieces(place: Place) -> list[Place]:

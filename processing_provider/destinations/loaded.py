@@ -14,9 +14,8 @@ from typing import Any
 
 from qgis.core import QgsDataProvider, QgsMapLayer, QgsProcessingContext, QgsProject, QgsRasterLayer
 
-from ...algorithms.errors import Cancelled, InputError
-from ...algorithms.journal import Journal
-from ..translation import tr
+from ...algorithms.runtime.errors import Cancelled, InputError
+from ...algorithms.runtime.journal import Journal
 from .main_thread import is_main_thread, send
 from .places import Place, layer_file, layer_place, same_file
 
@@ -60,10 +59,9 @@ class LoadedLayers:
             if self._closed and (done := wait([send(partial(self._reopen, earned, lost))], PATIENCE).done):
                 done.pop().result()
         for name in lost:
-            message = tr(
-                "The layer {layer} is not in the new file, or its filter no longer fits. Remove the layer."
+            self._journal.warn(
+                f"The layer {name} is not in the new file, or its filter no longer fits. Remove the layer."
             )
-            self._journal.warn(message.format(layer=name))
 
     def _ask(self, errand: Callable[[], None], outputs: list[str], patience: float) -> None:
         outcome, deadline = send(errand), time.monotonic() + patience
@@ -74,11 +72,10 @@ class LoadedLayers:
                 if outcome.cancel():
                     raise
             if time.monotonic() > deadline and outcome.cancel():
-                message = tr(
-                    "{path} is loaded, and QGIS is too busy to let go of it. Remove its layer, or give {output} "
-                    "another file."
+                raise InputError(
+                    f"{self._places[outputs[0]].path.name} is loaded, and QGIS is too busy to let go of it. Remove "
+                    f"its layer, or give {outputs[0]} another file."
                 )
-                raise InputError(message.format(path=self._places[outputs[0]].path.name, output=outputs[0]))
         outcome.result()
 
     def _layers(self) -> list[QgsMapLayer]:
@@ -98,11 +95,10 @@ class LoadedLayers:
     def _refuse_edits(self) -> None:
         for layer, output in self._replaced():
             if layer.isEditable():
-                message = tr(
-                    "{output} would replace the layer {layer}, which is being edited. Stop editing it, or choose "
-                    "another file."
+                raise InputError(
+                    f"{output} would replace the layer {layer.name()}, which is being edited. Stop editing it, or "
+                    "choose another file."
                 )
-                raise InputError(message.format(output=output, layer=layer.name()))
 
     def _close(self) -> None:
         self._refuse_edits()

@@ -19,10 +19,9 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
 )
 
-from ...algorithms.errors import InputError
-from ...algorithms.journal import Journal
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.journal import Journal
 from ..compat import set_stacking
-from ..translation import tr
 from .files import Replacement, check_room, hidden_folder
 from .guards import check_apart, check_spared, check_writable, refuse_strangers
 from .loaded import LoadedLayers, close_layer
@@ -99,7 +98,7 @@ class Destinations:
     def stage(self, name: str) -> Path:
         """The path at which to write an output. Files written beside it travel with it."""
         if name not in self._places:
-            raise InputError(tr("{name} must be a file. Give it a path.").format(name=name))
+            raise InputError(f"{name} must be a file. Give it a path.")
         if name not in self._staged:
             final = self._places[name].path
             self._staged[name] = hidden_folder(final) / final.name
@@ -196,12 +195,11 @@ class Destinations:
             replacement.move(file, final.with_name(file.name))
 
     def _tell_of_style(self, name: str, style: Path) -> None:
-        message = tr(
-            "{style} is not Jazida's style for {name}, and was left as it is. The result is styled as it loads, "
-            "but opened later it will take that file's colours and legend, or none. To avoid that, give {name} "
-            "another name."
+        self._journal.warn(
+            f"{style.name} is not Jazida's style for {name}, and was left as it is. The result is styled as it "
+            "loads, but opened later it will take that file's colours and legend, or none. To avoid that, give "
+            f"{name} another name."
         )
-        self._journal.warn(message.format(style=style.name, name=name))
 
     def _take_back_lent(self) -> None:
         """Keep the name and style that each step chose, and close the layers through which others read its file."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator
 from itertools import compress, count, islice
 from types import TracebackType
-from typing import Any, Union
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
@@ -23,17 +22,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.results.tables import Columns, Table
+from ...algorithms.runtime.translation import tr
 from .. import compat
 from ..gdal_errors import gdal_errors
-from ..inputs.point_rows import PointRows
+from ..inputs.crs import native_crs
+from ..inputs.layer_rows import LayerRows
 from ..run import Run
-from ..translation import tr
 from .field_names import free_names
 from .precision import DecimalFields
-from .styles import Highlights, Ramp, point_style
-
-Columns = Mapping[str, np.ndarray]
-Colouring = tuple[str, Union[Ramp, Highlights]]  # the column that colours the points, and its ramp
+from .styles import point_style
 
 BATCH = 5000
 _STYLE_VALUES = 200  # kept from each large batch, besides its extremes, to choose the classes
@@ -42,32 +40,27 @@ _KINDS = {"f": float, "i": int, "u": int, "b": int}
 
 
 class LayerWriter:
-    """One vector output: the `inherited` fields, then a field for each column of `example`.
+    """One vector output, with the fields and geometry of the table that it is `like`.
 
     Formats that hold no geometry get the coordinates as fields.
     """
 
-    def __init__(
-        self,
-        run: Run,
-        output: str,
-        title: str,
-        example: Columns,
-        wkb_type: Any = compat.NO_GEOMETRY,
-        crs: QgsCoordinateReferenceSystem | None = None,
-        inherited: QgsFields | None = None,
-        colouring: Colouring | None = None,
-        keyed: bool = False,
-        comments: Mapping[str, str] | None = None,
-    ) -> None:
-        self._run, self._output, self._title, self._colouring = run, output, title, colouring
+    def __init__(self, run: Run, output: str, like: Table) -> None:
+        self._run, self._output, self._title, self._colouring = run, output, tr(like.title), like.colouring
+        example, wkb_type, crs, keyed = like.columns, compat.NO_GEOMETRY, native_crs(like.crs), False
+        inherited = QgsFields()
+        if isinstance(rows := like.rows, LayerRows):
+            wkb_type, crs, keyed = rows.wkb_type, rows.source.sourceCrs(), rows.keyed
+            inherited = rows.source.fields()
+        if like.points is not None:
+            wkb_type = compat.POINT_Z if like.points.shape[1] == 3 else compat.POINT
         self._axes = ""
         if wkb_type != compat.NO_GEOMETRY and run.destinations.suffix(output) in _PLAIN_TABLES:
             self._axes = "xyz" if QgsWkbTypes.hasZ(wkb_type) else "xy"
         if wkb_type == compat.NO_GEOMETRY and run.destinations.suffix(output) == ".shp":
             wkb_type = compat.POINT  # with no points; or else GDAL would write the .dbf alone
         wanted = [
-            *(QgsField(field) for field in inherited or ()),
+            *(QgsField(field) for field in inherited),
             *(compat.make_field(axis, float) for axis in self._axes),
             *(
                 compat.make_field(name, _KINDS.get(column.dtype.kind, str))
@@ -77,7 +70,7 @@ class LayerWriter:
         names = free_names(run, output, (field.name() for field in wanted), keyed)
         self._names = dict(zip(example, names[len(names) - len(example) :]))
         for name, field in zip(example, wanted[len(wanted) - len(example) :]):
-            field.setComment((comments or {}).get(name, ""))
+            field.setComment((like.units or {}).get(name, ""))
         fields = QgsFields()
         for field, name in zip(wanted, names):
             field.setName(name)
@@ -87,7 +80,7 @@ class LayerWriter:
             run.destinations.suffix(output),
             {place: field.name() for place, field in enumerate(fields) if field.type() == real},
         )
-        self._layout = fields, wkb_type, crs or QgsCoordinateReferenceSystem()
+        self._layout = fields, wkb_type, crs
         self._written, self._style_values = 0, [np.empty(0)]
         # A database is written only at the end, from a layer in memory.
         self._own_context = QgsProcessingContext()
@@ -116,7 +109,7 @@ class LayerWriter:
         if not self._is_file:
             self._run.destinations.deliver(self._output, self._deliver)
         elif not flushed or not self._is_whole():
-            raise OSError(tr("{output} is incomplete").format(output=self._output))
+            raise OSError(f"{self._output} is incomplete")
         self._decimals.warn(self._output, self._run.journal)
         style = None
         if self._colouring:
@@ -164,35 +157,28 @@ class LayerWriter:
         return uri
 
 
-def write_rows(
-    run: Run,
-    output: str,
-    title: str,
-    rows: PointRows,
-    columns: Columns,
-    only: np.ndarray | None = None,
-    colouring: Colouring | None = None,
-) -> None:
-    """A copy of a layer's rows (or `only` some, in rising order) with the columns added."""
-    kept = np.ones(len(rows), dtype=bool) if only is None else np.isin(np.arange(len(rows)), only)
-    features: Iterator[QgsFeature] = compress(rows.features(run.journal), kept)
-    source = rows.source
-    with LayerWriter(
-        run, output, title, columns, rows.wkb_type, source.sourceCrs(), source.fields(), colouring, rows.keyed
-    ) as writer:
-        writer.write(features, columns)
-
-
-def write_table(run: Run, output: str, title: str, columns: Columns) -> None:
-    with LayerWriter(run, output, title, columns) as writer:
-        writer.write((QgsFeature() for _ in count()), columns)
+def write_table(run: Run, output: str, table: Table) -> None:
+    features = (QgsFeature() for _ in count()) if table.points is None else point_features(table.points)
+    if isinstance(table.rows, LayerRows):
+        copies: Iterator[QgsFeature] = table.rows.features()
+        if table.only is not None:
+            copies = compress(copies, np.isin(np.arange(len(table.rows)), table.only))
+        features = copies if table.points is None else map(_moved, copies, features)
+    with LayerWriter(run, output, table) as writer:
+        writer.write(features, table.columns)
 
 
 def point_features(points: np.ndarray) -> Iterator[QgsFeature]:
     for point in points.tolist():
         feature = QgsFeature()
-        feature.setGeometry(QgsGeometry(QgsPoint(*point)))
+        if all(map(math.isfinite, point)):
+            feature.setGeometry(QgsGeometry(QgsPoint(*point)))
         yield feature
+
+
+def _moved(feature: QgsFeature, to: QgsFeature) -> QgsFeature:
+    feature.setGeometry(to.geometry())
+    return feature
 
 
 def _add(sink: QgsFeatureSink, features: list[QgsFeature]) -> None:

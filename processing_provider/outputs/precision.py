@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.journal import Journal
-from ..translation import tr
+from ...algorithms.runtime.journal import Journal
 
 # Below this, values a millionth of the largest would begin to lose their digits in single precision.
 _SINGLE_RANGE = 1e-32, 1e38
@@ -43,11 +42,11 @@ class DecimalFields:
         return row
 
     def warn(self, output: str, journal: Journal) -> None:
-        too_small = tr(
+        too_small = (
             "The numbers in {fields} are too small for the format of {output}, and were rounded, perhaps to 0. "
             "Write a GeoPackage, or use a smaller unit."
         )
-        too_large = tr(
+        too_large = (
             "Some numbers in {fields} are too large for the format of {output}, and were left blank. Write a "
             "GeoPackage, or use a larger unit."
         )

@@ -1,9 +1,7 @@
-"""Colour ramps, and the styles that outputs load with. All ramps suit colour-blind readers."""
+"""The styles that outputs load with."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from enum import Enum
 from functools import partial
 from typing import ClassVar
 
@@ -33,67 +31,13 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...algorithms.data.numbers import rounded
+from ...algorithms.notation.numbers import rounded
+from ...algorithms.results.colours import Classes, Highlights, Ramp
 from ..compat import LINEAR_SHADING
-from ..translation import tr
-from .classes import Classes
 
 STOPS = 11
 CLASSES = 7
 _TITLE_PROPERTY = "jazida/title"  # of a layer: the name that its last run gave it
-
-
-# Even steps along matplotlib's colour maps (by Smith and van der Walt, and by Brewer), which spare importing it.
-_STEPS = {
-    "viridis": "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725",
-    "YlOrBr": "ffffe5 fff9c5 feeba2 fed778 febb47 fe9829 f07818 d85a09 b84203 8e3104 662506",
-    "RdBu_r": "053061 2065ab 4393c3 90c4dd d1e5f0 f7f6f6 fddbc7 f3a481 d6604d b1182b 67001f",
-    "magma_r": "fcfdbf fecf92 fe9f6d f7705c de4968 b5367a 8c2981 641a80 3b0f70 140e36 000004",
-}
-
-
-class Ramp(Enum):
-    """Named as in matplotlib, so that a report's maps look like the layers."""
-
-    VALUE = "viridis"
-    UNCERTAINTY = "YlOrBr"
-    DIVERGING = "RdBu_r"
-    PROBABILITY = "magma_r"
-
-    def limits(self, values: np.ndarray) -> tuple[float, float]:
-        """The values at the ramp's ends. The extreme hundredths lie beyond, or they would wash out the rest."""
-        known = values[np.isfinite(values)]
-        if not known.size or self is Ramp.PROBABILITY:
-            return 0.0, 1.0
-        low, high = np.quantile(known, [0.01, 0.99])
-        if low == high:
-            low, high = known.min(), known.max()
-        if self is Ramp.DIVERGING:
-            high = np.quantile(np.abs(known), 0.95) or np.abs(known).max()
-            low = -high
-        return float(low), float(high if high > low else low + (abs(low) * 1e-3 or 1.0))
-
-    def colours(self, count: int) -> list[QColor]:
-        steps = np.array([list(bytes.fromhex(step)) for step in _STEPS[self.value].split()])
-        channels = [
-            np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(steps)), each) for each in steps.T
-        ]
-        return [QColor(*map(round, colour)) for colour in zip(*channels)]
-
-
-@dataclass(frozen=True)
-class Highlights:
-    """The style of points whose few scores above a threshold must stand out from the rest."""
-
-    threshold: float
-
-    @property
-    def classes(self) -> list[tuple[float, float, str, float, str]]:
-        """The lower and upper score, colour, size in millimetres and name of each, in the order of drawing."""
-        edges = [-1e9, *(self.threshold + step for step in (0, 1, 2.5)), 1e9]
-        names = [tr("Background"), *(tr("Score above {edge:g}").format(edge=edge) for edge in edges[1:-1])]
-        colours, sizes = ("#FFFFFF", "#FFC58A", "#FF7033", "#C4001D"), (1.1, 3.0, 4.2, 5.6)
-        return list(zip(edges, edges[1:], colours, sizes, names))
 
 
 def _figure(value: float) -> str:
@@ -111,7 +55,7 @@ def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
 
 
 def _shaded(band: int, ramp: Ramp, low: float, high: float) -> QgsRasterRenderer:
-    colours = ramp.colours(STOPS)
+    colours = list(map(QColor, ramp.colours(STOPS)))
     stops = [QgsGradientStop(i / (STOPS - 1), colour) for i, colour in enumerate(colours)][1:-1]
     function = QgsColorRampShader(
         low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops), LINEAR_SHADING
@@ -158,7 +102,7 @@ class _Style(QgsProcessingLayerPostProcessorInterface):
 
 def _are_users(colours: list[QColor]) -> bool:
     """Whether a layer that is already loaded was given other colours than those of Jazida's ramps."""
-    ours = {colour.name() for ramp in Ramp for count in (STOPS, CLASSES) for colour in ramp.colours(count)}
+    ours = {colour for ramp in Ramp for count in (STOPS, CLASSES) for colour in ramp.colours(count)}
     return not {colour.name() for colour in colours} <= ours
 
 
@@ -218,8 +162,8 @@ class PointStyle(_Style):
             return
         ranges = []
         for low, high, colour in zip(self._edges, self._edges[1:], self._ramp.colours(CLASSES)):
-            label = tr("{low} to {high}").format(low=_figure(low), high=_figure(high))
-            ranges.append(QgsRendererRange(low, high, _marker(colour.name()), label))
+            label = f"{_figure(low)} to {_figure(high)}"
+            ranges.append(QgsRendererRange(low, high, _marker(colour), label))
         layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(self._field), ranges))
 
 

@@ -23,12 +23,12 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...algorithms.runtime.translation import tr
 from .. import compat
-from ..translation import tr
 
 Declaration = Union[Parameter, QgsProcessingOutputDefinition]
 
-MODEL_FILES = tr("Model files (*.json)")
+MODEL_FILES = "Model files (*.json)"
 
 
 def described(parameter: Parameter, help: str) -> Parameter:
@@ -133,4 +133,15 @@ def file_output(name: str, label: str, help: str, files: str, by_default: bool =
 
 
 def report_output(help: str) -> Parameter:
-    return file_output("REPORT", tr("Report"), help, tr("HTML files (*.html)"), by_default=True)
+    return file_output("REPORT", "Report", help, "HTML files (*.html)", by_default=True)
+
+
+def translated(declared: Declaration) -> Declaration:
+    declared.setDescription(tr(declared.description()))
+    if isinstance(declared, QgsProcessingParameterEnum):
+        declared.setOptions(list(map(tr, declared.options())))
+    return (
+        described(declared, tr(html.unescape(declared.help())))
+        if isinstance(declared, Parameter)
+        else declared
+    )

@@ -19,10 +19,10 @@ import pandas as pd
 import support  # noqa: F401  (makes the checkout importable as `jazida`)
 
 # isort: split
-from jazida.algorithms.data.targets import Tile
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.ordinary import OrdinaryKriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.ordinary import OrdinaryEstimator
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile
 from jazida.algorithms.variography.automatic import automatic_model
 
 MAIN_SURVEYS = ("Jura", "Kola", "Colorado", "Windarling")
@@ -109,7 +109,7 @@ def gstat_errors(cases):
 def measure(case):
     points, values = case.points[: case.known], case.values[: case.known]
     model = automatic_model(points, values, Journal())
-    result = OrdinaryKriging(points, values, model, Search())(Tile(case.points[case.known :]))
+    result = OrdinaryEstimator(points, values, model, Search())(Tile(case.points[case.known :]))
     return {
         "survey": case.survey,
         "variable": case.variable,

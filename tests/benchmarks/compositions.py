@@ -14,8 +14,8 @@ from support.compositions import SURVEYS, fitted, real_survey
 from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.logratios import clr
 from jazida.algorithms.compositions.missing_parts import is_informative
-from jazida.algorithms.data.targets import Tile
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile
 from jazida.algorithms.validation.cross_validation import holdout_groups
 
 FOLDS, REMOVED, CELLS = 5, 0.2, 5000

@@ -19,12 +19,12 @@ from support.hidden_geology import evidence_of, hidden_geology
 from support.jura import jura
 
 # isort: split
-from jazida.algorithms.data.targets import Tile
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.ordinary import OrdinaryKriging
-from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.kriging.steady_drift import SteadyDriftKriging
-from jazida.algorithms.kriging.two_stage import Recipe, TwoStageKriging
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.ordinary import OrdinaryEstimator
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile
+from jazida.algorithms.two_stage.stages import Recipe, TwoStageEstimator
+from jazida.algorithms.two_stage.steady_drift import SteadyDriftKriging
 from jazida.algorithms.validation.contest import Contest
 from jazida.algorithms.validation.cross_validation import (
     REFIT_FOLDS,
@@ -55,8 +55,8 @@ def fit_all(evidence, keep, journal):
     """An estimator with a column for ordinary kriging, the method, and each alternative."""
     evidence = evidence.take(keep)
     points, grades = evidence.samples.coordinates, evidence.samples.values[:, 0]
-    method = TwoStageKriging(evidence, Recipe(Search()), journal)
-    estimators = [OrdinaryKriging(points, grades, method.model, Search()), method]
+    method = TwoStageEstimator(evidence, Recipe(Search()), journal)
+    estimators = [OrdinaryEstimator(points, grades, method.model, Search()), method]
     sites = Tile(points, covariates=method.indices)
     left_out = cross_validate(method._classes, sites, np.arange(len(points)), journal)
     for classes in (method._classes(sites), left_out):
@@ -82,7 +82,7 @@ def main():
             continue
         grades, sites = (
             evidence.samples.values[:, 0],
-            Tile(evidence.samples.coordinates, covariates=evidence.indices),
+            evidence.sites,
         )
         folds = holdout_groups(len(grades), folds=REFIT_FOLDS)
         found = cross_validate_refitting(partial(fit_all, evidence), sites, folds, Journal())

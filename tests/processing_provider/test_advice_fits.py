@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 
-from jazida.algorithms.remedies import without_advice
+from jazida.algorithms.runtime.remedies import without_advice
 from jazida.processing_provider.labels import Offer
 from jazida.processing_provider.wiring import running_step, step_offer
-from jazida.ui.studio.reading import studio_offer
+from jazida.ui.studio.forms import studio_offer
 from support import ROOT
 from support.every_tool import CALLS, algorithm
 from support.qgis_app import run, start

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_equal
 from qgis.core import QgsProcessingContext, QgsProcessingException
 
-from jazida.algorithms.data import normal_scores
+from jazida.algorithms.statistics import normal_scores
 from jazida.processing_provider.run import Run
 from support.awkward import ESTIMATING, each_of, taking
 from support.estimators import EXTENT, VALUES

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 
+from jazida.algorithms.results.colours import Ramp
 from jazida.processing_provider.labels import Offer
-from jazida.processing_provider.outputs.styles import PointStyle, Ramp
+from jazida.processing_provider.outputs.styles import PointStyle
 from support.estimators import POINTS
 from support.qgis_app import Log, point_layer, run, start
 

@@ -9,9 +9,13 @@ from numpy.testing import assert_allclose
 from qgis.core import QgsApplication
 
 from jazida import api
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.validation.trial import try_model
+from jazida.algorithms.kriging.trial import try_model
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.samples.survey import Source
+from jazida.algorithms.validation.scheme import Scheme
 from jazida.algorithms.variography.formats.model_text import parse_model
+from jazida.processing_provider.inputs.layer_rows import LayerRows
+from jazida.ui.studio.snapshot import Snapshot
 from support import FIXTURES
 from support.noise import HISTOGRAMS, LAYOUTS, MODEL, SCHEMES, VALIDATIONS, noise
 from support.qgis_app import Log, point_layer, read_layer, run, start
@@ -144,6 +148,7 @@ def test_the_python_interface(folds):
 @pytest.mark.parametrize("by_hole", [False, True])
 def test_the_studios_trial(by_hole):
     points, columns = noise(150, "clusters", "skewed")
-    holes = columns["hole"] if by_hole else None
-    trial = try_model("v", points, columns["v"], parse_model(MODEL), Journal(), holes)
+    rows = LayerRows("INPUT", Snapshot(point_layer(points, **columns)), Journal())
+    survey, scheme = Source(rows, "v").survey(Journal()), Scheme("hole" if by_hole else None)
+    trial = try_model(survey, parse_model(MODEL), scheme, Journal())
     assert trial.statistics["variance_explained"] < A_FEW_PER_CENT

@@ -8,8 +8,8 @@ from osgeo import gdal
 from qgis.core import QgsField, QgsProcessingException
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QTime, QVariant
 
-from jazida.algorithms.data.field_kinds import warn_of_directions
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.notation.field_kinds import warn_of_directions
+from jazida.algorithms.runtime.journal import Journal
 from support import ROOT
 from support.estimators import MODEL, POINTS
 from support.every_tool import CALLS, Inputs, output_files

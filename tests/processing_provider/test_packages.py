@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from jazida.processing_provider.dependencies import package_failure
+from jazida.algorithms.runtime.packages import package_failure
 from package import build_zip
 from qgis_profile import Profile
 from support import ROOT
@@ -50,9 +50,9 @@ print(json.dumps(found), flush=True)
 
 @pytest.fixture(scope="module")
 def without_packages(tmp_path_factory):
-    from jazida.processing_provider.tools.data.decluster import Method
+    from jazida.algorithms.exploration.decluster import Declustering
 
-    script = WITHOUT_PACKAGES.replace("VORONOI", str(Method.VORONOI.value))
+    script = WITHOUT_PACKAGES.replace("VORONOI", str(Declustering.VORONOI.value))
     command = sys.executable, "-c", script, tmp_path_factory.mktemp("runs")
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests")}
     done = subprocess.run(command, env=environment, capture_output=True, text=True)

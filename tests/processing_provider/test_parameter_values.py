@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProperty,
 )
 
+from jazida.algorithms.notation.numbers import read_number_list
 from jazida.processing_provider.compat import INTEGER
 from jazida.processing_provider.run import Run
 from package import build_zip
@@ -111,7 +112,7 @@ def test_other_ways_to_write_a_value_are_read(name):
         assert reading(setting, 32723).crs(setting.name()).authid() == "EPSG:32723"
     for setting in settings(tool, "string"):
         for value in [30, 50.5], (30, 50.5), np.array([30, 50.5]):
-            assert reading(setting, value).numbers(setting.name()) == [30, 50.5]
+            assert read_number_list(reading(setting, value).text(setting.name()), "LIST") == [30, 50.5]
 
 
 @pytest.mark.parametrize("name", TOOLS)

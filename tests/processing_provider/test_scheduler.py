@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster, SchedulerPlugin
 from numpy.testing import assert_allclose, assert_array_equal
 from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
 
-from jazida.algorithms import cluster as remote
+from jazida.algorithms.runtime import cluster as remote
 from jazida.processing_provider import scheduler
 from support.estimators import ESTIMATORS, EXTENT, MODEL, POINTS, VALUES, survey
 from support.outside import copy_source, without_qgis
@@ -78,7 +78,7 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="module")
 def cluster(source):
     with dask_cluster(source.parent, 2) as started, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(remote, "__file__", str(source / "algorithms" / "cluster.py"))  # edits do not count
+        patch.setattr(remote, "__file__", str(source / "algorithms/runtime/cluster.py"))  # edits do not count
         yield started
 
 

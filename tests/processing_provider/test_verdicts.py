@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jazida.processing_provider.outputs.reports.report import Report
+from jazida.algorithms.reports.report import Report
 from support import FIXTURES
 from support.estimators import ORIGIN, POINTS, VALUES
 from support.every_tool import CALLS, Inputs, algorithm, output_files

@@ -10,11 +10,11 @@ from .field_data import field_data
 
 # isort: split
 from jazida.algorithms.compositions.axes import Axes, main_component
-from jazida.algorithms.compositions.ilr_kriging import CompositionKriging, Method
+from jazida.algorithms.compositions.ilr_estimator import IlrEstimator, Plan
 from jazida.algorithms.compositions.missing_parts import Completion
 from jazida.algorithms.compositions.partition import automatic_partition
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.automatic import automatic_model
 
 SURVEYS = {
@@ -48,9 +48,7 @@ def fitted(points, parts, model=None, common=False, support=None, search=None, *
     if common:
         model = automatic_model(points, main_component(scores), Journal())
     models = [model or automatic_model(points, column, Journal()) for column in scores.T]
-    return CompositionKriging(
-        points, parts, Method(axes, models, search or Search(), **settings), support, Journal()
-    )
+    return IlrEstimator(points, parts, Plan(axes, models, search or Search(), **settings), support, Journal())
 
 
 def ore_and_waste(side=100, seed=0):

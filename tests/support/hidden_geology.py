@@ -3,9 +3,12 @@
 import numpy as np
 
 from jazida.algorithms.classification.attributes import Attribute
-from jazida.algorithms.data.samples import Duplicates, prepare_samples
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.two_stage import Evidence
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.samples.rows import Rows
+from jazida.algorithms.samples.samples import Duplicates, prepare_samples
+from jazida.algorithms.samples.survey import Source
+from jazida.algorithms.space.frame import Frame
+from jazida.algorithms.two_stage.stages import Evidence
 
 
 def hidden_geology(seed, count, noise=1.5):
@@ -27,4 +30,11 @@ def evidence_of(points, grades, indices=None, **fields):
         else Attribute.of_labels(name, cells, Journal())
         for name, cells in fields.items()
     ]
-    return Evidence(samples, attributes, indices)
+    return Evidence(
+        samples,
+        Frame(),
+        Source(Rows("INPUT", Journal())),
+        at_samples=indices,
+        as_targets=indices,
+        attributes=attributes,
+    )

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from jazida.algorithms.exploration.anomalies import THRESHOLD, find_anomalies
+from jazida.algorithms.exploration.anomaly_scores import THRESHOLD, find_anomalies
 from jazida.algorithms.exploration.scale import Scale, Scaled
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 
 FACTOR, PLANTED = 3.0, 12
 

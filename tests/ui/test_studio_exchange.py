@@ -5,11 +5,11 @@ import pytest
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QMessageBox
 
+from jazida.algorithms.modelling.transformed import Transform
 from jazida.algorithms.variography.fitting.least_squares import NUGGET
 from jazida.algorithms.variography.formats.model_file import model_from_json
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.ui.studio import handover
-from jazida.ui.studio.variable import Transform
 from support.desktop import dispose
 from support.qgis_app import Log, moved, point_layer, read_layer, run
 from support.studio import MODEL, Desktop, click, click_and_choose, opened, settled, survey, type_in

@@ -11,8 +11,8 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
 
+from ...algorithms.runtime.translation import tr
 from ...processing_provider.parameters.kinds import MODEL_FILES
-from ...processing_provider.translation import tr
 from ..manual import Manual
 from . import handover
 from .model_files import open_model, save_model
@@ -117,6 +117,6 @@ class FileButtons(_Row):
 
     def _may_save(self, path: Path) -> bool:
         """Some systems' dialogs ask only about the name as it was typed, before an extension is added."""
-        question = tr("{name} already exists. Replace it?").format(name=path.name)
+        question = tr(f"{path.name} already exists. Replace it?")
         yes = QMessageBox.StandardButton.Yes
         return not path.exists() or QMessageBox.question(self, tr("Save the model"), question) == yes

@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPainter, QPen, QPolygonF
 
 from ...algorithms.exploration.cloud import Cloud
+from ...algorithms.runtime.translation import tr
 from ...processing_provider.compat import mouse_position
-from ...processing_provider.translation import tr
 from .plot import DATA, MODEL, Plot
 from .workbench import Workbench
 
@@ -74,8 +74,7 @@ class CloudPlot(Plot):
             )
             ids = variable.feature_ids(variable.cloud.pairs[:, self._picked])
             layer.selectByIds(ids)
-            message = tr("Pairs picked: {pairs:,}. Samples selected on the map: {count:,}.")
-            self.bench.say(message.format(pairs=len(self._picked), count=len(ids)))
+            self.bench.say(f"Pairs picked: {len(self._picked):,}. Samples selected on the map: {len(ids):,}.")
         self.update()
 
     def _within(self, cloud: Cloud, box: QRectF) -> np.ndarray:

@@ -10,12 +10,13 @@ from qgis.gui import QgsGui
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QWidget
 
-from ...algorithms.journal import Journal
+from ...algorithms.notation.settings import build
+from ...algorithms.runtime.journal import Journal
 from ...algorithms.variography.experimental.study import Plan
-from ...processing_provider.compat import standard_dialog
+from ...processing_provider.compat import ADVANCED, plain_value, standard_dialog
+from ...processing_provider.labels import Offer
 from ...processing_provider.parameters import kinds, samples, weights
-from ...processing_provider.parameters.variography import lags
-from .reading import StudioRun
+from ...processing_provider.tools.variography import lags
 
 MOST_DIRECTIONS = 4
 CONE = 22.5
@@ -32,7 +33,7 @@ class ParameterForm(QScrollArea):
         page = QWidget()
         layout = QFormLayout(page)
         layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        for definition in definitions:
+        for definition in map(kinds.translated, definitions):
             registry = QgsGui.processingGuiRegistry()
             wrapper = registry.createParameterWidgetWrapper(definition, standard_dialog())
             widget = wrapper.createWrappedWidget(self._context)
@@ -47,7 +48,7 @@ class ParameterForm(QScrollArea):
         self.setFrameShape(QScrollArea.Shape.NoFrame)
 
     def values(self) -> dict[str, Any]:
-        return {name: wrapper.parameterValue() for name, wrapper in self.wrappers.items()}
+        return {name: plain_value(wrapper.parameterValue()) for name, wrapper in self.wrappers.items()}
 
     def set_value(self, name: str, value: Any) -> None:
         self.wrappers[name].setParameterValue(value, self._context)
@@ -77,4 +78,18 @@ class LagsForm(ParameterForm):
         values = self.values()
         if values["DIRECTIONS"] == 1:  # all directions together, whatever the cone
             values["ANGLE_TOLERANCE"] = None
-        return lags.read(StudioRun(values, Journal()))
+        return build(Plan, values.get, Journal())
+
+
+def studio_offer() -> Offer:
+    """The studio's own settings, under the labels that they have in its window, where none is advanced."""
+    bar = [kinds.field("Z_FIELD", "Elevation", ""), kinds.field("GROUP_FIELD", "Drillhole", "")]
+    settings = [
+        each
+        for each in (*samples.declare(), *weights.declare(), *lags.declare())
+        if each.name() != "WEIGHT_FIELD"
+    ]
+    for each in settings:
+        if each.flags() & ADVANCED:
+            each.setFlags(each.flags() ^ ADVANCED)
+    return Offer.of(map(kinds.translated, [*settings, *bar]))

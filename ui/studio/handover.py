@@ -6,10 +6,12 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
+from ...algorithms.modelling.transformed import Transform
 from ...algorithms.variography.formats.model_text import format_model
 from ...algorithms.variography.model import Model
 from ...processing_provider.compat import make_field
-from .variable import Transform, Variable
+from ...processing_provider.inputs.crs import native_crs
+from .variable import Variable
 
 TOOLS = {
     Transform.NONE: ("ordinarykriging", "simplekriging"),
@@ -59,7 +61,7 @@ def _on_logarithms(variable: Variable) -> dict[str, Any]:
     if variable.holes is not None:
         columns.append(("GROUP_FIELD", "hole", str, variable.holes))
     layer = QgsVectorLayer("Point", variable.name, "memory")
-    layer.setCrs(variable.survey.frame.crs)
+    layer.setCrs(native_crs(variable.survey.frame.crs))
     layer.dataProvider().addAttributes([make_field(name, kind) for _, name, kind, _ in columns])
     layer.updateFields()
     features = []

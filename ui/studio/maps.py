@@ -9,17 +9,17 @@ import numpy as np
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen
 
-from ...algorithms.data.numbers import rounded
+from ...algorithms.notation.numbers import rounded
+from ...algorithms.results.colours import Ramp
+from ...algorithms.runtime.translation import tr
 from ...algorithms.variography.editing import outline
 from ...algorithms.variography.ellipsoid import principal_axes
 from ...processing_provider.compat import mouse_position
-from ...processing_provider.outputs.styles import Ramp
-from ...processing_provider.translation import tr
 from .plot import Align, Limits, Plot
 from .workbench import Workbench
 
 MOST_DOTS = 600
-_SHADES = np.array([colour.getRgb() for colour in Ramp.VALUE.colours(256)], np.uint8)
+_SHADES = np.array([[*bytes.fromhex(colour[1:]), 255] for colour in Ramp.VALUE.colours(256)], np.uint8)
 
 
 class _Map(Plot):
@@ -72,7 +72,7 @@ class DirectionMap(_Map):
     def title(self) -> str:
         if self.bench.map is None:
             return tr("Variogram map")
-        return tr("Variogram map, ±{reach:,g}").format(reach=rounded(self.bench.map.half_width, 2))
+        return tr(f"Variogram map, ±{rounded(self.bench.map.half_width, 2):,g}")
 
     def draw(self, painter: QPainter) -> None:
         super().draw(painter)
@@ -122,8 +122,8 @@ class Preview(_Map):
         if not (trial and variable):
             return tr("Preview")
         if levels := trial.grid.levels:
-            return tr("{name} at Z = {z:.5g}").format(name=variable.name, z=levels.centres[0])
-        return tr("Preview: {name}").format(name=variable.name)
+            return tr(f"{variable.name} at Z = {levels.centres[0]:.5g}")
+        return tr(f"Preview: {variable.name}")
 
     def draw(self, painter: QPainter) -> None:
         super().draw(painter)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
-from ...algorithms.errors import InputError
+from ...algorithms.modelling.choice import MAX_FILE_BYTES
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.translation import tr
 from ...algorithms.variography.formats.model_file import model_from_json, model_to_json
-from ...processing_provider.parameters.model import MAX_FILE_BYTES
-from ...processing_provider.translation import tr
 from .workbench import Workbench
 
 
@@ -20,11 +20,11 @@ def open_model(bench: Workbench, path: Path) -> None:
         with path.open("rb") as file:
             model, origin = model_from_json(file.read(MAX_FILE_BYTES))
     except (OSError, InputError) as error:
-        bench.say(tr("⚠ {name} was not opened. {reason}").format(name=path.name, reason=error))
+        bench.say(f"⚠ {path.name} was not opened. {error}")
         return
     bench.replace_model(model)
-    doubts = [f"⚠ {difference}" for difference in origin.differences(bench.variable.origin)]
-    bench.say("\n".join([*doubts, tr("Opened {path}.").format(path=path)]))
+    doubts = [f"⚠ {tr(difference)}" for difference in origin.differences(bench.variable.origin)]
+    bench.say("\n".join([*doubts, f"Opened {path}."]))
 
 
 def save_model(bench: Workbench, path: Path) -> None:
@@ -34,7 +34,6 @@ def save_model(bench: Workbench, path: Path) -> None:
     if file.open(QIODevice.OpenModeFlag.WriteOnly):
         file.write(model_to_json(bench.model, bench.variable.origin).encode("utf-8"))
         if file.commit():
-            bench.say(tr("Saved {path}.").format(path=path))
+            bench.say(f"Saved {path}.")
             return
-    message = tr("⚠ {path} was not saved ({reason}). Choose another folder.")
-    bench.say(message.format(path=path, reason=file.errorString()))
+    bench.say(f"⚠ {path} was not saved ({file.errorString()}). Choose another folder.")

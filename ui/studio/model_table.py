@@ -18,13 +18,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.data.numbers import read_number_list
-from ...algorithms.errors import InputError
+from ...algorithms.notation.numbers import read_number_list
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.translation import tr
 from ...algorithms.variography import editing
 from ...algorithms.variography.fitting.least_squares import NUGGET, Parameter
 from ...algorithms.variography.model import Model
 from ...algorithms.variography.shapes import SHAPES
-from ...processing_provider.translation import tr
 from .workbench import Workbench
 
 ROWS = {
@@ -87,7 +87,7 @@ class NumberCell(QWidget):
     def _number(self) -> float:
         numbers = read_number_list(self.text.text(), self._name)
         if len(numbers) != 1:
-            raise InputError(tr("{name} takes one number.").format(name=self._name))
+            raise InputError(f"{self._name} takes one number.")
         return numbers[0]
 
 
@@ -157,7 +157,7 @@ class ModelTable(QScrollArea):
         remover.clicked.connect(lambda: self._bench.remove_structure(index))
         self.removers.append(remover)
         heading = QHBoxLayout()
-        heading.addWidget(QLabel(tr("Structure {number}").format(number=index + 1)), 1)
+        heading.addWidget(QLabel(tr(f"Structure {index + 1}")), 1)
         heading.addWidget(remover)
         return heading
 

@@ -10,14 +10,15 @@ from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
 
-from ...algorithms.data.numbers import read_number_list
-from ...algorithms.errors import InputError
-from ...algorithms.journal import Journal
+from ...algorithms.modelling.transformed import Transform
+from ...algorithms.notation.numbers import read_number_list
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.journal import Journal
+from ...algorithms.runtime.translation import tr
 from ...processing_provider.compat import POINT_LAYERS_ONLY
-from ...processing_provider.translation import tr
-from .reading import Snapshot
+from .snapshot import Snapshot
 from .tasks import Work
-from .variable import Transform, Variable, read_variable
+from .variable import Variable
 
 # Numeric fields that are passed over when one is chosen for the user.
 NO_VARIABLES = "fid id x y z east north easting northing lon lat from to"
@@ -119,8 +120,8 @@ def _read(
     snapshot: Snapshot, settings: dict[str, Any], transform: Transform, text: str, journal: Journal
 ) -> Variable:
     cutoffs = (
-        read_number_list(text, tr("The cutoff")) if transform is Transform.INDICATOR and text.strip() else []
+        read_number_list(text, "The cutoff") if transform is Transform.INDICATOR and text.strip() else []
     )
     if len(cutoffs) > 1:
-        raise InputError(tr("The studio models one indicator at a time. Type one cutoff."))
-    return read_variable(snapshot, settings, transform, cutoffs[0] if cutoffs else None, journal)
+        raise InputError("The studio models one indicator at a time. Type one cutoff.")
+    return Variable(snapshot, settings, transform, cutoffs[0] if cutoffs else None, journal)

@@ -7,11 +7,9 @@ import math
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QPlainTextEdit
 
+from ...algorithms.runtime.translation import tr
 from ...algorithms.validation.statistics import STATISTICS
-from ...processing_provider.parameters.simulation.gaussian_variable import SILL_TOLERANCE
-from ...processing_provider.translation import tr
-from .reading import studio_offer
-from .variable import Transform
+from .forms import studio_offer
 from .workbench import Workbench
 
 FIGURES = {
@@ -34,9 +32,7 @@ class Figures(QGroupBox):
         grid.addWidget(QLabel(tr("Now")), 0, 1, Qt.AlignmentFlag.AlignRight)
         grid.addWidget(QLabel(tr("Before")), 0, 2, Qt.AlignmentFlag.AlignRight)
         for row, (name, title) in enumerate(FIGURES.items(), 1):
-            grid.addWidget(
-                QLabel(title, toolTip=tr("Best: {aim}").format(aim=tr(STATISTICS[name][1]))), row, 0
-            )
+            grid.addWidget(QLabel(title, toolTip=tr(f"Best: {STATISTICS[name][1]}")), row, 0)
             grid.addWidget(self.now[name], row, 1, Qt.AlignmentFlag.AlignRight)
             grid.addWidget(self.before[name], row, 2, Qt.AlignmentFlag.AlignRight)
             self.now[name].setStyleSheet("font-weight: bold")
@@ -56,7 +52,7 @@ class Figures(QGroupBox):
 
 
 class Messages(QPlainTextEdit):
-    """The most pressing first."""
+    """The most pressing first. They arrive in English, and the offer translates them."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(readOnly=True)
@@ -69,24 +65,15 @@ class Messages(QPlainTextEdit):
 
     def _refresh(self) -> None:
         bench, lanes = self._bench, self._bench.lanes
-        doubts = [lane.problem for lane in lanes] + [self._sill_warning()]
+        doubts = [lane.problem for lane in lanes]
+        if bench.variable and bench.model:
+            doubts.append(bench.variable.doubt_about(bench.model))
         doubts += [warning for lane in lanes for warning in lane.journal.warnings]
         notes = dict.fromkeys(note for lane in lanes for note in lane.journal.notes)
         lines = [
-            self._offer.fitted(bench.remark),
+            self._offer.labelled(bench.remark),
             *(f"⚠ {self._offer.labelled(doubt)}" for doubt in dict.fromkeys(doubts) if doubt),
-            " ".join(map(self._offer.fitted, notes)),
+            " ".join(map(self._offer.labelled, notes)),
         ]
         if (text := "\n".join(filter(None, lines))) != self.toPlainText():
             self.setPlainText(text)
-
-    def _sill_warning(self) -> str:
-        variable, model = self._bench.variable, self._bench.model
-        if (
-            variable
-            and model
-            and variable.transform is Transform.SCORES
-            and abs(model.sill - 1) > SILL_TOLERANCE
-        ):
-            return tr("The total sill is {sill:.3g}, but normal scores call for 1.").format(sill=model.sill)
-        return ""

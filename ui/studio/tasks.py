@@ -10,10 +10,9 @@ from typing import Any
 from qgis.core import QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...algorithms.errors import Cancelled, InputError
-from ...algorithms.journal import Journal
+from ...algorithms.runtime.errors import Cancelled, InputError
+from ...algorithms.runtime.journal import Journal
 from ...processing_provider.compat import QUIET_TASK
-from ...processing_provider.translation import tr
 
 Work = Callable[[Journal], Any]
 PATIENCE_SECONDS = 2.0
@@ -79,7 +78,7 @@ class _Task(QgsTask):
         super().__init__(f"Jazida: {title}", QUIET_TASK)
         self._work, self._finish = work, finish
         self.journal, self.result = _TaskJournal(), None
-        self.problem = tr("{work} was cancelled.").format(work=title)
+        self.problem = f"{title} was cancelled."
         self.is_abandoned = False
         self.idle = threading.Event()
         self.idle.set()
@@ -103,7 +102,7 @@ class _Task(QgsTask):
             self.problem = str(error)
         except Exception as error:  # one that leaves this thread would abort QGIS
             QgsMessageLog.logMessage(traceback.format_exc(), "Jazida")
-            self.problem = tr("Unexpected error: {error!r}. The message log has more.").format(error=error)
+            self.problem = f"Unexpected error: {error!r}. The message log has more."
         finally:
             self.idle.set()
         return not self.problem

@@ -10,14 +10,15 @@ from qgis.core import QgsUnitTypes
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPainter, QPen
 
-from ...algorithms.data.numbers import rounded
+from ...algorithms.notation.numbers import rounded
+from ...algorithms.runtime.translation import tr
 from ...algorithms.variography import editing
 from ...algorithms.variography.experimental.directions import Direction
 from ...algorithms.variography.experimental.study import DOWNWARDS
 from ...algorithms.variography.experimental.variograms import ExperimentalVariogram
 from ...algorithms.variography.model import Model
 from ...processing_provider.compat import mouse_position
-from ...processing_provider.translation import tr
+from ...processing_provider.inputs.crs import native_crs
 from .plot import DATA, MODEL, Align, Plot
 from .workbench import Workbench
 
@@ -62,9 +63,9 @@ class VariogramPlot(Plot):
     def title(self) -> str:
         if self.variogram is None:
             return tr("Variogram")
-        name = tr("Vertical") if abs(self.direction.dip) > 89 else self.direction.label.capitalize()
+        name = tr("Vertical") if abs(self.direction.dip) > 89 else tr(self.direction.label).capitalize()
         name = tr("Downhole") if self._is_downhole else name
-        return name if self.limits else tr("{direction}: no pairs").format(direction=name)
+        return name if self.limits else tr(f"{name}: no pairs")
 
     def handles(self) -> dict[int | None, QPointF]:
         """By structure, and None for the nugget. One beyond the frame waits at its edge."""
@@ -84,8 +85,8 @@ class VariogramPlot(Plot):
         if not (variogram and variable and self.limits):
             return
         crs = variable.survey.frame.crs
-        units = QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) if crs.isValid() else ""
-        self.draw_axes(painter, tr("Distance ({units})").format(units=units) if units else tr("Distance"))
+        units = QgsUnitTypes.toAbbreviatedString(native_crs(crs).mapUnits()) if crs else ""
+        self.draw_axes(painter, tr(f"Distance ({units})") if units else tr("Distance"))
         painter.setClipRect(self.frame)
         self._draw_pairs(painter, variogram)
         painter.setPen(QPen(self.ink(0.6), 1, Qt.PenStyle.DashLine))

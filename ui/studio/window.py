@@ -15,7 +15,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...processing_provider.translation import tr
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.translation import tr
 from .buttons import FileButtons, ModelButtons
 from .cloud_plot import CloudPlot
 from .forms import LagsForm, RulesForm
@@ -59,7 +60,10 @@ class Studio(QMainWindow):
         self.bench.read(self.source.work(self.rules.values()))
 
     def _plan(self) -> None:
-        self.bench.set_plan(self.lags.plan())
+        try:
+            self.bench.set_plan(self.lags.plan())
+        except InputError as error:  # a box that can be blank lets a small negative number through
+            self.bench.say(str(error))
 
     def _lay_out(self) -> None:
         model_page = _stack(QVBoxLayout, self.table, self.model_buttons)

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.errors import InputError
-from ...algorithms.journal import Journal
-from ...algorithms.validation.trial import Trial, try_model
+from ...algorithms.kriging.trial import ModelTrial, try_model
+from ...algorithms.modelling.fitting import LeastSquares
+from ...algorithms.runtime.errors import InputError
+from ...algorithms.runtime.journal import Journal
+from ...algorithms.runtime.translation import tr
 from ...algorithms.variography import editing
 from ...algorithms.variography.experimental.measures import semivariogram
-from ...algorithms.variography.experimental.study import (
-    Plan,
-    Study,
-    has_height,
-    make_study,
-    vertical_bandwidth,
-)
-from ...algorithms.variography.experimental.variogram_map import VariogramMap, map_lags, variogram_map
-from ...algorithms.variography.fitting.fit import advise_on_ranges, refit
+from ...algorithms.variography.experimental.study import Plan, Study, make_study
+from ...algorithms.variography.experimental.variogram_map import ExperimentalMap, make_map, map_lags
 from ...algorithms.variography.fitting.least_squares import Parameter
 from ...algorithms.variography.model import Model
-from ...processing_provider.translation import tr
 from .tasks import Lane, Work
 from .variable import Variable
 
@@ -44,10 +37,10 @@ class Workbench(QObject):
         self.variable: Variable | None = None
         self.plan = Plan()
         self.study: Study | None = None
-        self.map: VariogramMap | None = None
+        self.map: ExperimentalMap | None = None
         self.model: Model | None = None
         self.locked: frozenset[Parameter] = frozenset()
-        self.trial: Trial | None = None
+        self.trial: ModelTrial | None = None
         self.history: list[Draft] = []
         self.remark = ""  # about the user's last action
         self._kept: dict[object, Draft] = {}  # for each variable seen
@@ -163,11 +156,7 @@ class Workbench(QObject):
         variable, before = self.variable, self.model and editing.bearing(self.model)
         self.model = model = model if variable.is_3d else editing.flattened(model)
         self.remark = ""
-        self.trying.start(
-            partial(
-                try_model, variable.name, variable.coordinates, variable.values, model, holes=variable.holes
-            )
-        )
+        self.trying.start(partial(try_model, variable.survey, model, variable.scheme))
         if (bearing := editing.bearing(model)) and bearing != before:
             self.look_along.emit(*bearing)
         self.model_changed.emit()
@@ -206,7 +195,7 @@ class Workbench(QObject):
         self.study = study
         self.data_changed.emit()
 
-    def _take_map(self, found: VariogramMap | None) -> None:
+    def _take_map(self, found: ExperimentalMap | None) -> None:
         self.map = found
         self.data_changed.emit()
 
@@ -215,7 +204,7 @@ class Workbench(QObject):
         model, self.locked = fit
         self._adopt(model)
 
-    def _take_trial(self, trial: Trial | None) -> None:
+    def _take_trial(self, trial: ModelTrial | None) -> None:
         self.trial = trial
         self.trial_changed.emit()
 
@@ -225,14 +214,9 @@ def _study(variable: Variable, plan: Plan, journal: Journal) -> Study:
     return make_study(variable.coordinates, variable.values, plan, semivariogram, journal, variable.holes)
 
 
-def _map(variable: Variable, plan: Plan, journal: Journal) -> VariogramMap:
-    coordinates = variable.coordinates
-    band = vertical_bandwidth(coordinates, plan, journal) if has_height(coordinates) else math.inf
-    lags = map_lags(coordinates, plan.lag, plan.lag_count)
-    return variogram_map(coordinates, variable.values, lags, journal, semivariogram, band, plan.pair_budget)
+def _map(variable: Variable, plan: Plan, journal: Journal) -> ExperimentalMap:
+    return make_map(variable.coordinates, variable.values, plan, semivariogram, journal)
 
 
 def _refit(model: Model, study: Study, locked: frozenset[Parameter], journal: Journal) -> Draft:
-    found = refit(model, study.directional, journal, locked).model
-    advise_on_ranges(found, study.directional, journal)
-    return found, locked
+    return LeastSquares(model, locked).fit(study, journal).model, locked

@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
-from ...data.numbers import rounded
-from ...errors import InputError
-from ...journal import Journal
+from ...notation.numbers import rounded
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from ..ellipsoid import Ellipsoid, principal_axes
 from ..model import Model
 from .anisotropy import PLAN, TILT, VERTICAL, stretch, unit_ellipsoid

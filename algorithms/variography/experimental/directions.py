@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from ..ellipsoid import angles_of, principal_axes
 from .pairs import Steps
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...data.numbers import rounded
-from ...errors import InputError
+from ...notation.numbers import rounded
+from ...runtime.errors import InputError
 from .directions import SLACK, Direction
 
 MAX_LAGS = 1000

@@ -7,10 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
-from ...errors import InputError
+from ...notation import settings
+from ...notation.settings import Settings
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 
 
 def _checked(values: np.ndarray) -> np.ndarray:
@@ -155,3 +159,31 @@ correlogram = Measure(
     one_way=True,
     scaling="The correlogram ρ is drawn as 1 - ρ, times the variance of the samples.",
 )
+
+
+class MeasureKind(IntEnum):
+    SEMIVARIOGRAM = 0
+    INDICATOR = 1
+    CRESSIE_HAWKINS = 2
+    PAIRWISE_RELATIVE = 3
+    COVARIANCE = 4
+    CORRELOGRAM = 5
+
+
+@dataclass(frozen=True)
+class GivenMeasure(Settings):
+    kind: MeasureKind = settings.setting(MeasureKind.SEMIVARIOGRAM, "MEASURE")
+    cutoff: float | None = settings.number()
+
+    def choose(self, values: np.ndarray, journal: Journal) -> Measure:
+        if self.kind == MeasureKind.INDICATOR:
+            return indicator(float(np.median(values)) if self.cutoff is None else self.cutoff)
+        if self.cutoff is not None:
+            journal.warn("CUTOFF was not used. To use it, set MEASURE to the indicator semivariogram.")
+        return {
+            MeasureKind.SEMIVARIOGRAM: semivariogram,
+            MeasureKind.CRESSIE_HAWKINS: cressie_hawkins,
+            MeasureKind.PAIRWISE_RELATIVE: pairwise_relative,
+            MeasureKind.COVARIANCE: covariance,
+            MeasureKind.CORRELOGRAM: correlogram,
+        }[self.kind]

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...errors import InputError
-from ...journal import Journal
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from ..ellipsoid import angles_of, principal_axes
 from ..model import Model
 from .directions import Direction

@@ -8,36 +8,46 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
-from ...journal import Journal
+from ...notation import settings
+from ...notation.settings import Settings
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from .directions import Direction, evenly_spaced, in_plane
-from .lags import Lags, automatic_lags
+from .lags import MAX_LAGS, Lags, automatic_lags
 from .measures import Measure
 from .tally import PAIR_BUDGET, NoPairsError
 from .variograms import ExperimentalVariogram, experimental_variograms
 
 DOWNWARDS = Direction(dip=-90)
+MAX_DIRECTIONS = 36
 
 
 @dataclass(frozen=True)
-class Plan:
-    """What to compute. None is chosen from the samples."""
+class Spacing(Settings):
+    """The part of a plan that a variogram map needs too. A blank is chosen from the samples."""
 
-    lag: float | None = None
-    lag_count: int | None = None
-    lag_tolerance: float | None = None
-    directions: int = 1
-    azimuth: float = 0.0
-    dip: float = 0.0
-    angle_tolerance: float | None = None
-    bandwidth: float | None = None
-    vertical_bandwidth: float | None = None
-    vertical_lag: float | None = None
+    lag: float | None = settings.length()
+    lag_count: int | None = settings.whole(most=MAX_LAGS, id="LAGS")  # 0 is a blank
+    vertical_bandwidth: float | None = settings.length()
+    vertical_lag: float | None = settings.fixed()
 
     @property
     def pair_budget(self) -> int | None:
         """Whoever sets the lag gets every pair."""
         return None if self.lag else PAIR_BUDGET
+
+
+@dataclass(frozen=True)
+class Plan(Spacing):
+    """The distances and directions at which pairs of samples are compared."""
+
+    lag_tolerance: float | None = settings.length()
+    directions: int = settings.whole(1, 1, MAX_DIRECTIONS)
+    azimuth: float = settings.number(0.0)
+    dip: float = settings.number(0.0, -90, 90)
+    angle_tolerance: float | None = settings.length(90)
+    bandwidth: float | None = settings.length()
+    vertical_lag: float | None = settings.length()
 
 
 @dataclass(frozen=True)
@@ -96,7 +106,7 @@ def make_study(
                 f"No pairs of samples lie in the direction '{square.label}', so its range is unknown."
             )
     with journal.stage(0.3, 0.9):
-        lags = automatic_lags(coordinates, plan.lag, plan.lag_count, plan.lag_tolerance)
+        lags = automatic_lags(coordinates, plan.lag, plan.lag_count or None, plan.lag_tolerance)
         main = compute(measure.name[0].upper() + measure.name[1:], lags, directions)
     if empty := [variogram.direction.label for variogram in main if not len(variogram.pairs)]:
         journal.warn(
@@ -121,7 +131,7 @@ def has_height(coordinates: np.ndarray) -> bool:
     return coordinates.shape[1] == 3 and np.ptp(coordinates[:, 2]) > 0
 
 
-def vertical_bandwidth(coordinates: np.ndarray, plan: Plan, journal: Journal) -> float:
+def vertical_bandwidth(coordinates: np.ndarray, plan: Spacing, journal: Journal) -> float:
     """How far out of the plane a pair may reach, for samples that have height."""
     if plan.vertical_bandwidth:
         return plan.vertical_bandwidth

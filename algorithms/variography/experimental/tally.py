@@ -10,9 +10,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ...errors import InputError
-from ...journal import Journal
-from ...parallel import run_jobs
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
+from ...runtime.parallel import run_jobs
 from .lags import sample_spacing
 from .measures import Measure
 from .pairs import Job, Steps, estimate_pairs, pair_jobs

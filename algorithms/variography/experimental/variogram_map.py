@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError
-from ...journal import Journal
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from .directions import SLACK
 from .lags import Lags, automatic_lags
 from .measures import Measure, semivariogram
 from .pairs import Steps
+from .study import Spacing, has_height, vertical_bandwidth
 from .tally import sums_by_code, tally
 
 MAX_MAP_LAGS = 200
@@ -22,7 +23,7 @@ SAMPLES_PER_LAG = 30
 
 
 @dataclass(frozen=True)
-class VariogramMap:
+class ExperimentalMap:
     """Square arrays, north up, with lag zero in the middle cell. Cells without pairs are NaN."""
 
     cell_size: float
@@ -34,6 +35,16 @@ class VariogramMap:
     def half_width(self) -> float:
         """The distance from lag zero to the map's edge."""
         return self.cell_size * len(self.pairs) / 2
+
+
+def make_map(
+    coordinates: np.ndarray, values: np.ndarray, spacing: Spacing, measure: Measure, journal: Journal
+) -> ExperimentalMap:
+    """With what is blank in the spacing chosen from the samples."""
+    cells = map_lags(coordinates, spacing.lag, spacing.lag_count or None)
+    journal.note(f"The map reaches {cells.count} cells of {cells.width:g} each way.")
+    height = vertical_bandwidth(coordinates, spacing, journal) if has_height(coordinates) else math.inf
+    return variogram_map(coordinates, values, cells, journal, measure, height, spacing.pair_budget)
 
 
 def map_lags(coordinates: np.ndarray, width: float | None = None, count: int | None = None) -> Lags:
@@ -53,7 +64,7 @@ def variogram_map(
     measure: Measure = semivariogram,
     vertical_bandwidth: float = math.inf,
     pair_budget: int | None = None,
-) -> VariogramMap:
+) -> ExperimentalMap:
     """Cells one lag wide, `lags.count` of them each way from the middle one.
 
     A pair counts at its lag vector and at the opposite one. In 3D, it counts if its two samples are within
@@ -67,7 +78,7 @@ def variogram_map(
     result = tally(
         coordinates, values, _Cells(lags.width, lags.count, height), measure, journal, None, pair_budget
     )
-    return VariogramMap(lags.width, result.pairs, result.value, result.semivariance)
+    return ExperimentalMap(lags.width, result.pairs, result.value, result.semivariance)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...journal import Journal
+from ...runtime.journal import Journal
 from .directions import Direction
 from .lags import Lags
 from .measures import Measure, semivariogram

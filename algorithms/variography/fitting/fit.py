@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...data.numbers import rounded
-from ...errors import InputError
-from ...journal import Journal
+from ...notation.numbers import rounded
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from ..ellipsoid import ANGLES, Ellipsoid, angles_of, principal_axes
 from ..experimental.variograms import ExperimentalVariogram
 from ..model import Model, Structure

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from ..ellipsoid import Ellipsoid
 from ..experimental.directions import Direction
 from ..experimental.variograms import ExperimentalVariogram

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from ..formats.model_text import suggestion
 from ..model import Model
 from .least_squares import NUGGET, Parameter

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize
 
-from ...journal import Journal
+from ...runtime.journal import Journal
 from ..ellipsoid import ANGLES
 from ..model import Model, Structure
 from ..shapes import SHAPES

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from ...journal import Journal
+from ...runtime.journal import Journal
 from ..ellipsoid import Ellipsoid
 from ..model import ZONAL_RATIO, Model, Structure
 from .fit_points import RANGES, Points

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from ..coregionalization import Coregionalization
 from ..model import Structure
 from .json_entry import Entry

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...data.numbers import plain_characters
-from ...errors import InputError
+from ...notation.numbers import plain_characters
+from ...runtime.errors import InputError
 from ..coregionalization import Coregionalization
 from ..model import Model
 from .model_text import format_model, parse_model

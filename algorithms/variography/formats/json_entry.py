@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from .model_text import suggestion
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from ...errors import InputError
-from ...journal import Journal
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal
 from ..model import Model, Structure
 from ..shapes import SHAPES
 from .json_entry import Entry, decode

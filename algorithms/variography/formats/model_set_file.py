@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...data.numbers import quoted
-from ...errors import InputError
+from ...notation.numbers import quoted
+from ...runtime.errors import InputError
 from ..model import Model
 from . import model_file
 from .json_entry import Entry

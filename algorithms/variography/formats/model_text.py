@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ...data.numbers import plain_characters
-from ...errors import InputError
+from ...notation.numbers import plain_characters
+from ...runtime.errors import InputError
 from ..ellipsoid import ANGLES, Ellipsoid
 from ..model import Model, Structure
 from ..shapes import SHAPES

@@ -12,9 +12,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ...data.numbers import rounded
-from ...errors import InputError
-from ...journal import Journal, Silent
+from ...notation.numbers import rounded
+from ...runtime.errors import InputError
+from ...runtime.journal import Journal, Silent
 from ..automatic import automatic_model
 from ..coregionalization import Coregionalization
 from ..model import Model, Structure

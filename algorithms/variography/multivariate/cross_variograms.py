@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...journal import Journal
+from ...runtime.journal import Journal
 from ..experimental.measures import Measure
 from ..experimental.model_axes import variograms_along_axes
 from ..experimental.variograms import ExperimentalVariogram

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...journal import Journal
+from ...runtime.journal import Journal
 
 MOST_SWEEPS, SETTLED = 1000, 1e-6
 

@@ -1,5 +1,3 @@
 """Tools for parts that must sum to a whole."""
 
-from ...translation import tr
-
-GROUP = tr("6. Compositions")
+GROUP = "6. Compositions"

@@ -1,5 +1,3 @@
 """Tools that get to know a survey, and find what stands out in it."""
 
-from ...translation import tr
-
-GROUP = tr("2. Explore")
+GROUP = "2. Explore"

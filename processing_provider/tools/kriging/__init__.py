@@ -1,5 +1,3 @@
 """Tools that estimate a variable on a grid or at points."""
 
-from ...translation import tr
-
-GROUP = tr("4. Kriging")
+GROUP = "4. Kriging"

@@ -1,5 +1,3 @@
 """Tools that make many equally likely maps, and summarize them."""
 
-from ...translation import tr
-
-GROUP = tr("7. Simulation")
+GROUP = "7. Simulation"

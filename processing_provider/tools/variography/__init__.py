@@ -1,5 +1,3 @@
 """Tools that measure and model spatial continuity."""
 
-from ...translation import tr
-
-GROUP = tr("3. Variography")
+GROUP = "3. Variography"

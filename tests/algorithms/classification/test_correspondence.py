@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from jazida.algorithms.classification.attributes import Attribute
 from jazida.algorithms.classification.correspondence import analyse
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from support import FIXTURES
 from support.jura import jura
 
@@ -70,3 +70,10 @@ def test_a_class_of_one_sample_takes_no_axis():
 )
 def test_numbers_are_cut_into_classes_unless_they_are_codes(numbers, counts):
     assert Attribute.of_numbers("n", numbers).in_classes(4, Journal()).values.sum(axis=0).tolist() == counts
+
+
+def test_rare_classes_draw_one_warning():
+    journal = Journal()
+    analyse([labels("rock", ["granite"] * 300 + ["schist"] * 2 + ["dyke"] * 3)], journal)
+    (warning,) = journal.warnings
+    assert "one rare class" in warning and "schist" in warning and "dyke" in warning

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 from scipy.special import factorial, ndtri
 
-from jazida.algorithms.classification.disjunctive_kriging import DisjunctiveKriging
-from jazida.algorithms.data.anamorphosis import Anamorphosis, hermite, step_coefficients
-from jazida.algorithms.data.distribution import Distribution
-from jazida.algorithms.data.normal_scores import NormalScores
-from jazida.algorithms.data.targets import Holdout, Tile, block_offsets
-from jazida.algorithms.kriging.hermite import HermiteKriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.classification.disjunctive_kriging import DisjunctiveEstimator
+from jazida.algorithms.classification.hermite import HermiteKriging
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.space.tiles import Holdout, Tile, block_offsets
+from jazida.algorithms.statistics.anamorphosis import Anamorphosis, hermite, step_coefficients
+from jazida.algorithms.statistics.distribution import Distribution
+from jazida.algorithms.statistics.normal_scores import NormalScores
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import random_model
 
@@ -27,7 +27,7 @@ def build(sites, values, model=MODEL, cutoffs=CUTOFFS, neighbours=None, weights=
     scores = NormalScores.of(sites, values, weights).scores
     anamorphosis = Anamorphosis.of(Distribution.of(values, weights), 30)
     kriging = HermiteKriging(sites, model, Search(neighbours))
-    return DisjunctiveKriging(kriging, values, scores, anamorphosis, cutoffs)
+    return DisjunctiveEstimator(kriging, values, scores, anamorphosis, cutoffs)
 
 
 def covariance(a, b, model=MODEL):

@@ -6,7 +6,7 @@ from scipy import optimize, sparse
 from jazida.algorithms.classification import transport
 from jazida.algorithms.classification.dynamic import closeness_to_a_tie, soares_classes
 from jazida.algorithms.classification.quotas import largest_remainder
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 
 # Before 1.9, linprog by default only nears the optimum, and stops too soon to judge ours.
 EXACTLY = {"tol": 1e-11} if np.lib.NumpyVersion(scipy.__version__) < "1.9.0" else {}

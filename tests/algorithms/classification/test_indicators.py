@@ -9,15 +9,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from jazida.algorithms.classification import cutoffs as cutting
-from jazida.algorithms.classification.indicator_kriging import IndicatorKriging
+from jazida.algorithms.classification.columns import ColumnKriging
+from jazida.algorithms.classification.indicator_kriging import IndicatorEstimator
 from jazida.algorithms.classification.local_distributions import Interpolation, WithinClasses
 from jazida.algorithms.classification.repairs import Repairs, closed, ordered
-from jazida.algorithms.data.distribution import Distribution
-from jazida.algorithms.data.targets import Tile, block_offsets
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.columns import ColumnKriging
-from jazida.algorithms.kriging.engine import Kriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.engine.solver import Kriging
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile, block_offsets
+from jazida.algorithms.statistics.distribution import Distribution
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support import FIXTURES
 from support.jura import jura
@@ -64,7 +64,7 @@ def test_a_target_that_one_search_starves_is_blank_in_every_column():
 def test_a_target_on_a_sample_returns_the_sample(search):
     within = WithinClasses(Distribution.of(LEAD), CUTOFFS, Interpolation.HISTOGRAM)
     kriging = ColumnKriging(KNOWN, TABLE, MODELS, search)
-    estimator = IndicatorKriging(kriging, LEAD, within, ["median", "std_dev", "exceedance"])
+    estimator = IndicatorEstimator(kriging, LEAD, within, ["median", "std_dev", "exceedance"])
     results = pickle.loads(pickle.dumps(estimator))(Tile(KNOWN))
     assert_array_equal([results["estimate"], results["median"], results["std_dev"]], [LEAD, LEAD, 0 * LEAD])
     assert_allclose(results["exceedance"], 1 - TABLE, atol=1e-9)

@@ -6,8 +6,8 @@ from jazida.algorithms.compositions import logratios
 from jazida.algorithms.compositions.closure import Closure, compose
 from jazida.algorithms.compositions.partition import automatic_partition, parse_partition
 from jazida.algorithms.compositions.units import parse_units
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from support.compositions import real_survey, synthetic
 
 

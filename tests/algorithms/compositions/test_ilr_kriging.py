@@ -5,15 +5,15 @@ from numpy.testing import assert_allclose
 from jazida.algorithms.compositions.axes import Axes, autocorrelation_factors
 from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.error_cloud import ErrorCloud, Residuals
-from jazida.algorithms.compositions.ilr_kriging import BackTransform, CompositionKriging, Method
+from jazida.algorithms.compositions.ilr_estimator import BackTransform, IlrEstimator, Plan
 from jazida.algorithms.compositions.logratios import close, clr
 from jazida.algorithms.compositions.missing_parts import is_informative
 from jazida.algorithms.compositions.partition import parse_partition
 from jazida.algorithms.compositions.score_kriging import ScoreKriging
-from jazida.algorithms.data.targets import Tile, block_offsets
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.ordinary import OrdinaryKriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.ordinary import OrdinaryEstimator
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile, block_offsets
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support.compositions import fitted, real_survey, synthetic
 
@@ -46,7 +46,9 @@ def test_a_target_on_a_sample_returns_the_parts_that_it_has():
 
 
 def test_the_direct_inverse_is_the_closed_kriging_of_logarithms():
-    logs = [OrdinaryKriging(POINTS, np.log(each), MODEL, Search())(Tile(PROBES)) for each in COLUMNS.values()]
+    logs = [
+        OrdinaryEstimator(POINTS, np.log(each), MODEL, Search())(Tile(PROBES)) for each in COLUMNS.values()
+    ]
     expected = 100 * close(np.exp(np.column_stack([each["estimate"] for each in logs])))
     kriging = fitted(POINTS, PARTS, MODEL, back_transform=BackTransform.DIRECT)
     assert_allclose(kriging(Tile(PROBES))["estimate"], expected)
@@ -68,7 +70,7 @@ def test_gaussian_errors_give_the_lognormal_mean_and_deviation(variance):
 def test_a_blocks_points_average_to_block_kriging(search):
     scores, tile = AXES.scores(PARTS.shares), Tile(PROBES, BLOCK)
     kriged = ScoreKriging(POINTS, scores, [MODEL] * 3, search)(tile)
-    expected = OrdinaryKriging(POINTS, scores[:, 1], MODEL, search)(tile)
+    expected = OrdinaryEstimator(POINTS, scores[:, 1], MODEL, search)(tile)
     assert_allclose(kriged["score"][..., 1].mean(axis=1), expected["estimate"])
     assert_allclose(kriged["block_variance"][:, 1], expected["variance"])
 
@@ -106,10 +108,9 @@ def test_a_held_out_outlier_does_not_move_its_own_estimate():
     spiked = {**COLUMNS, "D": np.append(COLUMNS["D"][:-1], 0.001)}
     spiked["A"] = 100 - spiked["B"] - spiked["C"] - spiked["D"]
     alone = np.vstack([POINTS[:-1], [1e5, 1e5]])  # it is no other sample's neighbour
-    method = Method(AXES, [MODEL] * 3, Search(16))
+    method = Plan(AXES, [MODEL] * 3, Search(16))
     krigings = (
-        CompositionKriging(alone, compose(each, Journal()), method, None, Journal())
-        for each in (COLUMNS, spiked)
+        IlrEstimator(alone, compose(each, Journal()), method, None, Journal()) for each in (COLUMNS, spiked)
     )
     usual, changed = (each.cross_validate(np.arange(150), Journal())["estimate"][-1] for each in krigings)
     assert_allclose(changed, usual, rtol=1e-9)

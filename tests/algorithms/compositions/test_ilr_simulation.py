@@ -7,9 +7,10 @@ from scipy.spatial import cKDTree
 
 from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.envelope import Envelope
+from jazida.algorithms.compositions.factors import CompositionFactors, ratios_to_largest
 from jazida.algorithms.compositions.gaussian_factors import GaussianFactors
-from jazida.algorithms.compositions.ilr_simulation import CompositionFactors, correlations, ratios_to_largest
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.compositions.simulation_report import correlations
+from jazida.algorithms.runtime.journal import Journal
 from support.compositions import real_survey, synthetic
 
 

@@ -3,11 +3,11 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.exploration.anomalies import THRESHOLD, combined_score
+from jazida.algorithms.exploration.anomaly_scores import THRESHOLD, combined_score
 from jazida.algorithms.exploration.cloud import Cloud
 from jazida.algorithms.exploration.scale import Scale
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from support.planted import contest, find, plant
 
 RNG = np.random.default_rng(4)

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from jazida.algorithms.data.targets import Tile, block_offsets
-from jazida.algorithms.kriging.cokriging import Cokriging, Variables
-from jazida.algorithms.kriging.drift import Means
-from jazida.algorithms.kriging.engine import Kriging
-from jazida.algorithms.kriging.layout import Layout
-from jazida.algorithms.kriging.readings import read_estimate
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.drift import Means
+from jazida.algorithms.engine.layout import Layout
+from jazida.algorithms.engine.readings import read_estimate
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.engine.solver import Kriging
+from jazida.algorithms.kriging.cokriging_estimator import CokrigingEstimator
+from jazida.algorithms.modelling.variables import Variables
+from jazida.algorithms.space.tiles import Tile, block_offsets
 from jazida.algorithms.variography.formats.coregionalization_text import parse_coregionalization
 
 MODEL = parse_coregionalization("a, b: [0.2 0.1; 0.1 0.3] nugget + [1 0.7; 0.7 0.9] spherical(0.5)")[0]
@@ -22,9 +23,9 @@ VALUES = (VALUES - VALUES.mean(axis=0)) / VALUES.std(axis=0)
 @pytest.mark.parametrize("means", [Means.SEPARATE, Means.SHARED])
 def test_estimate_variance_and_diagnostics_are_those_of_the_larger_system(means):
     target = Tile(np.array([[0.4, 0.6]]), covariates=np.array([[1.5]]))
-    ours = Cokriging(Variables(POINTS, VALUES, collocated=1), MODEL, Search(), means, diagnostics=True)(
-        target
-    )
+    ours = CokrigingEstimator(
+        Variables(POINTS, VALUES, collocated=1), MODEL, Search(), means, diagnostics=True
+    )(target)
     table = np.vstack([VALUES, [np.nan, 1.5]])
     layout = Layout.of(np.vstack([POINTS, target.points]), np.isfinite(table))
     larger = Kriging.build(layout, MODEL, Search(), means)
@@ -37,5 +38,5 @@ def test_each_block_gets_its_own_raster_value_whatever_the_batches():
     tile = Tile(
         random.random((3000, 2)), block_offsets([0.1, 0.1], [2, 2]), None, random.normal(size=(3000, 1))
     )
-    estimator = Cokriging(Variables(POINTS, VALUES, collocated=1), MODEL, Search(16))
+    estimator = CokrigingEstimator(Variables(POINTS, VALUES, collocated=1), MODEL, Search(16))
     assert_allclose(estimator(tile)["estimate"][-5:], estimator(tile.take(slice(-5, None)))["estimate"])

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jazida.algorithms.data.targets import Holdout, Tile, block_offsets
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.kriging.drift import Means
-from jazida.algorithms.kriging.engine import Kriging
-from jazida.algorithms.kriging.layout import Layout
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.drift import Means
+from jazida.algorithms.engine.layout import Layout
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.engine.solver import Kriging
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.space.tiles import Holdout, Tile, block_offsets
 from jazida.algorithms.variography.coregionalization import Coregionalization
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support.textbook import random_model

@@ -7,10 +7,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.simulation.ensemble import Ensemble
 from jazida.algorithms.simulation.indicator import IndicatorField, commonest_in_blocks
-from jazida.algorithms.simulation.settings import Settings
 from jazida.algorithms.variography.formats.model_text import parse_model
 
 PROPORTIONS = np.array([0.5, 0.3, 0.2])
@@ -20,7 +20,7 @@ def field(nodes, texts, samples=None, shares=None, proportions=PROPORTIONS, **se
     if samples is None:
         samples, shares = nodes[:0], np.empty((0, len(proportions)))
     models = [text and parse_model(text) for text in texts]
-    return IndicatorField(samples, shares, nodes, proportions, models, Settings(1, 7, Search(), **settings))
+    return IndicatorField(samples, shares, nodes, proportions, models, Ensemble(1, 7, Search(), **settings))
 
 
 def lattice(*shape):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.simulation.reproduction import normality_ratio
 from jazida.algorithms.variography.experimental.directions import Direction
 from jazida.algorithms.variography.experimental.lags import Lags

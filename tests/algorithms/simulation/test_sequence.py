@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.drift import Means
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.drift import Means
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.simulation import spool
 from jazida.algorithms.simulation.path import multigrid_path
 from jazida.algorithms.simulation.sequence import Plan

@@ -3,10 +3,10 @@ import pickle
 import numpy as np
 import pytest
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.simulation.ensemble import Ensemble, Technique
 from jazida.algorithms.simulation.gaussian import GaussianField
-from jazida.algorithms.simulation.settings import Method, Settings
 from jazida.algorithms.simulation.spectra import DENSITIES, frequency_exceeded
 from jazida.algorithms.simulation.turning_bands import DEFAULT_LINES, TurningBands, spacing_of
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
@@ -102,6 +102,6 @@ def test_a_value_depends_on_its_point_and_seed_alone(sides):
 
 def test_the_nugget_is_left_out_and_a_sill_is_needed():
     assert not TurningBands(parse_model("1 nugget"), seeds(2)).at(lattice(3, 3)).any()
-    nodes, settings = lattice(3, 3), Settings(1, 1, Search(), Method.TURNING_BANDS)
+    nodes, settings = lattice(3, 3), Ensemble(1, 1, Search(), Technique.TURNING_BANDS)
     with pytest.raises(InputError, match="has no sill"):
         GaussianField(nodes[:0], np.empty(0), nodes, parse_model("1 power(10)"), settings)

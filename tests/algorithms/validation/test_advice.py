@@ -1,6 +1,6 @@
 import pytest
 
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.validation.advice import advise_on_validation
 
 SOUND = {"validated": 100, "variance_explained": 0.6, "mean_error": 0, "standard_error": 0.1, "rmse": 1}

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.data.targets import Tile
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.ordinary import OrdinaryKriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.ordinary import OrdinaryEstimator
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Tile
 from jazida.algorithms.validation.cross_validation import cross_validate, holdout_groups
 from jazida.algorithms.validation.statistics import STATISTICS, Comparison
 from jazida.algorithms.variography.formats.model_text import parse_model
@@ -35,7 +35,7 @@ def test_the_true_model_gives_honest_intervals(folds):
     coordinates, model = rng.uniform(0, 100, (1500, 2)), parse_model("0.2 nugget + 0.8 exponential(25)")
     covariance = model.sill - model.variogram(coordinates[:, None] - coordinates)
     values = 7 + np.linalg.cholesky(covariance) @ rng.normal(size=1500)
-    kriging = OrdinaryKriging(coordinates, values, model, Search(24))
+    kriging = OrdinaryEstimator(coordinates, values, model, Search(24))
     results = cross_validate(kriging, Tile(coordinates), holdout_groups(1500, None, folds), Journal())
     statistics = Comparison(values, results["estimate"], results["variance"]).statistics()
     assert statistics["z_score_variance"] == pytest.approx(1, abs=0.12)

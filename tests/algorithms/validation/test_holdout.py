@@ -6,13 +6,13 @@ from numpy.testing import assert_allclose
 
 from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.score_kriging import ScoreKriging
-from jazida.algorithms.data.normal_scores import NormalScores
-from jazida.algorithms.data.targets import Holdout, Tile
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
-from jazida.algorithms.kriging.accumulation import AccumulationKriging
-from jazida.algorithms.kriging.search import Search
-from jazida.algorithms.kriging.simple import SimpleKriging
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.accumulation import AccumulationEstimator
+from jazida.algorithms.kriging.simple import SimpleEstimator
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
+from jazida.algorithms.space.tiles import Holdout, Tile
+from jazida.algorithms.statistics.normal_scores import NormalScores
 from jazida.algorithms.validation.cross_validation import cross_validate
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support.compositions import fitted, synthetic
@@ -22,10 +22,10 @@ POINTS, WEIGHTS = RANDOM.random((30, 2)) * 100, RANDOM.uniform(1, 3, 30)
 VALUES = POINTS.sum(axis=1)  # smooth kriging follows this slope beyond the samples, to where limits act
 SMOOTH, SHORT = parse_model("1 cubic(400)"), parse_model("0.3 nugget + 0.7 spherical(20)")
 ESTIMATORS = {
-    "mean": lambda points, values, weights: SimpleKriging(
+    "mean": lambda points, values, weights: SimpleEstimator(
         points, values, np.average(values, weights=weights), SHORT, Search(), weights=weights
     ),
-    "clamp": lambda points, values, weights: AccumulationKriging(
+    "clamp": lambda points, values, weights: AccumulationEstimator(
         points, values, weights, SMOOTH, Search(), clamp=True
     ),
     "balances": lambda points, values, weights: ScoreKriging(

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.model import Model, Structure

@@ -6,9 +6,11 @@ from numpy.testing import assert_allclose
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext
 
-from jazida.algorithms.data.targets import TILE_SIDE, Grid
-from jazida.processing_provider.outputs.rasters import RasterWriter
-from jazida.processing_provider.outputs.styles import Ramp
+from jazida.algorithms.results.maps import Maps, Product
+from jazida.algorithms.results.tables import Wanted
+from jazida.algorithms.space.tiles import TILE_SIDE, Grid
+from jazida.processing_provider.inputs.crs import known_crs
+from jazida.processing_provider.outputs.writing import write_maps
 from jazida.processing_provider.run import Run
 from support.estimators import POINTS, PROBES, VALUES
 from support.every_tool import algorithm
@@ -35,11 +37,9 @@ def test_a_raster_that_outgrows_single_precision_midway_keeps_all_it_had(tmp_pat
     path, values = tmp_path / "map.tif", np.arange(2.0 * 3 * 3 * TILE_SIDE).reshape(2, 1, 3, -1)
     values[1, 0, 1, TILE_SIDE + 5], values[0, 0, 0, [0, -1]] = -1e60, np.nan
     grid, crs = Grid(5e5, 5e6, 10, 10, 3 * TILE_SIDE, 3, None), QgsCoordinateReferenceSystem("EPSG:32723")
-    with (
-        Run(algorithm("ordinarykriging"), {"OUTPUT": str(path)}, QgsProcessingContext(), None) as one,
-        RasterWriter(one, "OUTPUT", "Map", grid, crs, ["a", "b"], Ramp.VALUE, {"KEY": "kept"}) as writer,
-    ):
-        writer.write_all(values, one.journal)
+    product = Product("map", "OUTPUT", "Map", ["a", "b"], bands=["a", "b"], metadata={"KEY": "kept"})
+    with Run(algorithm("ordinarykriging"), {"OUTPUT": str(path)}, QgsProcessingContext(), None) as one:
+        write_maps(one, Maps.of_arrays(grid, known_crs(crs), [product], values), Wanted(["OUTPUT"]))
     assert_allclose(read_raster(path), values[:, 0], rtol=0)
     dataset = gdal.Open(str(path))
     assert (dataset.GetMetadataItem("KEY"), dataset.GetRasterBand(2).GetDescription()) == ("kept", "b")

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from jazida.processing_provider.outputs import rasters
-from jazida.processing_provider.outputs.reports import sections
+from jazida.algorithms.reports import sections
 from support.estimators import EXTENT, MODEL, POINTS, VALUES
 from support.qgis_app import point_layer, read_raster, run
 
@@ -12,8 +11,8 @@ from support.qgis_app import point_layer, read_raster, run
 @pytest.mark.parametrize(("side", "stride"), [(200, 1), (50, 3), (2, 72)])
 def test_a_preview_is_every_so_many_cells_of_the_middle_level_and_row(side, stride, monkeypatch, tmp_path):
     previews = []
-    monkeypatch.setattr(rasters, "PREVIEW_SIDE", side)
-    monkeypatch.setattr(sections, "add_maps", lambda report, shown, *rest: previews.extend(shown))
+    monkeypatch.setattr("jazida.algorithms.results.previews.PREVIEW_SIDE", side)
+    monkeypatch.setattr(sections, "add_maps", lambda report, maps, *rest: previews.extend(maps.previews))
     samples = point_layer(POINTS, "EPSG:32633", v=VALUES, z=np.arange(len(POINTS)) % 9 * 30.0)
     grid = {"EXTENT": EXTENT, "CELL_SIZE": 7, "Z_MIN": 0, "Z_MAX": 250, "CELL_HEIGHT": 50}
     outputs = {"OUTPUT": tmp_path / "map.tif", "REPORT": tmp_path / "report.html"}

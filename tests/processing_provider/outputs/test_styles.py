@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.cm import ScalarMappable
 from qgis.core import QgsRasterLayer, QgsRenderContext
+from qgis.PyQt.QtGui import QColor
 
-from jazida.processing_provider.outputs.styles import Ramp
+from jazida.algorithms.results.colours import Ramp
 from support.desktop import run_and_load
 from support.estimators import MODEL, POINTS, VALUES
 from support.every_tool import algorithm
@@ -65,7 +66,7 @@ def test_points_are_coloured_by_the_field_and_not_by_an_expression(project, log,
 
 @pytest.mark.parametrize("ramp", Ramp)
 def test_layers_have_the_colours_of_the_reports(ramp):
-    ours = [colour.getRgbF() for colour in ramp.colours(7)]
+    ours = [QColor(colour).getRgbF() for colour in ramp.colours(7)]
     np.testing.assert_allclose(
         ours, ScalarMappable(cmap=ramp.value).get_cmap()(np.linspace(0, 1, 7)), atol=0.04
     )

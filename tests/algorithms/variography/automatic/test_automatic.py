@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from jazida.algorithms.errors import Cancelled, InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import Cancelled, InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.automatic import automatic_model
 from jazida.algorithms.variography.automatic.anisotropy import stretched, unit_ellipsoid
 from jazida.algorithms.variography.automatic.likelihood import Neighbourhoods

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.errors import InputError
+from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.variography.ellipsoid import angles_of, principal_axes
 from jazida.algorithms.variography.experimental.directions import Direction, evenly_spaced, in_plane
 

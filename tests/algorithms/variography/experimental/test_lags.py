@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.experimental.directions import Direction
 from jazida.algorithms.variography.experimental.lags import Lags, automatic_lags
 from jazida.algorithms.variography.experimental.variograms import experimental_variograms

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.ellipsoid import Ellipsoid, principal_axes
 from jazida.algorithms.variography.experimental.model_axes import variograms_along_axes
 from jazida.algorithms.variography.model import Model, Structure

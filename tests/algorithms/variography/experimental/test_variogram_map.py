@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.experimental import measures
 from jazida.algorithms.variography.experimental.lags import Lags
 from jazida.algorithms.variography.experimental.variogram_map import variogram_map

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jazida.algorithms.errors import Cancelled, InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import Cancelled, InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.experimental import measures, pairs
 from jazida.algorithms.variography.experimental.directions import Direction, evenly_spaced
 from jazida.algorithms.variography.experimental.lags import Lags

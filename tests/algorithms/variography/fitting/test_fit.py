@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.experimental.directions import Direction, evenly_spaced, in_plane
 from jazida.algorithms.variography.experimental.lags import Lags

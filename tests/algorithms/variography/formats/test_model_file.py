@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.formats.model_file import Origin, model_from_json, model_to_json
 from jazida.algorithms.variography.model import Model, Structure

@@ -1,6 +1,6 @@
 import pytest
 
-from jazida.algorithms.errors import InputError
+from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.variography.formats.model_file import Origin, model_from_json
 from jazida.algorithms.variography.formats.model_set_file import models_from_json, models_to_json
 from jazida.algorithms.variography.formats.model_text import parse_model

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from jazida.algorithms.errors import InputError
+from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.formats.model_text import format_model, parse_model
 from jazida.algorithms.variography.model import Model, Structure

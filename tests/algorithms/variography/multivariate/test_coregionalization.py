@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
-from jazida.algorithms.errors import InputError
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.errors import InputError
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.coregionalization import Coregionalization
 from jazida.algorithms.variography.formats.coregionalization_file import (
     KIND,

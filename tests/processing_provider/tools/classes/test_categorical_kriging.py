@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from jazida.processing_provider.inputs.raster_format import PROPORTIONS_KEY
+from jazida.algorithms.rasters.raster_format import PROPORTIONS_KEY
 from support.estimators import ESTIMATORS, MODEL, POINTS, PROBES, VALUES, Estimator, survey
 from support.jura import jura
 from support.qgis_app import point_layer, read_layer, read_raster, run

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from jazida.algorithms.exploration import description
-from jazida.algorithms.journal import Journal
+from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.variography.experimental.lags import Lags
 from support.qgis_app import Log, point_layer, read_layer, run
 

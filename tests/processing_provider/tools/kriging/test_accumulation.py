@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from jazida.algorithms.data.targets import Tile
-from jazida.algorithms.kriging.accumulation import AccumulationKriging
-from jazida.algorithms.kriging.search import Search
+from jazida.algorithms.engine.search import Search
+from jazida.algorithms.kriging.accumulation import AccumulationEstimator
+from jazida.algorithms.space.tiles import Tile
 from jazida.algorithms.variography.formats.model_text import parse_model
 from support.estimators import ELEVATIONS, ESTIMATORS, EXTENT, MODEL, ORIGIN, POINTS, PROBES, VALUES, survey
 from support.qgis_app import Log, point_layer, read_layer, read_raster
@@ -53,7 +53,7 @@ def test_the_variance_of_the_ratio_matches_simulated_errors():
         first, second = (root @ random.normal(size=(500, 2))).T
         supports = 3 + 0.4 * first
         grades = (30 + 4 * first + 3 * second) / supports
-        kriging = AccumulationKriging(
+        kriging = AccumulationEstimator(
             points[:300], grades[:300], supports[:300], model.scaled(25), Search(16)
         )
         results = kriging(Tile(points[300:]))

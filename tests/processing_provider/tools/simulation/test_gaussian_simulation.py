@@ -6,10 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from jazida.algorithms import parallel
-from jazida.algorithms.simulation import gaussian
+from jazida.algorithms.runtime import parallel
+from jazida.algorithms.simulation import gaussian, simulation
 from jazida.algorithms.variography.formats.model_text import parse_model
-from jazida.processing_provider.tools.simulation import simulation
 from support.estimators import EXTENT, MODEL, ORIGIN, POINTS, PROBES, VALUES, cell_centres, survey
 from support.qgis_app import Log, make_raster, point_layer, read_layer, read_raster, run
 

@@ -75,9 +75,9 @@ def test_the_simulated_support_weights_a_block_in_3d():
 def test_threads_and_batches_change_nothing(tmp_path, monkeypatch, method):
     settings = {"CELL_SIZE": 60, "METHOD": method}
     expected = read_raster(simulate(OUTPUT=tmp_path / "a.tif", **settings)["OUTPUT"])
-    monkeypatch.setattr("jazida.algorithms.parallel.MAX_THREADS", 1)
+    monkeypatch.setattr("jazida.algorithms.runtime.parallel.MAX_THREADS", 1)
     assert_array_equal(read_raster(simulate(OUTPUT=tmp_path / "b.tif", **settings)["OUTPUT"]), expected)
-    monkeypatch.setattr("jazida.processing_provider.tools.simulation.simulation.MOST_PER_BATCH", 2)
+    monkeypatch.setattr("jazida.algorithms.simulation.simulation.MOST_PER_BATCH", 2)
     assert_allclose(
         read_raster(simulate(OUTPUT=tmp_path / "c.tif", **settings)["OUTPUT"]), expected, rtol=1e-3
     )

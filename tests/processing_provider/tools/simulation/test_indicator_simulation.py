@@ -4,7 +4,7 @@ from numpy.testing import assert_array_equal
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from jazida.processing_provider.outputs.classes import Classes
+from jazida.algorithms.results.colours import Classes
 from jazida.processing_provider.outputs.styles import point_style
 from support.qgis_app import Log, point_layer, read_layer, read_raster, run
 
@@ -55,7 +55,7 @@ def test_blocks_in_3d_hold_whole_classes(tmp_path):
 
 def test_the_seed_alone_decides(tmp_path, monkeypatch):
     def drawn(threads, seed):
-        monkeypatch.setattr("jazida.algorithms.parallel.MAX_THREADS", threads)
+        monkeypatch.setattr("jazida.algorithms.runtime.parallel.MAX_THREADS", threads)
         return read_raster(
             simulate(CELL_SIZE=3, SEED=seed, OUTPUT=tmp_path / f"{threads}{seed}.tif")["OUTPUT"]
         )

@@ -3,7 +3,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsProcessingException
 
-from jazida.processing_provider.inputs import raster_source
+from jazida.algorithms.rasters import raster
 from support.qgis_app import Log, make_raster, point_layer, read_raster, run
 from support.stacks import CELLS, band_names, make_stack
 
@@ -31,7 +31,7 @@ def test_a_case_worked_by_hand(tmp_path):
 
 
 def test_parts_in_3d_are_kept_apart_however_the_raster_is_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(raster_source, "WINDOW_VALUES", 3000)
+    monkeypatch.setattr(raster, "WINDOW_VALUES", 3000)
     values = np.random.default_rng(0).lognormal(size=(5, 2, 3, 70, 66))
     stack = make_stack(tmp_path / "a.tif", values, ["Fe", "SiO2"])
     made = summarize(stack, GRADES, CUTOFFS="1 2", PROBABILITIES="0.25 0.5")

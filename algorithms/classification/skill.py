@@ -1,0 +1,54 @@
+"""How well probabilities tell whether an event happened at samples left out: a cutoff passed, or a class met."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..runtime.checks import Outcome, judge, listed
+from ..runtime.journal import Journal
+from ..validation.advice import FEWEST_VALIDATED, LITTLE_EXPLAINED, grade
+
+FEWEST_CASES = 5  # with the event, and without it
+_NO_SKILL = "hardly better than a blind guess"
+
+
+def skills(happened: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    """Brier's skill score for each column of (samples, events); NaN where there are too few cases to tell."""
+    found = np.full(happened.shape[1], np.nan)
+    for event, (truth, chance) in enumerate(zip(happened.T.astype(float), chances.T)):
+        truth, chance = truth[~np.isnan(chance)], chance[~np.isnan(chance)]
+        cases = min(np.count_nonzero(truth > 0), np.count_nonzero(truth < 1))
+        if cases >= FEWEST_CASES and len(truth) >= FEWEST_VALIDATED and np.ptp(truth):
+            found[event] = 1 - np.mean((truth - chance) ** 2) / truth.var()
+    return found
+
+
+def judge_skills(events: Sequence[str], happened: np.ndarray, chances: np.ndarray, journal: Journal) -> str:
+    """Warns of the events that are not predicted, and gives a verdict on each; blank if none can be judged."""
+    scores = skills(happened, chances)
+    why_not = (
+        f"it takes {FEWEST_CASES} cross-validated samples where a thing is true, and as many where it is not"
+    )
+    findings = [
+        judge("probability", event, score, why_not, low=LITTLE_EXPLAINED)
+        for event, score in zip(events, scores)
+    ]
+    if poor := journal.checked(*findings):
+        journal.warn(
+            f"Cross-validation finds that the probabilities of {listed(poor)} are {_NO_SKILL}. Do not use those "
+            "maps to choose ground: their patches may be single samples rather than areas."
+        )
+    graded: dict[str, list[str]] = {}
+    for finding, score in zip(findings, scores):
+        if finding.outcome is not Outcome.NOT_RUN:
+            words = _NO_SKILL if finding.failed else grade(score)
+            graded.setdefault(words, []).append(f"{finding.subject} ({max(score, 0):.0%})")
+    if not graded:
+        return ""
+    judged = "; ".join(f"{listed(names)} {words}" for words, names in graded.items())
+    return (
+        f"For samples left out in turn, the probabilities predict {judged}. Each figure is the share of a blind "
+        "guess's squared error that they save."
+    )

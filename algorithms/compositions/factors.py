@@ -1,0 +1,119 @@
+"""The Gaussian factors that stand for a composition in a simulation, and their models."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..modelling.choice import Chosen, GivenModel, origin_of
+from ..modelling.model_set import choose_models
+from ..modelling.scores import SILL_TOLERANCE, require_sill
+from ..runtime.journal import Journal, Silent
+from ..samples.weights import Weighting
+from ..variography.automatic import automatic_model
+from ..variography.model import Model
+from .axes import Axes, main_component
+from .balances import refuse_constant_ratios
+from .closure import Composition
+from .envelope import Envelope
+from .gaussian_factors import GaussianFactors
+from .logratios import clr_inverse
+from .missing_parts import Completion
+from .parts import PartsSurvey, choose_partition
+
+
+def ratios_to_largest(shares: np.ndarray) -> Axes:
+    """Each part's log-ratio to the largest, which varies least.
+
+    Each ratio then has nearly its part's histogram, and normal scores keep that. Balances of groups mix the parts'
+    tails, and the factors cannot sort them out again.
+    """
+    largest, parts = np.log(shares).mean(axis=0).argmax(), np.eye(shares.shape[1])
+    forward = np.delete(parts - parts[largest], largest, axis=0)
+    return Axes(tuple(f"ratio {n + 1}" for n in range(len(forward))), forward, np.linalg.pinv(forward).T)
+
+
+class CompositionFactors:
+    """`shares` (samples, parts) are complete. Any support joins the balances, and so keeps its relation to them.
+
+    `scores` (samples, factors) are what is simulated, and `width` counts the columns that `back` gives.
+    """
+
+    def __init__(
+        self,
+        coordinates: np.ndarray,
+        shares: np.ndarray,
+        axes: Axes,
+        support: np.ndarray | None,
+        weights: np.ndarray,
+        journal: Journal,
+    ) -> None:
+        extra = [] if support is None else [support / support.mean()]
+        values = np.column_stack([axes.scores(shares), *extra])
+        self._factors = GaussianFactors(coordinates, values, weights, journal)
+        self._backward, self._envelope = axes.backward, Envelope(shares)
+        self._parts, self.width = shares.shape[1], shares.shape[1] + len(extra)
+        self.scores = self._factors.scores
+
+    def back(self, factors: np.ndarray) -> tuple[np.ndarray, int]:
+        """From (points, factors) to each point's shares and any relative support; and the count of strays."""
+        balances, support = np.split(self._factors.back(factors), [len(self._backward)], axis=1)
+        shares, strays = self._envelope(clr_inverse(np.einsum("sb,bp->sp", balances, self._backward)))
+        return np.hstack([shares, support]), strays
+
+    def block_means(self, points: np.ndarray) -> np.ndarray:
+        """Shares (blocks, realizations, parts) from `back`'s columns (blocks, points, realizations, width)."""
+        shares, support = np.split(points.astype(float), [self._parts], axis=-1)
+        amounts = (shares * support if support.size else shares).sum(axis=1)
+        return amounts / amounts.sum(axis=-1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The samples' completed `shares` and declustering `weights`, and a model for each named factor."""
+
+    shares: np.ndarray
+    weights: np.ndarray
+    transform: CompositionFactors
+    chosen: Chosen[dict[str, Model]]
+
+
+def choose_factors(
+    survey: PartsSurvey, partition: str | None, weighting: Weighting, user: GivenModel, journal: Journal
+) -> Factors:
+    coordinates, parts = survey.coordinates, survey.parts
+    axes = Axes.of(choose_partition(partition, parts, journal if partition else Silent(journal)))
+    with journal.stage(0.0, 0.2):
+        shares, weights = _completed(coordinates, parts, axes, journal), weighting.of(survey, journal)
+    with journal.stage(0.2, 0.3):
+        axes = axes if partition else ratios_to_largest(shares)
+        transform = CompositionFactors(coordinates, shares, axes, survey.support, weights, journal)
+    scores = {f"factor {number}": column for number, column in enumerate(transform.scores.T, 1)}
+    journal.note(f"The log-ratios were turned into {len(scores)} normal factors, the most continuous first.")
+    origin = origin_of(survey, "normal factors", survey.title)
+    with journal.stage(0.3, 1.0):
+        chosen = choose_models(
+            user, coordinates, scores, origin, transform.scores[:, 0], journal, weights=weights
+        )
+    for each in chosen.model.values():
+        require_sill(each)
+        if user and abs(each.sill - 1) > SILL_TOLERANCE:
+            journal.warn(
+                f"A model's sill is {each.sill:.4g}, but it describes normal factors, which call for 1. The "
+                "realizations will miss the histograms and correlations. Rescale it or clear it."
+            )
+    return Factors(shares, weights, transform, chosen)
+
+
+def _completed(coordinates: np.ndarray, parts: Composition, axes: Axes, journal: Journal) -> np.ndarray:
+    """Missing parts are drawn rather than predicted: predictions vary too little, and correlate too well."""
+    completion = Completion(parts, journal)
+    scores = axes.scores(completion.shares)
+    refuse_constant_ratios(scores)
+    if parts.complete.all():
+        return parts.shares
+    fitted = automatic_model(coordinates, main_component(scores), Silent(journal))
+    completion.refine(coordinates, axes, [fitted] * len(axes.names), journal)
+    journal.note("Each missing part was drawn once, and has that value in every realization.")
+    return completion.drawn()

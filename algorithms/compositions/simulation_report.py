@@ -1,0 +1,188 @@
+"""The report sections on simulated compositions: their closure, and their parts' correlations and variograms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from ..reports import plots
+from ..reports.report import Report
+from ..runtime.checks import judge
+from ..runtime.journal import Journal
+from ..runtime.parallel import run_job
+from ..simulation import reproduction_report as reproduction
+from ..simulation.matched_variograms import MatchedVariograms
+from ..simulation.reproduction import Histograms, Variograms
+from ..simulation.reproduction_report import draw_ensemble, finish_panel
+from ..simulation.simulation import Measures
+from ..statistics.distribution import Distribution
+from .closure import Composition
+from .estimate_audit import Audit
+from .factors import Factors
+
+CORRELATION_TOLERANCE = 0.2
+PAIRS_LISTED = 45  # all those of ten parts
+ROUGHNESS_TOLERANCE = 1.5  # as a ratio of semivariances
+TOO_ROUGH = (
+    "The realizations are rougher than the ground in {parts}: that is their variogram over the samples', at a "
+    "distance of about {distance:.3g}. Blocks may then vary too little, which understates risk. Simulate unlike rock "
+    "types separately, and check the nugget of any model of your own."
+)
+TOO_SMOOTH = (
+    "The realizations are smoother than the ground in {parts}: that is their variogram over the samples', at a "
+    "distance of about {distance:.3g}. Rich and poor patches will look more continuous than they are. Look for a few "
+    "extreme samples, and check the nugget of any model of your own."
+)
+
+
+class CompositionMeasures(Measures):
+    """Each realization's closure, histograms, variograms and correlations, and the variograms of its factors."""
+
+    def __init__(
+        self, samples: np.ndarray, nodes: np.ndarray, parts: Composition, modelled: Factors, journal: Journal
+    ) -> None:
+        self._samples, self._parts, self._audit = samples, parts, Audit(parts)
+        self._sampled = correlations(modelled.shares, modelled.weights)
+        self._correlations: list[np.ndarray] = []
+        self._grades = [
+            reproduction.Grade(name, Histograms(len(nodes)), Distribution.of(column, modelled.weights))
+            for name, column in zip(parts.names, (modelled.shares * parts.wholes).T)
+        ]
+        logs = np.log(modelled.shares * parts.wholes)
+        self._variograms = run_job(partial(MatchedVariograms, samples, logs, nodes), journal)
+        self._factors = [
+            reproduction.Gaussian(name, run_job(partial(Variograms, nodes, variogram), journal), scores)
+            for (name, variogram), scores in zip(modelled.chosen.model.items(), modelled.transform.scores.T)
+        ]
+
+    def add_factor(self, number: int, values: np.ndarray) -> None:
+        self._factors[number].variograms.add(values)
+
+    def add_parts(self, values: np.ndarray, journal: Journal) -> None:
+        for realization in values.transpose(1, 0, 2):
+            journal.progress(1.0)
+            grades = realization[:, : len(self._grades)] * self._parts.wholes
+            self._audit.add(grades)
+            self._variograms.add(np.log(grades))
+            self._correlations.append(correlations(grades))
+            for grade, column in zip(self._grades, grades.T):
+                grade.histograms.add(column[grade.histograms.rows, None])
+
+    def describe(self, report: Report) -> None:
+        journal = report.journal
+        _add_closure(report, self._audit, self._parts.total)
+        _add_roughness(report, self._parts.names, self._variograms, journal)
+        simulated = np.array(self._correlations)
+        _add_correlations(report, self._parts.names, self._sampled, simulated, journal)
+        reproduction.add_histograms(report, self._grades, journal)
+        _add_variograms(report, self._parts.names, self._variograms)
+        reproduction.add_variograms(report, self._factors, self._samples, journal)
+        reproduction.add_normality(report, self._factors, self._samples, journal)
+
+
+def correlations(values: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """Between the columns of (rows, parts); NaN for a part that does not vary."""
+    mean = np.average(values, axis=0, weights=weights)
+    shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
+    covariance = (values - mean).T @ ((values - mean) * shares[:, None])
+    deviations = np.sqrt(np.diag(covariance))
+    deviations[deviations <= 1e-6 * mean] = np.nan
+    return covariance / np.outer(deviations, deviations)
+
+
+def _add_closure(report: Report, audit: Audit, total: float) -> None:
+    report.verdict(
+        f"At all {audit.count:,} simulated points, counting every realization, the parts sum to {total:,.10g} to "
+        f"within {audit.closure_error:.1g} of it, and {audit.negative.sum():,.0f} values are negative."
+    )
+
+
+def _add_correlations(
+    report: Report, names: Sequence[str], sampled: np.ndarray, simulated: np.ndarray, journal: Journal
+) -> None:
+    """`sampled` is a matrix of correlations, and `simulated` holds one for each realization."""
+    rows, findings = [], []
+    why_not = "a part does not vary among the samples, or among the simulated points"
+    for one, other in combinations(range(len(names)), 2):
+        wanted, found, pair = sampled[one, other], simulated[:, one, other], f"{names[one]}, {names[other]}"
+        if np.isfinite(wanted + found.mean()):
+            rows.append((pair, wanted, found.mean(), found.min(), found.max(), found.mean() - wanted))
+        miss, subject = abs(found.mean() - wanted), f"{names[one]} with {names[other]}"
+        findings.append(judge("correlation", subject, miss, why_not, high=CORRELATION_TOLERANCE))
+    is_off = journal.checked(*findings)
+    if not rows:
+        return
+    rows.sort(key=lambda row: -abs(row[-1]))
+    pairs, wanted, found, lowest, highest, differences = zip(*rows)
+    report.verdict(
+        f"The correlations between parts differ from the samples' by {np.abs(differences).mean():.2f} on average, "
+        f"and by {abs(differences[0]):.2f} at most ({pairs[0]})."
+    )
+    if is_off:
+        journal.warn(
+            f"The correlation of {pairs[0]} misses the samples' by {abs(differences[0]):.2f}. The usual causes are a "
+            "few extreme samples, mixed rock types, and a map of other ground than the samples cover."
+        )
+    report.heading("Correlations between parts")
+    figure, (axes,) = plots.panels(1, height=4.5)
+    axes.plot([-1, 1], [-1, 1], color="black", lw=0.8)
+    axes.vlines(wanted, lowest, highest, color="#999", lw=1)
+    axes.scatter(wanted, found, 16, plots.COLOURS[0], zorder=3)
+    axes.grid(alpha=0.25)
+    plots.label(axes, "", "In the declustered samples", "In the realizations")
+    caption = (
+        "A dot for each pair of parts, and a bar from its lowest realization to its highest, before any averaging "
+        "into blocks. Dots should follow the line. The table starts with the pairs that stray most."
+    )
+    report.figure(figure, caption)
+    header = ["Parts", "Samples", "Realizations", "Lowest", "Highest", "Difference"]
+    # Adding 0 takes the sign off a rounded -0.
+    report.table(header, [[pair, *np.round(numbers, 2) + 0.0] for pair, *numbers in rows[:PAIRS_LISTED]])
+
+
+def _add_roughness(
+    report: Report, names: Sequence[str], variograms: MatchedVariograms, journal: Journal
+) -> None:
+    """The verdict on the parts' variograms at the shortest lag."""
+    has_lags = len(variograms.distances) > 0
+    ratios = variograms.ratios[0] if has_lags else np.full(len(names), np.nan)
+    why_not = "close samples do not differ" if has_lags else "too few simulated points lie among the samples"
+    limits = 1 / ROUGHNESS_TOLERANCE, ROUGHNESS_TOLERANCE
+    journal.checked(
+        *(judge("roughness", *each, why_not, low=limits[0], high=limits[1]) for each in zip(names, ratios)),
+    )
+    if np.isnan(ratios).all():
+        return
+    distance = variograms.distances[0]
+    report.verdict(
+        f"At a distance of about {distance:.3g}, the parts' variograms are {np.nanmin(ratios):.2f} to "
+        f"{np.nanmax(ratios):.2f} times the samples'."
+    )
+    for message, is_off in ((TOO_ROUGH, ratios > limits[1]), (TOO_SMOOTH, ratios < limits[0])):
+        if is_off.any():
+            parts = ", ".join(f"{names[part]} (× {ratios[part]:.2f})" for part in np.flatnonzero(is_off))
+            journal.warn(message.format(parts=parts, distance=distance))
+
+
+def _add_variograms(report: Report, names: Sequence[str], variograms: MatchedVariograms) -> None:
+    distances, simulated = variograms.distances, np.array(variograms.realizations)
+    if not len(distances):
+        return
+    report.heading("Variograms of the parts")
+    figure, panels = plots.panels(len(names), columns=3, height=2.8)
+    for part, (axes, name) in enumerate(zip(panels, names)):
+        curves = simulated[..., part]
+        draw_ensemble(axes, [np.column_stack([distances, curve]) for curve in curves])
+        axes.plot(distances, curves.mean(axis=0), "--", color=plots.COLOURS[0], label="Their mean")
+        axes.scatter(distances, variograms.sampled[:, part], 18, plots.COLOURS[1], zorder=3, label="Samples")
+        axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+        finish_panel(axes, name, "Distance", "Semivariance of logarithms")
+    caption = (
+        "Each pair of samples is matched by a pair of simulated points beside it, so both cover the same ground. "
+        "Realizations above the first dots are too rough, and those below are too smooth. The variograms that "
+        "follow are those of the factors, which the models describe."
+    )
+    report.figure(figure, caption)

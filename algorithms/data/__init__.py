@@ -1,1 +1,0 @@
-"""Samples, the values read into them, and the targets to estimate."""

@@ -1,0 +1,144 @@
+"""The report of a compositing run: where the metal went, what was wrong, and where the holes go."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..reports import plots
+from ..reports.report import Report
+from ..results.colours import Ramp
+from ..runtime.journal import Journal
+from .compositing import Average, Composites
+from .faults import Fault
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_FAULTS = 200
+MOST_HISTOGRAMS = 6
+WORRYING_LOSS = 0.05  # of a field's assayed length
+WORRYING_GAPS = 0.1  # of the drilled length
+
+
+def fault_columns(faults: Sequence[Fault]) -> dict[str, np.ndarray]:
+    rows = sorted(faults, key=lambda fault: fault.hole)
+    cells = [(row.hole, row.problem.label, row.detail, row.problem.action) for row in rows]
+    return dict(zip(("hole", "problem", "detail", "action"), np.array(cells, dtype=object).reshape(-1, 4).T))
+
+
+def account_for_losses(composites: Composites, averages: Mapping[str, Average], journal: Journal) -> None:
+    for name, each in averages.items():
+        if each.dropped_length:
+            share = each.dropped_length / (each.length + each.dropped_length)
+            message = (
+                f"MIN_RECOVERY dropped {share:.2%} of the length assayed for {name}, with a mean of "
+                f"{each.dropped_metal / each.dropped_length:.4g}."
+            )
+            (journal.warn if share > WORRYING_LOSS else journal.note)(message)
+    if averages:
+        gaps = 1 - max(each.lengths.sum() for each in averages.values()) / composites.piece_lengths.sum()
+        if gaps > WORRYING_GAPS:
+            journal.warn(
+                f"At least {gaps:.0%} of the logged length was not assayed. If that rock was passed over as barren, "
+                "kriging will spread grade into it: set UNASSAYED_VALUE to a background grade, or estimate only "
+                "within the mineralized domain."
+            )
+
+
+def describe_composites(
+    report: Report,
+    verdict: str,
+    composites: Composites,
+    averages: Mapping[str, Average],
+    assays: Mapping[str, np.ndarray],
+    faults: Sequence[Fault],
+) -> None:
+    """`assays` are the interval table's columns of numbers; the other `averages` are shares of classes."""
+    report.verdict(verdict)
+    _add_balance(report, averages)
+    report.heading("Problems in the tables")
+    columns = fault_columns(faults)
+    if faults:
+        report.table(["Hole", "Problem", "Detail", "Action"], [*zip(*columns.values())][:MOST_FAULTS])
+    if len(faults) > MOST_FAULTS:
+        report.paragraph(f"The PROBLEMS table lists all {len(faults):,}.")
+    if not faults:
+        report.paragraph("None was found.")
+    report.heading("The holes")
+    name = next(iter(averages))
+    caption = f"Check that the holes point the right way. Grey has no value of {name}."
+    report.figure(_views(composites, name, averages[name].values), caption)
+    assayed = [name for name in assays if averages[name].length]
+    shown = assayed[:MOST_HISTOGRAMS]
+    if shown:
+        report.heading("Values before and after")
+        report.figure(
+            _histograms(composites, {name: (assays[name], averages[name]) for name in shown}),
+            "Weighted by length. The last bar also holds the highest 1%. No value is capped.",
+        )
+    if shown != assayed:
+        report.paragraph(f"Only the first {MOST_HISTOGRAMS} fields are drawn.")
+
+
+def _add_balance(report: Report, averages: Mapping[str, Average]) -> None:
+    report.heading("Metal balance")
+    report.paragraph(
+        "Metal is value × assayed length. That of the usable intervals is either in the composites, or was "
+        "dropped with those under the minimum recovery, or was counted twice where intervals overlap."
+    )
+    header = ["Field", "Metal in intervals", "In composites", "Dropped", "Counted twice"]
+    report.table(
+        header,
+        (
+            [name, each.interval_metal, each.metal, each.dropped_metal, each.overlap_metal]
+            for name, each in averages.items()
+        ),
+    )
+    header = ["Field", "Composites", "Assayed length", "Length dropped"]
+    report.table(
+        [*header, "Mean of intervals", "Mean of composites", "Highest composite"],
+        (
+            [
+                name,
+                np.isfinite(each.values).sum(),
+                each.length + each.dropped_length,
+                each.dropped_length,
+                each.interval_metal / (each.interval_length or np.nan),
+                each.metal / (each.length or np.nan),
+                np.fmax.reduce(each.values),
+            ]
+            for name, each in averages.items()
+        ),
+    )
+
+
+def _views(composites: Composites, name: str, values: np.ndarray) -> Figure:
+    figure, (plan, section) = plots.panels(2, columns=1, height=4.2)
+    middles = composites.points[:, 1]
+    views = {"{field} in plan": (plan, [0, 1]), "{field} looking north": (section, [0, 2])}
+    for title, (axes, pair) in views.items():
+        blank = middles[np.isnan(values)][:, pair]
+        axes.scatter(*blank[:: 1 + len(blank) // plots.MOST_POINTS].T, s=2, color="#ccc", linewidths=0)
+        plots.draw_points(axes, title.format(field=name), middles[:, pair], values, Ramp.VALUE)
+    return figure
+
+
+def _histograms(composites: Composites, fields: Mapping[str, tuple[np.ndarray, Average]]) -> Figure:
+    figure, panels = plots.panels(len(fields), columns=2 if len(fields) == 4 else 3, height=2.8)
+    for axes, (name, (assays, average)) in zip(panels, fields.items()):
+        before = assays[composites.rows]
+        edges = np.histogram_bin_edges([], 30, tuple(np.nanpercentile(before, [0, 99])))
+        series = {
+            "Intervals": (before, composites.row_lengths),
+            "Composites": (average.values, average.lengths),
+        }
+        for colour, (title, (values, lengths)) in zip(plots.COLOURS, series.items()):
+            known = np.isfinite(values)
+            values = np.clip(values[known], edges[0], edges[-1])
+            axes.hist(values, edges, weights=lengths[known], histtype="step", color=colour, label=title)
+        plots.label(axes, name, y="Length")
+    panels[0].legend(fontsize=8)
+    return figure

@@ -1,0 +1,125 @@
+"""What the user asks of a neighbour search, and the limits that follow from it for a set of samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..notation import settings
+from ..notation.settings import Settings
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..samples.samples import Samples
+from ..samples.survey import NEEDS_3D
+
+MAX_GLOBAL = 5000  # one system for all targets: 200 MB, and a second or two to factorize
+MAX_LOCAL = 1000  # a system for each target
+ALL_BY_DEFAULT = 1000
+TOO_MANY_REMEDY = "Set MAX_NEIGHBOURS to about 48, which gives nearly the same map, or leave it blank."
+
+
+@dataclass(frozen=True)
+class Search(Settings):
+    """`max_neighbours` is chosen for the data when None, and unlimited when 0. A radius of None is unlimited."""
+
+    max_neighbours: int | None = settings.whole()
+    min_neighbours: int = settings.whole(1)
+    radius: float | None = settings.length()
+    vertical_radius: float | None = settings.length()
+    sectors: int = settings.whole(1, least=-math.inf)
+    max_per_sector: int | None = settings.whole()
+    min_sectors: int = settings.whole(1)
+
+    def __post_init__(self) -> None:
+        if self.sectors not in (0, 1, 4, 8):
+            raise InputError(f"SECTORS is {self.sectors}. It must be 1, 4 or 8.")
+        if self.min_sectors > max(self.sectors, 1):
+            raise InputError(
+                f"MIN_SECTORS ({self.min_sectors}) is more than SECTORS ({self.sectors}), so no cell could be "
+                "estimated. Lower the first or raise the second."
+            )
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether anything but a count decides which samples a target uses."""
+        return bool(self.radius or self.vertical_radius) or self.sectors > 1
+
+    def usable(self, dimension: int, journal: Journal) -> Search:
+        """With a 0 read as a blank, and without what only 3D can use."""
+        if dimension == 2:
+            settings.ignore(journal, NEEDS_3D, VERTICAL_RADIUS=self.vertical_radius)
+        return replace(
+            self,
+            min_neighbours=self.min_neighbours or 1,
+            vertical_radius=self.vertical_radius if dimension == 3 else None,
+            sectors=self.sectors or 1,
+            min_sectors=self.min_sectors or 1,
+        )
+
+    def among(self, samples: Samples, journal: Journal, counts: Sequence[int] = ()) -> Search:
+        """The usable search, checked and logged. `counts` are the samples of each variable, if there are several."""
+        search, counts = self.usable(samples.dimension, journal), counts or [len(samples)]
+        search.check(len(samples))
+        each = " Each variable is searched on its own." if len(counts) > 1 else ""
+        journal.note(search.for_variables(counts).describe(max(counts)) + each)
+        return search
+
+    def limit(self, sample_count: int) -> int:
+        """The most samples that one target uses."""
+        if self.max_per_sector:
+            wanted = min(self.max_neighbours or sample_count, self.sectors * self.max_per_sector)
+        elif self.max_neighbours is not None:
+            wanted = self.max_neighbours or sample_count
+        elif sample_count <= ALL_BY_DEFAULT and not self.is_restricted:
+            wanted = sample_count
+        else:
+            wanted = max(48 if sample_count <= 20_000 else 32, self.min_neighbours)
+        return min(wanted, sample_count)
+
+    def sector_limit(self, sample_count: int) -> int:
+        if self.max_per_sector or self.max_neighbours == 0:
+            return min(self.max_per_sector or sample_count, self.limit(sample_count))
+        return math.ceil((self.max_neighbours or self.limit(sample_count)) / self.sectors)
+
+    def is_global(self, sample_count: int) -> bool:
+        return self.limit(sample_count) == sample_count and not self.is_restricted
+
+    def for_variables(self, sample_counts: Sequence[int]) -> Search:
+        """The search to apply to each of several variables, whose neighbours all enter one system."""
+        search, variables = self, len(sample_counts)
+        fits_at_once = sum(sample_counts) <= 2 * ALL_BY_DEFAULT and max(sample_counts) <= ALL_BY_DEFAULT
+        if variables > 1 and self.max_neighbours is None and not self.max_per_sector:
+            share = max(64 // variables, 12, self.min_neighbours)
+            search = replace(self, max_neighbours=0 if fits_at_once and not self.is_restricted else share)
+        rows = sum(search.limit(count) for count in sample_counts)
+        allowed = MAX_GLOBAL if all(search.is_global(count) for count in sample_counts) else MAX_LOCAL
+        # Within a radius, the count is known only when the search runs.
+        if rows > allowed and not (self.radius or self.vertical_radius):
+            raise InputError(
+                f"{rows:,} neighbours for each cell are too many: {allowed:,} are allowed. {TOO_MANY_REMEDY}"
+            )
+        return search
+
+    def check(self, sample_count: int) -> None:
+        """Refuse, before any work, a search that cannot be met or would not finish."""
+        limit = self.limit(sample_count)
+        least = max(self.min_neighbours, self.min_sectors)
+        if least > limit:
+            raise InputError(
+                f"The search needs at least {least:,} samples but can use only {limit:,} of the {sample_count:,}, "
+                "so no cell could be estimated. Lower MIN_NEIGHBOURS or MIN_SECTORS, or raise MAX_NEIGHBOURS."
+            )
+        self.for_variables([sample_count])
+
+    def describe(self, sample_count: int) -> str:
+        if self.is_global(sample_count):
+            return f"Each estimate uses all {sample_count:,} samples."
+        parts = [f"Each estimate uses up to {self.limit(sample_count):,} of the nearest samples"]
+        if self.sectors > 1:
+            parts.append(f"at most {self.sector_limit(sample_count):,} in each of {self.sectors} sectors")
+        if self.radius:
+            parts.append(f"within {self.radius:g} along the model's main direction")
+        if self.vertical_radius:
+            parts.append(f"within {self.vertical_radius:g} vertically")
+        return ", ".join(parts) + "."

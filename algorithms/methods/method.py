@@ -1,0 +1,131 @@
+"""A method is settings that can be fitted to a survey. What is fitted can map, be validated and describe itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..notation import settings
+from ..notation.settings import Settings, build
+from ..reports.report import Report
+from ..results.maps import Maps, Results
+from ..results.tables import Outputs, Wanted
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..samples.survey import Source, Survey
+from ..space.tiles import Estimator, Tile
+from ..targets.targets import Targets
+from ..validation.cross_validation import cross_validate, cross_validate_refitting
+from ..validation.outcome import Trial, Validation
+from ..validation.scheme import Scheme
+
+
+@dataclass(frozen=True)
+class Method(Settings):
+    WRAPPERS: ClassVar[Sequence[type[Wrapper]]] = ()  # that every door puts around it, the innermost first
+
+    def read(self, source: Source, journal: Journal) -> Survey:
+        """The samples, as this method needs them. `fit` takes these, or any part of them."""
+        return source.survey(journal)
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        raise NotImplementedError
+
+    def usual_folds(self, survey: Survey) -> int | None:
+        """For a blank FOLDS, if leaving out one sample at a time would take too long."""
+        return None
+
+
+@dataclass(frozen=True)
+class Wrapper(Method):
+    """A method made of another. It passes on whatever it does not change."""
+
+    method: Method = settings.fixed(Method())
+
+    def read(self, source: Source, journal: Journal) -> Survey:
+        return self.method.read(source, journal)
+
+    def fit(self, survey: Survey, journal: Journal) -> Fitted:
+        return self.method.fit(survey, journal)
+
+    def usual_folds(self, survey: Survey) -> int | None:
+        return self.method.usual_folds(survey)
+
+
+def build_method(
+    kind: type[Method],
+    given: Callable[[str], Any],
+    journal: Journal,
+    is_asked: Callable[[str], bool] | None = None,
+) -> Method:
+    """The method in its wrappers, each from the same settings."""
+    method = build(kind, given, journal, is_asked)
+    for wrapper in kind.WRAPPERS:
+        method = build(wrapper, given, journal, is_asked, method=method)
+    return method
+
+
+class Fitted:
+    """`outputs` are known once it is fitted, such as its model. Only the `estimator` is ever sent to workers.
+
+    `method` is what refits it. That may fix a choice which all folds must share, such as cutoffs.
+    """
+
+    MUST_REFIT = False  # because every estimate rests on every sample
+    PREPARATION = 0.0  # the share of the mapping that `maps` does itself, for the progress bar
+
+    def __init__(
+        self, method: Method, survey: Survey, title: str, estimator: Estimator, outputs: Outputs
+    ) -> None:
+        self.method, self.survey, self.title, self.estimator, self.outputs = (
+            method,
+            survey,
+            title,
+            estimator,
+            outputs,
+        )
+
+    def __call__(self, tile: Tile) -> Results:
+        return self.estimator(tile)
+
+    def maps(self, targets: Targets, wanted: Wanted, journal: Journal) -> Maps:
+        raise NotImplementedError
+
+    @property
+    def checker(self) -> Estimator:
+        """The estimator that gives what `judge` needs."""
+        return self.estimator
+
+    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
+        """The checker's results at each sample, from the samples outside its group, with the same models."""
+        return cross_validate(self.checker, self.survey.sites, groups, journal)
+
+    def judge(self, trial: Trial, journal: Journal) -> Validation:
+        """Compare those results with the samples, and warn of what they show."""
+        raise InputError(
+            "This method does not estimate the samples' values, so it cannot be cross-validated."
+        )
+
+    def describe(self, report: Report, maps: Maps, validation: Any) -> None:
+        """Write the report's verdict and sections. `validation` is what `judge` gave, or None if it was not run."""
+        raise NotImplementedError
+
+
+def validate(
+    fitted: Fitted, scheme: Scheme, groups: np.ndarray, journal: Journal, refit: bool = False
+) -> Validation:
+    """Cross-validate any method. With `refit`, all that it learns is learnt afresh without each group."""
+
+    def refitted(keep: np.ndarray, quiet: Journal) -> Estimator:
+        return fitted.method.fit(fitted.survey.take(keep), quiet).checker
+
+    with journal.stage(0.0, 0.95):
+        if refit or fitted.MUST_REFIT:
+            found = cross_validate_refitting(refitted, fitted.survey.sites, groups, journal)
+        else:
+            found = fitted.left_out(groups, journal)
+    with journal.stage(0.95, 1.0):
+        return fitted.judge(Trial(found, groups, scheme), journal)

@@ -1,0 +1,1 @@
+"""Finds a survey's variogram models, or checks the user's."""

@@ -1,0 +1,110 @@
+"""A variable's model: the user's, from a file or from text, or else a fitted one. It is checked and logged."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..engine.regression import Regression
+from ..notation import settings
+from ..notation.settings import Settings
+from ..results.tables import Document, Outputs
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..samples.survey import Survey
+from ..validation.advice import LITTLE_EXPLAINED
+from ..variography.automatic.modelling import automatic_model
+from ..variography.formats.model_file import Origin, model_from_json, model_to_json
+from ..variography.formats.model_text import format_model, parse_model
+from ..variography.model import Model
+from .stability import stabilized
+
+MAX_FILE_BYTES = 10_000_000
+RESIDUALS = "drift residuals"  # the transform that a model file records
+WEAK_CORRELATION = 0.1
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True)
+class Chosen(Generic[Kind]):
+    """A model, or several, with its text and the content of its file."""
+
+    model: Kind
+    text: str
+    file: str
+
+    def outputs(self, id: str = "OUTPUT_MODEL") -> Outputs:
+        return {id: Document(self.file), "OUTPUT_MODEL_TEXT": self.text}
+
+
+@dataclass(frozen=True)
+class GivenModel(Settings):
+    text: str | None = settings.setting(id="MODEL_TEXT")
+    file: Path | None = settings.setting(id="MODEL")
+
+    def __bool__(self) -> bool:
+        return bool(self.text or self.file)
+
+    def content(self) -> bytes | None:
+        """The file's, if there is one."""
+        if self.file and self.text:
+            raise InputError("Both MODEL and MODEL_TEXT are given. Clear one of them.")
+        if not self.file:
+            return None
+        try:
+            with Path(self.file).open("rb") as file:
+                return file.read(MAX_FILE_BYTES)
+        except OSError as error:
+            raise InputError(
+                f"The model file {self.file} could not be read ({error.strerror}). Check MODEL."
+            ) from error
+
+    def read(self, origin: Origin, journal: Journal) -> Model | None:
+        """The user's model, if there is one. `origin` is what it is about to be used on."""
+        if (content := self.content()) is None:
+            return parse_model(self.text) if self.text else None
+        model, fitted_to = model_from_json(content)
+        fitted_to.warn_if_different(origin, journal)
+        return model
+
+    def choose(self, survey: Survey, journal: Journal, drift: Regression | None = None) -> Chosen[Model]:
+        """The model to krige the survey with, or its residuals from a drift."""
+        origin = origin_of(survey, RESIDUALS if drift else "none")
+        terms, values = (drift.terms, drift.residuals) if drift else (None, survey.values)
+        model = self.read(origin, journal) or automatic_model(
+            survey.coordinates, survey.values, journal, terms
+        )
+        model = stabilized(model, survey.coordinates, values, journal)
+        # Residuals without structure are no fault where the drift itself makes the map.
+        if drift is None or drift.explained < LITTLE_EXPLAINED:
+            advise_on_model(survey.name, survey.coordinates, model, journal)
+        return settle(model, origin, journal)
+
+
+def origin_of(survey: Survey, transform: str = "none", field: str = "") -> Origin:
+    return Origin(field or survey.name, transform, survey.frame.units, survey.samples.dimension)
+
+
+def settle(model: Model, origin: Origin, journal: Journal) -> Chosen[Model]:
+    journal.note(f"Model of {origin.field}: {format_model(model)}")
+    return Chosen(model, format_model(model), model_to_json(model, origin))
+
+
+def advise_on_model(name: str, coordinates: np.ndarray, model: Model, journal: Journal) -> None:
+    """Warn when even a sample's nearest neighbour says almost nothing about it."""
+    if not model.has_sill:
+        return
+    ranked = np.column_stack(model.anisotropy.to_unit_sphere(coordinates - coordinates[0]))
+    probes = slice(None, None, 1 + len(ranked) // 1000)
+    nearest = cKDTree(ranked, balanced_tree=False).query(ranked[probes], [2])[1][:, 0]
+    correlation = 1 - model.variogram(coordinates[nearest] - coordinates[probes]) / model.sill
+    if correlation.mean() < WEAK_CORRELATION:
+        journal.warn(
+            f"The model of {name} has almost no spatial structure at the samples' spacing, so the map is little "
+            "more than the mean. If the model is yours, check that its ranges are in the units of the "
+            "coordinates; otherwise closer sampling is needed to map this variable."
+        )

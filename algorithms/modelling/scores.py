@@ -1,0 +1,87 @@
+"""A survey's normal scores, and their model."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..runtime.parallel import run_job
+from ..samples.survey import Survey
+from ..statistics.normal_scores import NormalScores
+from ..variography.automatic.modelling import automatic_model
+from ..variography.model import Model
+from .choice import Chosen, GivenModel, advise_on_model, origin_of, settle
+from .stability import stabilized
+from .variance import with_variance
+
+SCORES = "normal scores"  # the transform that a model file records
+SILL_TOLERANCE = 0.15
+MANY_TIES = 0.1  # of the samples at one value
+WRONG_SILL = (
+    "The model's sill is {sill:.4g}, but it describes normal scores, which call for {variance:.3g}. The "
+    "realizations will miss the histogram. Rescale it or clear it; for a model of the values themselves, "
+    "set TRANSFORM to none."
+)
+RESCALED = (
+    "The model's sill of {sill:.4g} was rescaled to {variance:.3g}, since it must describe the normal scores. If it "
+    "was fitted to the values themselves, clear it."
+)
+
+
+def normal_scores(survey: Survey, shares: np.ndarray, journal: Journal, *tails: float | None) -> NormalScores:
+    return run_job(partial(NormalScores.of, survey.coordinates, survey.values, shares, *tails), journal)
+
+
+def many_ties(survey: Survey) -> dict[str, float] | None:
+    """The commonest `value` and its `count`, if so many samples share it that their ranking matters."""
+    values, counts = np.unique(survey.values, return_counts=True)
+    is_many = counts.max() > max(MANY_TIES * len(survey.samples), 2)
+    return {"value": values[counts.argmax()], "count": counts.max()} if is_many else None
+
+
+def choose_score_model(
+    user: GivenModel,
+    survey: Survey,
+    values: np.ndarray,
+    journal: Journal,
+    terms: np.ndarray | None = None,
+    transform: str = SCORES,
+    variance: float | None = 1.0,
+    rescale: bool = False,
+) -> Chosen[Model]:
+    """The model of `values`, by default normal scores. It is checked and logged.
+
+    `variance` is the sill that the transform calls for, if any. With `rescale`, a model far from it is scaled to it.
+    """
+    origin = origin_of(survey, transform)
+    variogram = user.read(origin, journal)
+    if variogram is None:
+        drifts = terms if terms is not None and terms.size else None
+        variogram = automatic_model(survey.coordinates, values, journal, drifts)
+        if variance:
+            journal.note(
+                f"The automatic model's sill of {variogram.sill:.3g} was brought to the scores' variance of "
+                f"{variance:.3g}."
+            )
+            variogram = with_variance(variogram, variance)
+    require_sill(variogram)
+    if variance and abs(variogram.sill / variance - 1) > SILL_TOLERANCE:
+        message = RESCALED if rescale else WRONG_SILL
+        journal.warn(message.format(sill=variogram.sill, variance=variance))
+        if rescale:
+            variogram = variogram.scaled(variance / variogram.sill)
+    variogram = stabilized(variogram, survey.coordinates, values, journal)
+    if terms is None:
+        advise_on_model(survey.name, survey.coordinates, variogram, journal)
+    return settle(variogram, origin, journal)
+
+
+def require_sill(model: Model) -> None:
+    if not model.has_sill:
+        raise InputError(
+            "A power model has no sill, so it gives the variable no variance and no histogram. Use "
+            "a shape with a sill, such as exponential with a long range."
+        )

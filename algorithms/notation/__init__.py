@@ -1,0 +1,1 @@
+"""Reads what people write: numbers, laboratory cells, units, columns' names and settings."""

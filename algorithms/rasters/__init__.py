@@ -1,0 +1,1 @@
+"""Grids of values as input, and what Jazida records in its own."""

@@ -1,0 +1,1 @@
+"""Block models: their validation, grade and tonnage."""

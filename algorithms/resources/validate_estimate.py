@@ -1,0 +1,173 @@
+"""Checks finished estimates against the samples that they came from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from ..methods.analysis import Analysis, Result
+from ..notation import settings
+from ..rasters.raster import Raster
+from ..results.tables import Outputs, Table, Wanted
+from ..runtime.checks import Finding, Outcome, not_checked, not_run
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..samples.rows import Rows
+from ..samples.samples import refuse_constant
+from ..samples.support import locate_supported, read_support
+from ..samples.survey import Source
+from ..samples.weights import Weighting
+from ..space.frame import warn_of_uneven_cells
+from .audit import Closure
+from .audit_report import add_audits, summary_table, swath_table
+from .auditor import Audited, Auditor, has_parts, pair, swath_edges
+from .block_model import BlockModel, MeanBlocks, PointBlocks, RasterBlocks
+from .findings import CLOSURE, Supported, conclusion, examine, examine_closure, find_other_ground
+
+
+@dataclass(frozen=True)
+class ValidateEstimate(Analysis):
+    source: Source = Source()
+    estimates: Sequence[Raster] = settings.several()
+    blocks: Rows | None = None
+    block_fields: Sequence[str] = settings.names()
+    block_z_field: str | None = None
+    total: float | None = settings.length()
+    swaths: int | None = settings.whole(least=2, most=200)
+    weighting: Weighting = Weighting()
+    support_field: str | None = None
+    tolerance: float = settings.number(5, least=0)
+
+    def apply(self, wanted: Wanted, journal: Journal) -> Result:
+        fields, tolerance = self.source.names, self.tolerance / 100
+        if not fields:
+            raise InputError("FIELDS is blank. Give it a value.")
+        with journal.gathering(fields):
+            audited, closures, unchecked = self._audit(self._models(journal), journal)
+        examined = [examine(each.name, each.audit, tolerance, each.support) for each in audited]
+        checked = [*chain(*examined), *(examine_closure(*each) for each in closures.items())]
+        findings = [*(finding for finding, _ in checked), *unchecked]
+        warnings = [f"{finding.subject}: {fault}" for finding, faults in checked for fault in faults]
+        for warning in warnings:
+            journal.warn(warning)
+        for each in audited:
+            if not each.support.is_lacking and (caution := find_other_ground(each.audit, tolerance)):
+                journal.warn(f"{each.name}: {caution}")
+        verdict, table = conclusion(findings), summary_table(audited, examined)
+        journal.note(verdict)
+        journal.checked(*findings)
+        title = f"Validation of {', '.join(fields)}"
+        outputs: Outputs = {
+            "OUTPUT": Table(title, table),
+            "OUTPUT_SWATHS": Table("Swaths", swath_table(audited)),
+            "VERDICT": " ".join(filter(None, [verdict, not_checked(findings), *warnings])),
+            "MEAN": float(table["mean"][0]),
+            "NEAREST_MEAN": float(table["nearest"][0]),
+            "DECLUSTERED_MEAN": float(table["declust"][0]),
+            "BIAS": max(table["bias_pct"][np.isfinite(table["bias_pct"])].tolist(), key=abs, default=None),
+            "OUT_OF_RANGE": int((table["below"] + table["above"]).sum()),
+            "NEGATIVE": int(table["negative"].sum()),
+            "CLOSURE_GAP": max((abs(closure.worst) for closure in closures.values()), default=None),
+            "FAULTS": len(warnings),
+            "UNCHECKED": sum(each.outcome is Outcome.NOT_RUN for each in findings),
+        }
+        return Result(
+            title, outputs, lambda report: add_audits(report, verdict, audited, table, closures, tolerance)
+        )
+
+    def _models(self, journal: Journal) -> list[BlockModel]:
+        rasters = map(RasterBlocks, self.estimates)
+        models: list[BlockModel] = [
+            MeanBlocks(each, each.realizations) if each.realizations else each for each in rasters
+        ]
+        if self.blocks:
+            if not self.block_fields:
+                raise InputError("BLOCK_FIELDS is blank. Give it a value.")
+            models.append(PointBlocks(self.blocks, self.block_fields, self.block_z_field, journal))
+        if not models:
+            raise InputError("There is nothing to validate. Give rasters in ESTIMATES, or a layer in BLOCKS.")
+        repeats = Counter(model.name for model in models)
+        for number, model in enumerate(models, 1):
+            model.name += f" {number}" if repeats[model.name] > 1 else ""
+            warn_of_uneven_cells(model.name, model.crs, model.low[1], model.high[1], journal)
+        return models
+
+    def _audit(
+        self, models: list[BlockModel], journal: Journal
+    ) -> tuple[list[Audited], dict[str, Closure], list[Finding]]:
+        """The audit of every estimate, the closure of each model of parts, and what was left unchecked."""
+        supports = [self._support(model, journal) for model in models]
+        alike: dict[str, list[BlockModel]] = {}
+        for model, support in zip(models, supports):
+            alike.setdefault(support.usable, []).append(model)
+        auditors = {field: self._auditor(field, group, journal) for field, group in alike.items()}
+        pairings = [pair(model, self.source.names, journal) for model in models]
+        audited, closures, unchecked = [], {}, []
+        for number, (model, pairing, support) in enumerate(zip(models, pairings, supports)):
+            with journal.stage(number / len(models), (number + 1) / len(models)):
+                audits, closure = auditors[support.usable].read(model, pairing, support, self.total)
+            audited += audits
+            if closure:
+                closures[model.name] = closure
+            elif has_parts(model, pairing):
+                reason = "the variables sum to no usual whole (if they are parts of one, set TOTAL)"
+                unchecked.append(not_run(CLOSURE, model.name, reason))
+        unchecked += _check_coverage(self.source.names, audited, journal)
+        if self.total and not closures:
+            journal.warn(
+                "Closure was not checked: the parts must be bands of one raster, or fields of BLOCKS."
+            )
+        return audited, closures, unchecked
+
+    def _support(self, model: BlockModel, journal: Journal) -> Supported:
+        """SUPPORT_FIELD, or else the field that the model records."""
+        present = {name.casefold(): name for name in self.source.rows.names}
+        recorded = present.get((model.support or "").casefold())
+        field, was = self.support_field or recorded, f"{model.name} was weighted by {model.support}"
+        if field in self.source.names and field != recorded:
+            raise InputError(
+                f"{field} is both in FIELDS and the SUPPORT_FIELD. Validate it in a run of its own."
+            )
+        if recorded and field != recorded:
+            journal.warn(f"{was}, but SUPPORT_FIELD is {field}. Clear it, or check it.")
+        if field:
+            journal.note(f"The means and swaths of {model.name} are weighted by {field}.")
+        elif model.support:
+            journal.warn(
+                f"{was}, which INPUT lacks, so its mean and swaths cannot be checked. Set SUPPORT_FIELD to a field "
+                "that holds it."
+            )
+            return Supported(model.support, is_lacking=True)
+        elif model.seems_supported:
+            journal.warn(
+                f"{model.name} seems to have been kriged with a support. If so, set SUPPORT_FIELD to the same field."
+            )
+        return Supported(field, is_partial=bool(field) and isinstance(model, MeanBlocks))
+
+    def _auditor(self, support_field: str, models: list[BlockModel], journal: Journal) -> Auditor:
+        columns = {field: self.source.values(field, journal) for field in self.source.names}
+        survey = locate_supported(self.source, columns, support_field, journal)
+        sizes = read_support(survey, support_field, journal)
+        sizes = np.ones(len(survey.samples)) if sizes is None else sizes
+        survey = survey.take(sizes > 0)
+        refuse_constant(survey.samples)
+        edges = swath_edges(survey, models, self.swaths)
+        return Auditor(survey, sizes[sizes > 0], edges, self.weighting, journal)
+
+
+def _check_coverage(fields: Sequence[str], audited: Sequence[Audited], journal: Journal) -> list[Finding]:
+    """Warn of the fields whose estimates cannot be compared, and give a finding for each that has none."""
+    means = {field: [each.audit.nearest_mean for each in audited if each.field == field] for field in fields}
+    for field, found in means.items():
+        if found and not np.allclose(found, found[0], rtol=0.01, atol=0):
+            journal.warn(
+                f"The estimates of {field} cover different cells, or have different supports. Compare each with its "
+                "own nearest samples."
+            )
+    if missed := [field for field in fields if not means[field]]:
+        journal.warn(f"No estimate is named after {', '.join(missed)}, and so none was checked against that.")
+    return [not_run("estimate", field, "none has the field's name") for field in missed]

@@ -1,0 +1,1 @@
+"""What work gives back: tables, maps and their colours."""

@@ -1,0 +1,176 @@
+"""Runs an estimator over the targets, and hands over its arrays piece by piece."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..runtime.journal import Journal
+from ..runtime.parallel import send_jobs
+from ..space.crs import Crs
+from ..space.tiles import Estimator, Grid, Tile, Window, unless_empty
+from ..targets.targets import GridPiece, GridTargets, PointTargets, RasterCells, Targets
+from .colours import Classes, Ramp
+from .previews import Preview, Previewer
+from .tables import Colouring, Table, Wanted
+
+Results = dict[str, np.ndarray]
+MOST_MAPS = 50  # of one output, in a report
+_TOO_FEW = (
+    "{count:,} of {total:,} cells or points have too few neighbours, and no value (NoData). To fill them, widen "
+    "RADIUS or lower MIN_NEIGHBOURS or MIN_SECTORS."
+)
+_IN_GAPS = (
+    "{count:,} of {total:,} cells or points have no value (NoData), because an auxiliary raster or field has none "
+    "there. To estimate them, fill its gaps first."
+)
+
+
+@dataclass(frozen=True)
+class Product:
+    """One of an estimator's arrays, and how it is written: as bands of a raster output, and as point fields."""
+
+    key: str
+    output: str
+    title: str
+    fields: Sequence[str]
+    ramp: Ramp | Classes = Ramp.VALUE
+    bands: Sequence[str] = ()  # by default one, named like the title
+    metadata: Mapping[str, str] | None = None
+    shown: Sequence[int] = (0,)  # the bands that a report draws; the layer opens on the first
+    scale: np.ndarray | None = None  # the values that the layer's colours span, if not all of that band's
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.bands or [self.title]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Targets that deserve a warning. The message takes their {count} and the {total}."""
+
+    finds: Callable[[Results], np.ndarray]
+    message: str
+    explains_blanks: bool = False  # its targets have no value, but not for want of neighbours
+
+
+@dataclass
+class Maps:
+    """Work to be done once. The first product is the main one: it tells where there is no estimate.
+
+    The estimator `is_local` if it cannot be sent to workers. `finish` is called when all targets are done.
+    """
+
+    targets: Targets
+    estimator: Estimator
+    products: Sequence[Product]
+    checks: Sequence[Check] = ()
+    is_local: bool = False
+    finish: Callable[[], None] = lambda: None
+
+    def __post_init__(self) -> None:
+        self._previewers: dict[str, Previewer] = {}
+        self._counts = Counter(
+            dict.fromkeys([_TOO_FEW, _IN_GAPS, *(check.message for check in self.checks)], 0)
+        )
+        self._total = 0
+
+    @classmethod
+    def of_arrays(cls, grid: Grid, crs: Crs | None, products: Sequence[Product], cube: np.ndarray) -> Maps:
+        """For values (names, levels, rows, columns) that are known already, with each product's names in turn."""
+        ends = np.cumsum([len(product.names) for product in products])[:-1]
+
+        def read(window: Window) -> tuple[np.ndarray, np.ndarray]:
+            values = cube[(slice(None), *window.slices)].reshape(len(cube), -1).T
+            return ~np.isnan(values[:, : len(products[0].names)]).all(axis=1), values
+
+        def divide(tile: Tile) -> Results:
+            return dict(zip((product.key for product in products), np.split(tile.covariates, ends, axis=1)))
+
+        return cls(Targets(RasterCells(grid, crs, read)), divide, products, is_local=True)
+
+    @property
+    def previews(self) -> list[Preview]:
+        return [preview for each in self._previewers.values() for preview in each.previews]
+
+    @property
+    def colouring(self) -> Colouring:
+        return self.products[0].fields[0], self.products[0].ramp
+
+    def preview(self, product: Product, grid: Grid, wanted: Wanted, journal: Journal) -> Preview:
+        """Ask for a product as a raster. The preview of its first band on show fills as the cells are made."""
+        shown = product.shown[: MOST_MAPS if "REPORT" in wanted else 1]
+        if "REPORT" in wanted and len(shown) < len(product.bands):
+            journal.note(
+                f"{product.title} has {len(product.bands):,} maps, and the report does not draw them all."
+            )
+        self._previewers[product.key] = Previewer(grid, product.names, product.ramp, shown)
+        first = self._previewers[product.key].previews[0]
+        return first if product.scale is None else replace(first, values=product.scale)
+
+    def on_grid(self, cells: GridTargets, journal: Journal) -> Iterator[tuple[GridPiece, Results, Results]]:
+        """Each piece with its results, and with a cube (names, levels, rows, columns) of each raster asked for."""
+        work, count = partial(unless_empty, self.estimator), cells.piece_count
+        with journal.using(None if self.is_local else journal.workers):
+            for piece, results in send_jobs(work, cells.pieces(), count, journal, lambda job: job.tile):
+                if results:
+                    self._tally(piece.tile, results)
+                    cubes = {key: _cube(results[key], piece) for key in self._previewers}
+                    for key, cube in cubes.items():
+                        self._previewers[key].add(piece.window, cube)
+                    yield piece, results, cubes
+        if not self._total:
+            raise cells.refusal()
+
+    def at_points(self, points: PointTargets, journal: Journal) -> Table:
+        parts = []
+        with journal.using(None if self.is_local else journal.workers):
+            for tile, results in send_jobs(self.estimator, points.tiles, len(points.tiles), journal):
+                self._tally(tile, results)
+                parts.append(self.columns(results))
+        columns = {field: np.full(len(points.rows), np.nan) for field in parts[0]}
+        for field, column in columns.items():
+            column[points.order] = np.concatenate([part[field] for part in parts])
+        return Table(self.products[0].title, columns, points.rows, colouring=self.colouring)
+
+    def columns(self, results: Results) -> Results:
+        """The results as the fields of points."""
+        pairs = (zip(product.fields, _as_columns(results[product.key]).T) for product in self.products)
+        return {field: column for each in pairs for field, column in each}
+
+    def account(self, journal: Journal) -> None:
+        """Once all targets are done, warn of those that the checks found."""
+        for message, count in self._counts.items():
+            if count:
+                journal.warn(message.format(count=count, total=self._total))
+        self.finish()
+
+    def _tally(self, tile: Tile, results: Results) -> None:
+        self._total += len(tile)
+        blank = np.isnan(_as_columns(results[self.products[0].key])).all(axis=1)
+        if tile.covariates is not None and blank.any():
+            in_gaps = blank & np.isnan(tile.covariates).any(axis=1)
+            self._counts[_IN_GAPS] += int(in_gaps.sum())
+            blank &= ~in_gaps
+        for check in self.checks:
+            found = check.finds(results)
+            self._counts[check.message] += int(found.sum())
+            if check.explains_blanks:
+                blank &= ~found.astype(bool)
+        self._counts[_TOO_FEW] += int(blank.sum())
+
+
+def _cube(values: np.ndarray, piece: GridPiece) -> np.ndarray:
+    spread = _as_columns(values)
+    if not piece.inside.all():
+        spread = np.full((len(piece.inside), spread.shape[1]), np.nan)
+        spread[piece.inside] = _as_columns(values)
+    return spread.T.reshape(-1, *piece.window.shape)
+
+
+def _as_columns(values: np.ndarray) -> np.ndarray:
+    return values.reshape(len(values), -1)

@@ -1,0 +1,52 @@
+"""The outputs that are made whole in memory: tables, layers of points, and files of text."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Union
+
+import numpy as np
+
+from ..samples.rows import Rows
+from ..space.crs import Crs
+from .colours import Classes, Highlights, Ramp
+
+Columns = Mapping[str, np.ndarray]
+Colouring = tuple[str, Union[Ramp, Classes, Highlights]]  # the column that colours the points, and how
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by themselves, or added to a copy of some `rows`, or to new `points`. With both, the rows move there.
+
+    `only` numbers the rows that are copied, in rising order. NaN is a blank.
+    """
+
+    title: str
+    columns: Columns
+    rows: Rows | None = None
+    only: np.ndarray | None = None
+    points: np.ndarray | None = None
+    crs: Crs | str | None = None  # of new points; an EPSG code if the core was given no Crs to make it from
+    colouring: Colouring | None = None
+    units: Mapping[str, str] | None = None  # of some columns
+
+
+class Document(NamedTuple):
+    text: str
+
+
+# Outputs go by the ids of the toolbox. A number that could not be found is None or NaN.
+Outputs = dict[str, Union[Table, Document, float, str, None]]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The outputs that a door will keep, so that work can skip the others. Python keeps `all` but the report."""
+
+    named: Collection[str] = ()
+    all: bool = False
+
+    def __contains__(self, id: str) -> bool:
+        return id in self.named or (self.all and id != "REPORT")

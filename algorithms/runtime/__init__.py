@@ -1,0 +1,1 @@
+"""How work runs and speaks: errors, the journal, checks, jobs and languages."""

@@ -1,0 +1,1 @@
+"""From a table's rows to a survey: its samples, weights, supports and covariates."""

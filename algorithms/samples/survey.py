@@ -1,0 +1,164 @@
+"""A source is a table and the rules for reading it. A survey is the samples that come of that."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from ..notation import lab_cells, settings
+from ..notation.assays import AssayRules, apply_rules, read_assays
+from ..notation.field_kinds import refuse_non_numbers
+from ..notation.lab_cells import LabCells
+from ..notation.numbers import quoted
+from ..notation.settings import Settings
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..space.crs import Crs
+from ..space.frame import Frame, choose_frame
+from ..space.tiles import Tile
+from .advice import advise_on_locations
+from .covariates import Covariates
+from .rows import Rows
+from .samples import Duplicates, Samples, prepare_samples, refuse_constant
+
+ROW_NUMBERS = ("fid", "ogc_fid", "objectid", "id")
+NEEDS_3D = "set Z_FIELD to work in 3D."  # why a setting is ignored
+Kind = TypeVar("Kind", bound="Survey")
+
+
+@dataclass(frozen=True)
+class Source(Settings):
+    table: Rows | None = settings.setting(id="INPUT")
+    field: str | None = None
+    fields: Sequence[str] = settings.names()
+    z_field: str | None = None
+    rules: AssayRules = AssayRules()
+    duplicates: Duplicates = Duplicates.MEAN
+    working_crs: Crs | None = None
+
+    @property
+    def rows(self) -> Rows:
+        if self.table is None:
+            raise InputError("INPUT is blank. Choose a point layer.")
+        return self.table
+
+    @property
+    def names(self) -> list[str]:
+        """The fields that were chosen, whether as one or as several."""
+        return list(dict.fromkeys(filter(None, [self.field, *self.fields])))
+
+    def survey(self, journal: Journal, fields: Sequence[str] = ()) -> Survey:
+        """The samples of some fields of assays, by default the only one."""
+        fields = fields or [self.only_field()]
+        with journal.gathering(fields):
+            columns = {field: self.values(field, journal) for field in fields}
+        survey = self.locate(columns, journal)
+        refuse_constant(survey.samples)
+        return survey
+
+    def only_field(self) -> str:
+        if len(self.names) > 1:
+            raise InputError(f"This method takes one FIELD, and was given {quoted(self.names)}. Choose one.")
+        if not self.names:
+            raise InputError("FIELD is blank. Give it a value.")
+        return self.names[0]
+
+    def values(self, field: str, journal: Journal) -> np.ndarray:
+        """A column of assays, under the rules."""
+        return apply_rules(self.lab_cells(field, journal), field, self.rules, journal)
+
+    def lab_cells(self, field: str, journal: Journal) -> LabCells:
+        """Each row's number and censoring flag, before any rule. A censored row's number is its limit."""
+        # A dialog opens on a layer's first field, and row numbers make a smooth, plausible map.
+        if field.lower() in ROW_NUMBERS:
+            journal.warn(
+                f"{field} looks like the rows' numbers, not a measurement. Check the field you chose."
+            )
+        refuse_non_numbers(self.rows.cells(field), field)
+        return lab_cells.read_cells(self.rows.cells(field), field, journal)
+
+    def measurements(self, field: str, journal: Journal, rows: Rows | None = None) -> np.ndarray:
+        """A column that is no assay, such as elevation, perhaps of other rows. Only MISSING_VALUE applies to it."""
+        rules = AssayRules(missing_value=self.rules.missing_value, is_assay=False)
+        return read_assays((self.rows if rows is None else rows).cells(field), field, rules, journal)
+
+    def locate(self, columns: Mapping[str, np.ndarray], journal: Journal) -> Survey:
+        """The survey of any columns of numbers that were made from the rows."""
+        points = self.rows.points[:, :2].copy()
+        if self.z_field:
+            points = np.column_stack([points, self.measurements(self.z_field, journal)])
+        # Rows that will be skipped must not sway the choice of projection.
+        used = np.isfinite(points).all(axis=1) & np.isfinite(list(columns.values())).any(axis=0)
+        frame = choose_frame(points[used, :2], self.rows.crs, self.working_crs, journal)
+        points[used] = frame.transform(points[used], frame.layer_crs)
+        samples = prepare_samples(points, columns, self.duplicates, journal, self.rows.tell_apart)
+        advise_on_locations(samples.coordinates, journal)
+        return Survey(samples, frame, self)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Samples in the working CRS, with the source that they came from. A method may add what `take` must keep.
+
+    `covariates` are to be read at the targets, and `at_samples` has them here. `as_targets` is what a map would
+    know at the same places, for cross-validation.
+    """
+
+    samples: Samples
+    frame: Frame
+    source: Source
+    covariates: Covariates | None = None
+    at_samples: np.ndarray | None = None
+    as_targets: np.ndarray | None = None
+
+    @property
+    def name(self) -> str:
+        return self.samples.names[0]
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        return self.samples.coordinates
+
+    @property
+    def values(self) -> np.ndarray:
+        """The first variable's values."""
+        return self.samples.values[:, 0]
+
+    @property
+    def rows(self) -> Rows:
+        return self.source.rows
+
+    @property
+    def sites(self) -> Tile:
+        """The samples' places, as targets."""
+        return Tile(self.coordinates, covariates=self.as_targets)
+
+    def take(self: Kind, keep: np.ndarray) -> Kind:
+        """Only the samples that are flagged."""
+        at_samples, as_targets = (
+            None if each is None else each[keep] for each in (self.at_samples, self.as_targets)
+        )
+        return replace(self, samples=self.samples.take(keep), at_samples=at_samples, as_targets=as_targets)
+
+    def with_values(self: Kind, values: np.ndarray, names: Sequence[str] = ()) -> Kind:
+        """Other values (samples, variables) at the same places, by default under the same names."""
+        return replace(
+            self, samples=replace(self.samples, values=values, names=tuple(names or self.samples.names))
+        )
+
+    def labels(self, field: str) -> np.ndarray:
+        """Each sample's text in a field; None where it is blank."""
+        cells = self.rows.cells(field)
+        texts = [None if cells[row] is None else str(cells[row]).strip() or None for row in self.samples.rows]
+        return np.array(texts, dtype=object)
+
+    def read_covariates(self, covariates: Covariates, journal: Journal) -> np.ndarray | None:
+        """Their values (samples, covariates) here, NaN in gaps."""
+        with journal.gathering(covariates.fields):
+            columns = [
+                self.samples.merged(self.source.measurements(field, journal)) for field in covariates.fields
+            ]
+        return covariates.attach(Tile(self.coordinates), columns).covariates if covariates else None

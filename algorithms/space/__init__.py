@@ -1,0 +1,1 @@
+"""Places: coordinate systems, grids, tiles and masks."""

@@ -1,0 +1,1 @@
+"""Values without their places: moments, histograms and transforms."""

@@ -1,0 +1,83 @@
+"""Imports a laboratory's or a survey's file as points, in a CRS that suits them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..methods.analysis import Analysis, Result
+from ..notation import settings
+from ..results.tables import Outputs, Table, Wanted
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..space.crs import WGS84, Crs
+from ..space.frame import in_degrees
+from ..space.projection import look_like_degrees
+from .import_report import describe_import
+from .importing import SampleTable, import_table
+from .settings import ImportSettings
+
+MARGIN = 3.0  # degrees beyond a CRS's area of use, as when a survey stays in one UTM zone across its edge
+
+
+@dataclass(frozen=True)
+class ImportSamples(Analysis):
+    file: Path | str | None = settings.setting(id="INPUT")
+    reading: ImportSettings = ImportSettings()
+
+    def apply(self, wanted: Wanted, journal: Journal) -> Result:
+        if not isinstance(self.file, (Path, str)):
+            raise InputError(
+                "INPUT is blank. Choose a table of samples."
+                if self.file is None
+                else "INPUT must be a file's path."
+            )
+        path, crs = Path(self.file), self.reading.crs
+        table = import_table(path, self.reading, journal)
+        if crs:
+            _check_crs(table.points, crs, journal)
+        units = {name: column.unit for name, column in table.columns.items()}
+        samples = Table(
+            path.stem,
+            table.fields,
+            points=table.points,
+            crs=crs or _inferred_crs(table, journal),
+            units=units,
+        )
+        verdict = f"{len(table.points):,} samples were imported from {path.name}."
+        journal.note(verdict)
+        outputs: Outputs = {"OUTPUT": samples, "SAMPLES": len(table.points)}
+        return Result("Imported samples", outputs, lambda report: describe_import(report, table, verdict))
+
+
+def _inferred_crs(table: SampleTable, journal: Journal) -> str | None:
+    """Small numbers may be a mine grid, and large ones any UTM zone, so only named degrees are safe to place."""
+    if table.degrees:
+        journal.warn(
+            "CRS is blank, so the longitudes and latitudes were taken to be in WGS 84. On an older datum, such "
+            "as SAD69, they would be out by up to a few hundred metres: set CRS if you know it."
+        )
+        return WGS84
+    message = "CRS is blank, so the layer has none. That suits a mine grid; otherwise set CRS."
+    if look_like_degrees(table.points):
+        message += " If the coordinates are longitude and latitude, distances are wrong until you do."
+    journal.warn(message)
+    return None
+
+
+def _check_crs(points: np.ndarray, crs: Crs, journal: Journal) -> None:
+    journal.note(f"The coordinates are in {crs.name} (CRS).")
+    is_astray = not crs.is_geographic and look_like_degrees(points)
+    if crs.area:
+        longitude, latitude = in_degrees(np.median(points, axis=0)[None], crs)[0]
+        west, south, east, north = crs.area
+        is_astray |= not (
+            west - MARGIN <= longitude <= east + MARGIN and south - MARGIN <= latitude <= north + MARGIN
+        )
+    if is_astray:
+        journal.warn(
+            f"The coordinates do not look like those of {crs.name}. Check CRS, and that X_FIELD and Y_FIELD are "
+            "not swapped."
+        )

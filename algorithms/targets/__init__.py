@@ -1,0 +1,1 @@
+"""Where estimates are wanted: a grid's cells or a table's points, as points or blocks."""

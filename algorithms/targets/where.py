@@ -1,0 +1,201 @@
+"""The settings that say where to estimate, and the targets that they give for a survey."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..notation import settings
+from ..notation.settings import Settings
+from ..rasters.raster import Raster
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..samples.declustering import even_shifts
+from ..samples.rows import Rows
+from ..samples.survey import NEEDS_3D, Survey
+from ..space.crs import Crs
+from ..space.frame import Frame
+from ..space.grid_layout import Bounds, check_size, lay_out_grid, lay_out_levels, outline, sample_bounds
+from ..space.mask import Mask, Polygons
+from ..space.projection import look_like_degrees
+from ..space.tiles import TILE_SIZE, Grid, Levels, Tile, block_offsets
+from .advice import advise_on_coverage, advise_on_targets
+from .surfaces import Place, Surfaces, count_places, one_surface
+from .targets import GridTargets, PointTargets
+
+
+class Extent(NamedTuple):
+    """Without a CRS, its numbers are read like the samples' own."""
+
+    bounds: Bounds
+    crs: Crs | None = None
+
+
+class Template(NamedTuple):
+    grid: Grid
+    crs: Crs | None
+
+
+@dataclass(frozen=True)
+class Where(Settings):
+    extent: Extent | None = None
+    cell_size: float | None = settings.length()
+    mask: Polygons | None = None
+    template: Template | None = None
+    z_min: float | None = settings.number()
+    z_max: float | None = settings.number()
+    cell_height: float | None = settings.length()
+    top_surface: Raster | None = None
+    base_surface: Raster | None = None
+    block_points: int = settings.whole(1, least=1)
+    block_points_z: int = settings.whole(1, least=1)
+    points: Rows | None = settings.setting(id="TARGETS")
+    target_z_field: str | None = None
+    has_radius: bool = settings.asked("RADIUS")
+
+    def on_grid(self, survey: Survey, journal: Journal) -> GridTargets:
+        if survey.covariates and survey.covariates.fields:
+            raise InputError(
+                f"The cells of a grid have no value of {', '.join(survey.covariates.fields)}, so no map can be made. "
+                "Give rasters instead, or TARGETS with those fields and OUTPUT_POINTS."
+            )
+        frame = survey.frame
+        # A template keeps its own CRS, and any other grid has the working one.
+        crs = (self.template.crs or frame.layer_crs) if self.template else frame.crs
+        mask = self.mask.mask(frame, crs, journal) if self.mask else None
+        grid = self._grid(survey, mask, journal)
+        west, south, east, north = grid.bounds
+        sizes = [grid.cell_x, grid.cell_y]
+        if crs != frame.crs:  # its cells may be in other units, such as degrees: measure the middle one
+            middle = np.array([(west + east) / 2, (south + north) / 2])
+            corners = frame.transform(middle + np.vstack([[0, 0], np.diag(sizes)]), crs)
+            sizes = list(np.hypot(*(corners[1:] - corners[0]).T))
+        counts, points = [grid.columns, grid.rows], frame.transform(outline(grid.bounds), crs)
+        if grid.levels:
+            sizes.append(grid.levels.height)
+            counts.append(grid.levels.count)
+            points = np.column_stack([points, np.linspace(*grid.levels.centres[[0, -1]], len(points))])
+        advise_on_targets(survey.coordinates, points, journal)
+        if not (mask or self.has_radius):
+            spread = [west, south] + even_shifts(np.arange(1000), 2) * [east - west, north - south]
+            advise_on_coverage(survey.coordinates, frame.transform(spread, crs), journal)
+        journal.note(f"The grid has {_times(counts)} cells of {_times(sizes)}.")
+        limits = self._surfaces(survey, journal)
+        return GridTargets(grid, crs, frame, mask, self._block(sizes, journal), survey.covariates, limits)
+
+    def at_points(self, rows: Rows, survey: Survey, journal: Journal) -> PointTargets:
+        points = survey.frame.transform(self._places(rows, survey, journal), rows.crs)
+        order = self._reachable(points, survey, journal)
+        advise_on_targets(survey.coordinates, points[order], journal)
+        order = order[cKDTree(points[order], balanced_tree=False).indices]  # close targets share their work
+        sizes = [self.cell_size, self.cell_size, self.cell_height]
+        tiles = Tile(points[order], self._block(sizes[: points.shape[1]], journal)).split(TILE_SIZE)
+        if covariates := survey.covariates:
+            columns = [survey.source.measurements(field, journal, rows)[order] for field in covariates.fields]
+            for number, tile in enumerate(tiles):
+                journal.progress(0.0)
+                tiles[number] = covariates.attach(
+                    tile, [each[number * TILE_SIZE :][:TILE_SIZE] for each in columns]
+                )
+        return PointTargets(rows, order, tiles)
+
+    def _grid(self, survey: Survey, mask: Mask | None, journal: Journal) -> Grid:
+        if not self.template:
+            bounds = _bounds(self.extent, survey.frame) if self.extent else mask.bounds if mask else None
+            return lay_out_grid(
+                survey.coordinates, bounds, self.cell_size, self._levels(survey, None, journal)
+            )
+        if self.extent or self.cell_size:
+            journal.warn("EXTENT and CELL_SIZE were ignored, because TEMPLATE sets the grid.")
+        grid = replace(self.template.grid, levels=self._levels(survey, self.template.grid.levels, journal))
+        check_size(grid)
+        return grid
+
+    def _levels(self, survey: Survey, of_template: Levels | None, journal: Journal) -> Levels | None:
+        given = self.z_min, self.z_max, self.cell_height
+        is_set = any(each is not None for each in given)
+        if survey.samples.dimension == 3:
+            return (
+                of_template
+                if of_template and not is_set
+                else lay_out_levels(survey.coordinates[:, 2], *given)
+            )
+        if is_set:
+            journal.warn("Z_MIN, Z_MAX and CELL_HEIGHT were ignored: set Z_FIELD to work in 3D.")
+        return None
+
+    def _surfaces(self, survey: Survey, journal: Journal) -> Surfaces | None:
+        given = {"TOP_SURFACE": self.top_surface, "BASE_SURFACE": self.base_surface}
+        if survey.samples.dimension == 2:
+            settings.ignore(journal, NEEDS_3D, **given)
+        if survey.samples.dimension == 2 or not any(given.values()):
+            return None
+        top, base = map(one_surface, given.values(), given)
+        return Surfaces(top, base, survey.frame, journal)
+
+    def _block(self, sizes: Sequence[float | None], journal: Journal) -> np.ndarray | None:
+        counts = [self.block_points, self.block_points, self.block_points_z][: len(sizes)]
+        settings.ignore(journal, NEEDS_3D, BLOCK_POINTS_Z=len(sizes) == 2 and self.block_points_z > 1)
+        if any(count > 1 and size is None for count, size in zip(counts, sizes)):
+            raise InputError("Blocks at TARGETS need a size. Set CELL_SIZE, and in 3D CELL_HEIGHT.")
+        block = block_offsets([size or 0.0 for size in sizes], counts)
+        if block is not None:
+            journal.note(f"Each estimate is the mean of a block, over {_times(counts)} points.")
+        return block
+
+    def _places(self, rows: Rows, survey: Survey, journal: Journal) -> np.ndarray:
+        if survey.samples.dimension == 2:
+            settings.ignore(journal, NEEDS_3D, TARGET_Z_FIELD=self.target_z_field)
+            return rows.points[:, :2]
+        namesake = survey.source.z_field
+        field = self.target_z_field or (namesake if namesake and rows.find(namesake) >= 0 else None)
+        z = survey.source.measurements(field, journal, rows) if field else rows.points[:, 2]
+        if len(z) and np.isnan(z).all():
+            raise InputError(
+                "The run is 3D, but the targets have no elevation. Set TARGET_Z_FIELD, or use points with Z."
+            )
+        return np.column_stack([rows.points[:, :2], z])
+
+    def _reachable(self, points: np.ndarray, survey: Survey, journal: Journal) -> np.ndarray:
+        """The numbers of the points that have a place, within the mask and between the surfaces."""
+        order, total = np.flatnonzero(np.isfinite(points).all(axis=1)), len(points)
+        if len(order) < total:
+            journal.note(
+                f"{total - len(order):,} of {total:,} targets have no location, and get no estimate."
+            )
+        if self.mask and len(order):
+            inside = self.mask.mask(survey.frame, survey.frame.crs, journal).contains(points[order])
+            order = order[inside]
+            if not inside.all():
+                journal.note(
+                    f"{(~inside).sum():,} of {total:,} targets lie outside MASK, and get no estimate."
+                )
+        if (limits := self._surfaces(survey, journal)) and len(order):
+            places = limits.places(points[order])
+            limits.account(count_places(places), "targets")
+            order = order[places == Place.BETWEEN]
+        if not len(order):
+            raise InputError("TARGETS has no points to estimate. Check the layer, its selection and MASK.")
+        return order
+
+
+def _bounds(extent: Extent, frame: Frame) -> Bounds:
+    points, crs = outline(extent.bounds), extent.crs or frame.layer_crs
+    if not extent.crs and crs and crs.is_geographic and not look_like_degrees(points):
+        crs = frame.crs
+    if crs and crs.is_geographic and np.ptp(points[:, 0]) > 180 and frame.crs:
+        raise InputError(
+            "EXTENT spans more than half the globe. Across the antimeridian, write it as 179 to 181; or leave it blank."
+        )
+    points = frame.transform(points, crs)
+    if np.isnan(points).any():
+        raise InputError("EXTENT cannot be transformed to the samples' CRS. Check its numbers and its CRS.")
+    return sample_bounds(points)
+
+
+def _times(numbers: Sequence[Any]) -> str:
+    return " × ".join(f"{number:g}" for number in numbers)

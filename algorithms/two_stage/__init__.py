@@ -1,0 +1,1 @@
+"""Kriging of a grade with the help of what else was logged."""

@@ -1,0 +1,95 @@
+"""Hands a run's parameter values to the core, as the core's own kinds of value."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, TypeVar
+
+from qgis.core import QgsRectangle
+
+from ...algorithms.notation.settings import Settings, build
+from ...algorithms.samples.rows import Rows
+from ...algorithms.space.mask import Polygons
+from ...algorithms.targets.where import Extent, Template
+from .. import compat
+from ..run import Run
+from .crs import bounds_of, known_crs
+from .layer_raster import LayerRaster, grid_of
+from .layer_rows import LayerRows
+from .polygons import LayerPolygons
+
+Kind = TypeVar("Kind", bound=Settings)
+_BARE_EXTENT = re.compile(r"[-+.,\deE\s]+")
+
+
+class Given:
+    """Gives the value of a parameter by its id. It is None if that is blank, or if the tool has no such one."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._transforms = run, run.context.transformContext()
+        self._values: dict[str, Any] = {}
+        # A field that its layer lacks is refused, even if this run would not come to read it.
+        for each in run.algorithm.parameterDefinitions():
+            if each.type() == "field" and (rows := self(each.parentLayerParameterName())):
+                run.offer.own_words.update(rows.names)
+                for field in self._fields(each.name()):
+                    rows.index(field)
+
+    def __call__(self, id: str) -> Any:
+        if id not in self._values:
+            definition = self._run.algorithm.parameterDefinition(id)
+            is_blank = definition is None or definition.name() != id or not self._run.given(id)
+            self._values[id] = None if is_blank else self._read(id, definition)
+        return self._values[id]
+
+    def is_asked(self, id: str) -> bool:
+        return self._run.wants(id) or bool(self(id))
+
+    def make(self, kind: type[Kind]) -> Kind:
+        return build(kind, self, self._run.journal, self.is_asked)
+
+    def _fields(self, id: str) -> list[str]:
+        value = self(id) or []
+        return [value] if isinstance(value, str) else value
+
+    def _read(self, id: str, definition: Any) -> Any:
+        run, kind = self._run, definition.type()
+        if kind == "number":
+            return run.integer(id) if definition.dataType() == compat.INTEGER else run.number(id)
+        if kind == "field":
+            return run.fields(id) if definition.allowMultiple() else run.text(id)
+        if kind == "source":
+            return self._layer(id, definition.dataTypes()[0])
+        if kind == "raster" and (layer := run.raster(id)) is not None:
+            # Only its cells are needed, so a template may be any kind of raster.
+            is_template = id == "TEMPLATE"
+            crs = known_crs(layer.crs(), self._transforms)
+            return Template(grid_of(layer), crs) if is_template else LayerRaster(layer, self._transforms)
+        if kind == "multilayer":
+            return [LayerRaster(layer, self._transforms) for layer in run.rasters(id)]
+        if kind == "crs":
+            return known_crs(run.crs(id), self._transforms)
+        if kind == "extent":
+            return self._extent(id)
+        return {"enum": run.choice, "boolean": run.flag, "file": run.file}.get(kind, run.text)(id)
+
+    def _layer(self, id: str, kind: Any) -> Rows | Polygons:
+        run, source = self._run, self._run.source(id)
+        if kind == compat.POLYGON_LAYER:
+            return LayerPolygons(source, self._transforms)
+        chosen = (
+            self(each.name()) for each in run.algorithm.parameterDefinitions() if each.type() == "field"
+        )
+        fields = [
+            field for value in chosen if value for field in ([value] if isinstance(value, str) else value)
+        ]
+        return LayerRows(id, source, run.journal, fields, self._transforms, kind == compat.TABLE_LAYER)
+
+    def _extent(self, id: str) -> Extent:
+        run, value = self._run, self._run.parameters[id]
+        bounds = bounds_of(run.algorithm.parameterAsExtent(run.parameters, id, run.context))
+        # Processing would give four bare numbers the project's CRS, which a script knows nothing of.
+        if type(value) is QgsRectangle or (isinstance(value, str) and _BARE_EXTENT.fullmatch(value)):
+            return Extent(bounds)
+        crs = run.algorithm.parameterAsExtentCrs(run.parameters, id, run.context)
+        return Extent(bounds, known_crs(crs, self._transforms))

@@ -1,1 +1,0 @@
-"""The HTML report, its plots, and the sections that tools put in it."""

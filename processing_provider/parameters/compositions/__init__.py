@@ -1,1 +1,0 @@
-"""Parts of a whole, and the variables that stand for them."""

@@ -1,1 +1,0 @@
-"""Drillhole tables, and the contacts of a layer."""

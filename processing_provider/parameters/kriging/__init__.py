@@ -1,1 +1,0 @@
-"""Further variables that help to krige, and their models."""

@@ -1,1 +1,0 @@
-"""Block models, to validate or to weigh."""

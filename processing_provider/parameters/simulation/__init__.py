@@ -1,1 +1,0 @@
-"""Realizations, and the Gaussian variable behind them."""

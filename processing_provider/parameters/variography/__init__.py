@@ -1,1 +1,0 @@
-"""The settings of experimental variograms, and of fitting them."""
