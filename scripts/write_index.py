@@ -20,7 +20,7 @@ def tools() -> Iterator[tuple[str, Any]]:
 
     for found in pkgutil.walk_packages(folder.__path__, f"{folder.__name__}."):
         for name, member in vars(import_module(found.name)).items():
-            if isinstance(member, type) and issubclass(member, Tool) and member.__module__ == found.name:
+            if isinstance(member, type) and issubclass(member, Tool) and "NAME" in vars(member):
                 yield f"{found.name.removeprefix(PACKAGE)} {name}", member()
 
 
