@@ -53,7 +53,7 @@ def offering(kind: type[Analysis]) -> Callable[[Callable[..., None]], Function]:
                 source: dict[str, Any] = (
                     {"source": source_of(values.get("INPUT"), given.get("fields"), log)} if has_source else {}
                 )
-                return _applied(build(kind, giving(values, log), log, **source), log)
+                return _applied(build(kind, giving(values, log, kind), log, **source), log)
 
         call.__signature__ = signature  # type: ignore[attr-defined]
         return call

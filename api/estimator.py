@@ -143,7 +143,7 @@ class Estimator:
 
     def _method(self, log: Log) -> Method:
         values = {self._IDS[name]: value for name, value in self._settings.items()}
-        return build_method(self._METHOD, giving(values, log), log)
+        return build_method(self._METHOD, giving(values, log, self._METHOD, *self._METHOD.WRAPPERS), log)
 
     def _state(self) -> tuple[Fitted, Log, Points]:
         if self._fitted is None:
@@ -156,7 +156,7 @@ class Estimator:
 
 def where_from(call: str, settings: Mapping[str, Any], log: Log) -> Where:
     check_names(call, settings, _WHERE)
-    return build(Where, giving({_WHERE[name]: value for name, value in settings.items()}, log), log)
+    return build(Where, giving({_WHERE[name]: value for name, value in settings.items()}, log, Where), log)
 
 
 def mapped(fitted: Fitted, where: Where, wanted: Wanted, log: Log) -> tuple[Maps, Grid]:

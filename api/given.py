@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..algorithms.notation.settings import build
+from ..algorithms.notation.settings import Settings, build, offered
+from ..algorithms.rasters.raster import Raster
 from ..algorithms.runtime.errors import InputError
 from ..algorithms.samples.survey import Source
 from ..algorithms.targets.where import Extent, Template
@@ -18,12 +19,13 @@ from .results import Result
 from .tables import READING, FrameRows, Points
 from .wording import Log
 
-_PLAIN_TABLES = "COLLARS", "SURVEYS", "INTERVALS"  # whose columns are found by the core
+_PLAIN_TABLES = "COLLARS", "SURVEYS", "INTERVALS"  # whose coordinates are found by the core
 
 
-def giving(values: Mapping[str, Any], log: Log) -> Callable[[str], Any]:
-    """What `build` asks for, from values by their ids."""
-    return lambda id: _for_core(values.get(id), id, log)
+def giving(values: Mapping[str, Any], log: Log, *kinds: type[Settings]) -> Callable[[str], Any]:
+    """What `build` asks for, from values by their ids. Each becomes the type that one of the `kinds` declares."""
+    types = {id: known["type"] for kind in kinds for id, (_, known) in offered(kind).items()}
+    return lambda id: None if values.get(id) is None else _for_core(values[id], id, types[id], log)
 
 
 def source_of(table: Any, fields: str | Sequence[str] | None, log: Log, **more: Any) -> Source:
@@ -33,29 +35,31 @@ def source_of(table: Any, fields: str | Sequence[str] | None, log: Log, **more: 
     values.update(
         {"FIELD" if isinstance(fields, str) else "FIELDS": fields}, INPUT=points, Z_FIELD=points and points.z
     )
-    return build(Source, giving({**values, **more}, log), log)
+    return build(Source, giving({**values, **more}, log, Source), log)
 
 
-def _for_core(value: Any, id: str, log: Log) -> Any:
-    if isinstance(value, Result):
-        value = value.grid or value.points or value.to_pandas()
-    if value is None:
-        return None
-    if isinstance(value, Grid):
-        raster = first_raster(value)
-        return Template(raster.grid, raster.crs) if id == "TEMPLATE" else raster
-    if isinstance(value, (Points, pd.DataFrame)):
-        points = None if id in _PLAIN_TABLES and not isinstance(value, Points) else Points(value)
+def _for_core(value: Any, id: str, annotation: str, log: Log) -> Any:
+    kind = annotation.removesuffix(" | None")
+    if kind == "Sequence[Raster]":
+        return [_raster(each, id) for each in (value if isinstance(value, (list, tuple)) else [value])]
+    if kind in ("Raster", "Template"):
+        raster = _raster(value, id)
+        return raster if kind == "Raster" else Template(raster.grid, raster.crs)
+    if kind == "Rows":
+        points = None if id in _PLAIN_TABLES and isinstance(value, pd.DataFrame) else Points(value)
         return FrameRows(id, points.table if points else value, log, points)
-    if isinstance(value, (list, tuple)) and any(isinstance(each, (Grid, Result)) for each in value):
-        return [_for_core(each, id, log) for each in value]
-    if id == "TEMPLATE" or id.endswith(("_RASTER", "_RASTERS", "_SURFACE")):
+    if kind == "str" and not isinstance(value, str):
+        raise InputError(f"{id} is {value!r}. It must be text.")
+    return {"Polygons": Shapes, "Extent": _extent, "Crs": crs_of}.get(kind, lambda same: same)(value)
+
+
+def _raster(value: Any, id: str) -> Raster:
+    grid = value.grid if isinstance(value, Result) else value
+    if not isinstance(grid, Grid):
         raise InputError(
             f"{id} takes a Grid, and was given {type(value).__name__}. Make one with Grid(arrays, x, y)."
         )
-    return {"MASK": Shapes, "EXTENT": _extent, "CRS": crs_of, "WORKING_CRS": crs_of}.get(
-        id, lambda same: same
-    )(value)
+    return first_raster(grid)
 
 
 def _extent(edges: Any) -> Extent:

@@ -55,6 +55,8 @@ class Grid(Mapping):
         grid._rasters = rasters
         return grid
 
+    __eq__, __hash__ = object.__eq__, object.__hash__  # a mapping would compare whole arrays
+
     def __getitem__(self, name: str) -> np.ndarray:
         for raster in self._rasters:
             if name in raster.product.fields:

@@ -54,7 +54,7 @@ class Log(Journal):
         named = {match[1] for match in mentions(text)} - self.own_words
         lacking = {id for id in named if "_" in id and id not in self._names}
         names = {id: f"`{self._names[id]}`" for id in named if id in self._names}
-        return tr(renamed(without_advice(text, lacking), names))
+        return renamed(tr(without_advice(text, lacking)), names)
 
     @contextmanager
     def speaking(self) -> Iterator[Log]:

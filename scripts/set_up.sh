@@ -13,7 +13,7 @@ for group in "$@"; do
         qgis) packages="$packages qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-pandas
                   python3-shapely python3-pyproj python3-matplotlib libopenblas0-pthread fonts-dejavu-core" ;;
         checks) packages="$packages git python3-venv python3-pytest python3-distributed
-                  python3-setuptools python3-wheel" wants_venv=true ;;
+                  python3-setuptools python3-wheel python3-xarray" wants_venv=true ;;
         desktop) packages="$packages xvfb xauth" ;;
         # To build an old matplotlib for QGIS's Python.
         oldest) packages="$packages g++ pkg-config python3-dev libfreetype-dev python3-certifi" ;;

@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import os
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from functools import reduce
 import numpy as np
 
 from support import ROOT
+from support.outside import examples
 
 SOURCES = [
     path for folder in ("algorithms", "processing_provider", "ui") for path in (ROOT / folder).rglob("*.py")
@@ -37,10 +39,12 @@ def test_all_that_the_source_takes_from_numpy_and_scipy_is_there():
     assert len(SOURCES) > 200 and missing == []
 
 
-def test_the_manuals_example_of_the_python_interface_runs():
-    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S)
+def test_the_manuals_examples_of_the_python_interface_run(tmp_path):
     # In a process of its own, since the interface refuses to project beside QGIS.
-    script = f"import support\n{example}\nprint(np.isfinite(grid.estimate).all(), check.statistics['rmse'])"
-    *_, is_whole, rmse = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests").split()
+    script = f"import support\n{examples('python.md')}\nprint(np.isfinite(plain.estimate).all(), check.statistics['rmse'])"
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests")}
+    *_, is_whole, rmse = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment
+    ).split()
     assert is_whole == b"True"
     assert 0.8 < float(rmse) < 2  # the noise has a deviation of 1, and the survey one of 9

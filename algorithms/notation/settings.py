@@ -99,13 +99,13 @@ def build(
 
 
 def offered(kind: type[Settings], like: Settings | None = None) -> dict[str, tuple[Any, Mapping[str, Any]]]:
-    """The default of each id that `build` asks for, and what else is known of it."""
+    """The default of each id that `build` asks for, and what else is known of it, such as its annotated `type`."""
     found = {}
     for field, id, default in _fields(kind, like):
         if isinstance(default, Settings):
             found.update(offered(type(default), default))
         elif not field.metadata.get("is_asked"):
-            found[id] = default, field.metadata
+            found[id] = default, {**field.metadata, "type": field.type}
     return found
 
 

@@ -1,5 +1,6 @@
 """For running the core away from the checkout and from QGIS."""
 
+import re
 import shutil
 
 from . import ROOT
@@ -14,3 +15,8 @@ def without_qgis(folder):
     for name in "qgis", "osgeo", "PyQt5", "PyQt6":
         (folder / f"{name}.py").write_text(f"raise ModuleNotFoundError('No module named {name}')")
     return folder
+
+
+def examples(page):
+    """All the Python of a page of the manual, as one script."""
+    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S))

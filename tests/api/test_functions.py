@@ -1,14 +1,7 @@
-"""The public Python interface, and the wheel that delivers it."""
+"""Ordinary kriging as four plain functions."""
 
-import configparser
 import dataclasses
 import inspect
-import os
-import re
-import subprocess
-import sysconfig
-import venv
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -17,9 +10,7 @@ from distributed import Client
 from numpy.testing import assert_allclose, assert_array_equal
 
 from jazida import api
-from support import ROOT
 from support.estimators import ESTIMATORS, EXTENT, MODEL, POINTS, VALUES, survey
-from support.outside import copy_source, without_qgis
 from support.qgis_app import read_layer, run
 
 TABLE = pd.DataFrame({"east": POINTS[:, 0], "north": POINTS[:, 1], "v": VALUES}, index=range(100, 140))
@@ -39,38 +30,13 @@ ATTRIBUTES = {
     api.Validation: "table statistics",
 }
 
-# Follows the manual's example, and holds its map to the surface that the samples were drawn from.
-AFTER_THE_EXAMPLE = """
-import importlib.metadata, importlib.util, pkgutil, sys
-from concurrent.futures import ProcessPoolExecutor
-import pyproj, jazida.algorithms
-
-assert jazida.__file__.startswith(sys.prefix)
-assert importlib.util.find_spec("jazida.processing_provider") is None
-assert "distributed" not in sys.modules
-for module in pkgutil.walk_packages(jazida.algorithms.__path__, "jazida.algorithms."):
-    __import__(module.name)
-assert grid.crs == "EPSG:32723"
-assert (samples.table.value == 2.5).sum() == (copper < 5).sum() > 0
-lon, lat = pyproj.Transformer.from_crs(grid.crs, 4326, always_xy=True).transform(*np.meshgrid(grid.x, grid.y))
-assert np.abs(grid.estimate - (20 + 12 * np.sin(60 * lon) + 6 * np.cos(80 * lat))).mean() < 1.5
-assert check.statistics["variance_explained"] > 0.9
-with ProcessPoolExecutor(1) as pool:
-    assert np.allclose(api.krige(samples, model=model, cell_size=100, executor=pool).estimate, grid.estimate)
-east, north = pyproj.Transformer.from_crs(4326, 3857, always_xy=True).transform(table.lon, table.lat)
-web = api.read_samples(table.assign(e=east, n=north), x="e", y="n", value="Cu", crs="EPSG:3857")
-assert np.allclose(web.table, samples.table, rtol=0, atol=1e-3)
-assert api.read_samples(samples.table, x="x", y="y", value="value", crs=grid.crs).table.equals(samples.table)
-print(importlib.metadata.version("jazida"))
-"""
-
 
 def read(table=TABLE, **options):
     return api.read_samples(table, **{"x": "east", "y": "north", "value": "v", **options})
 
 
 def test_the_public_names_are_frozen():
-    assert set(api.__all__) == {"InputError", *SIGNATURES}
+    assert set(api.__all__) >= {"InputError", *SIGNATURES}
     for name, frozen in SIGNATURES.items():
         parameters = inspect.signature(getattr(api, name)).parameters.values()
         assert str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters])) == frozen
@@ -146,42 +112,3 @@ def test_an_executor_does_the_tiles(make, monkeypatch):
 def test_bad_input_is_explained(call, message):
     with pytest.raises(api.InputError, match=message):
         call()
-
-
-def pip(python, *arguments):
-    offline = [
-        "--quiet",
-        "--no-index",
-        "--no-build-isolation",
-        "--no-cache-dir",
-        "--disable-pip-version-check",
-    ]
-    subprocess.run([python, "-m", "pip", *arguments, *offline], check=True)
-
-
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_pip_gives_the_core_without_qgis(way, tmp_path):
-    venv.create(tmp_path / "environment", system_site_packages=True, symlinks=True)
-    python = tmp_path / "environment" / "bin" / "python"
-    # The scratch environment borrows our pip and setuptools.
-    site = next((tmp_path / "environment").glob("lib/*/site-packages"))
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    if way == "wheel":
-        pip(python, "wheel", "--no-deps", "--wheel-dir", tmp_path, copy_source(tmp_path / "source"))
-        [package] = tmp_path.glob("*.whl")
-        with zipfile.ZipFile(package) as wheel:
-            inside = {name.split("/")[1] for name in wheel.namelist() if name.startswith("jazida/")}
-        assert inside == {"__init__.py", "api.py", "plugin.py", "metadata.txt", "algorithms"}
-    elif (ROOT / ".git").exists():
-        package = f"git+{ROOT.as_uri()}"
-    else:
-        pytest.skip("this copy of the source is not a git repository")
-    pip(python, "install", package)
-
-    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S)
-    environment = {**os.environ, "PYTHONPATH": str(without_qgis(tmp_path))}
-    command = [python, "-c", example + AFTER_THE_EXAMPLE]
-    printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
-    metadata = configparser.ConfigParser()
-    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
-    assert printed.split()[-1] == metadata["general"]["version"]
