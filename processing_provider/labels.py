@@ -72,7 +72,7 @@ class Offer:
         named = [
             settings[word] for word in dict.fromkeys(m[1] for m in mentions(message)) if word in settings
         ]
-        places = [_place(setting) for setting in named if not _is_obvious(setting)]
+        places = [tr(_place(setting)) for setting in named if not _is_obvious(setting)]
         return tr(f"{message} (In the dialog, {'; '.join(places)}.)" if places else message)
 
     def _is_lacking(self, mention: re.Match[str]) -> bool:

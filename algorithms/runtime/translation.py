@@ -2,6 +2,7 @@
 
 So a message is a plain f-string, and nothing that is computed or stored depends on the language. A catalogue
 has each sentence with numbered gaps, as in "Using {0} samples of {1}.". `scripts/messages.py` lists them all.
+A translation may reorder the gaps, except those that have no word between them.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 CATALOGUES = Path(__file__).parents[2] / "resources" / "translations"
-BETWEEN_SENTENCES = re.compile(r"((?<=[.?])\s+)")
+BETWEEN_SENTENCES = re.compile(r"((?:(?<=[.?])|(?<=\.\)))\s+)")
 _GAP = re.compile(r"\{\d+\}")
 
 
