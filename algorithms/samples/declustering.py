@@ -6,11 +6,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..runtime.journal import Journal
-from ..statistics.groups import group_numbers
+from .spacing import cell_numbers, measure_spacing
 
 ORIGINS = 32
 PROBES = 4000
 OUTLINE_CELLS = 30  # the fewest cells that can show a survey's shape
+MISLED = 4  # times the spacing between lines or holes, or that share of it
 LEVELS = 20  # flat cells keep the ends of holes from standing for the ground beyond them
 # Within a square pattern, this share of the ground lies nearer to a sample than _REACH times the spacing.
 # A high share looks past the infill; a higher one would be ruled by the empty ground inside the outline.
@@ -18,7 +19,6 @@ _SHARE = 0.7
 _REACH = np.sqrt(_SHARE / np.pi)
 # Multiples of these fill a cell evenly (Roberts 2018).
 _STEPS = {2: 1.324717957244746 ** -np.arange(1, 3), 3: 1.220744084605759 ** -np.arange(1, 4)}
-_HASH = np.array([1, 2_654_435_761, 6_364_136_223_846_793_005])
 
 
 def declustering_weights(coordinates: np.ndarray, journal: Journal) -> np.ndarray:
@@ -47,7 +47,7 @@ def cell_weights(
     weights = np.zeros(len(coordinates))
     for origin in origins:
         journal.progress(0.0)
-        numbers = _cell_numbers((coordinates - origin) / cell)
+        numbers = cell_numbers((coordinates - origin) / cell)
         counts = np.bincount(numbers)
         weights += 1 / (counts[numbers] * len(counts))
     return weights / len(origins)
@@ -63,10 +63,17 @@ def automatic_cell(coordinates: np.ndarray, journal: Journal) -> np.ndarray:
 
 
 def usual_spacing(coordinates: np.ndarray, journal: Journal) -> float:
-    """The spacing of samples, lines or holes over most of the sampled ground.
+    """The spacing of samples, lines or holes over most of the sampled ground, as a width for declustering.
 
-    It is measured from the ground to the samples, so infill and close samples down a hole do not shorten it.
+    Too wide a cell does less harm than too narrow a one, so the generous measure from the ground is used,
+    unless the empty ground out to far samples has misled it.
     """
+    generous, between = _from_the_ground(coordinates, journal), measure_spacing(coordinates).between
+    return generous if between / MISLED < generous < between * MISLED else between
+
+
+def _from_the_ground(coordinates: np.ndarray, journal: Journal) -> float:
+    """Measured from the ground to the samples, so infill and close samples down a hole do not shorten it."""
     local = coordinates - coordinates.min(axis=0)
     extent = local.max(axis=0)
     if not extent.any():
@@ -86,13 +93,8 @@ def _outline(local: np.ndarray, journal: Journal) -> tuple[float, np.ndarray]:
     size = 1.000001 * float(local.max())
     for _ in range(60):
         journal.progress(0.0)
-        numbers = _cell_numbers(local / size)
+        numbers = cell_numbers(local / size)
         if numbers.max() + 1 >= min(OUTLINE_CELLS, len(local) / 3):
             break
         size /= np.sqrt(2)
     return size, np.unique(np.floor(local[np.unique(numbers, return_index=True)[1]] / size), axis=0) * size
-
-
-def _cell_numbers(places: np.ndarray) -> np.ndarray:
-    """A number from 0 for each occupied cell. `places` are in cells, and not negative."""
-    return group_numbers(places.astype(np.int64) @ _HASH[: places.shape[1]])
