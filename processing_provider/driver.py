@@ -10,6 +10,7 @@ from ..algorithms.reports.report import Report
 from ..algorithms.results.tables import Document, Wanted
 from ..algorithms.runtime.journal import Journal
 from ..algorithms.samples.survey import Source, Survey
+from ..algorithms.targets.spread import unmapped
 from ..algorithms.targets.targets import Targets
 from ..algorithms.targets.where import Where
 from ..algorithms.validation.scheme import Scheme
@@ -46,7 +47,12 @@ class MethodTool(Tool):
         validation = None
         if groups is not None:
             with journal.stage(mapped, 0.92):
-                validation = validate(fitted, scheme, groups, journal)
+                ground = (
+                    targets
+                    if targets.grid or targets.points
+                    else unmapped(given.make(Where), survey, journal)
+                )
+                validation = validate(fitted, scheme, groups, journal, targets=ground)
                 write_outputs(run, validation.outputs)
         _write_report(run, fitted.title, lambda report: fitted.describe(report, maps, validation))
 

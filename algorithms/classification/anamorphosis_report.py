@@ -9,6 +9,7 @@ import numpy as np
 from ..reports import plots
 from ..reports.report import Report
 from ..statistics.anamorphosis import Anamorphosis, hermite
+from ..validation.outcome import Trial
 from .exceedance import events
 from .repairs import Repairs
 from .skill import judge_skills
@@ -42,10 +43,11 @@ def add_anamorphosis(report: Report, field: str, anamorphosis: Anamorphosis, sup
 
 
 def add_probabilities(
-    report: Report, names: Sequence[str], estimated: np.ndarray, exceeded: np.ndarray, repairs: Repairs
+    report: Report, names: Sequence[str], trial: Trial, exceeded: np.ndarray, repairs: Repairs
 ) -> None:
     """The cross-validated probabilities (samples, cutoffs), against whether each sample is above each cutoff."""
-    report.verdict(judge_skills(events(names), exceeded, estimated, report.journal))
+    report.verdict(judge_skills(events(names), exceeded, trial, "exceedance", report.journal))
+    estimated = trial.found["exceedance"]
     known = np.isfinite(estimated[:, 0])
     if not known.any():
         return

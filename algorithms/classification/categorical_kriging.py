@@ -26,7 +26,7 @@ from ..targets.targets import Targets
 from ..validation.outcome import Trial, Validation
 from .categories import Categories, read_categories
 from .columns import ColumnKriging
-from .contingency import ClassComparison, advise_on_classes
+from .contingency import MAP_CLASS_STATISTICS, ClassComparison, advise_on_classes
 from .indicator_report import add_class_validation, add_repairs, add_variograms
 from .indicators import IndicatorModels, Indicators, KrigingType
 from .local_distributions import Interpolation, WithinClasses
@@ -80,7 +80,7 @@ class CategoricalEstimate(Fitted):
         )
         title = f"Categorical kriging of {classes.title}"
         super().__init__(method, classes, title, estimator, indicators.chosen.outputs())
-        self.indicators = indicators
+        self.indicators, self.model = indicators, next(filter(None, indicators.models), None)
 
     def maps(self, targets: Targets, wanted: Wanted, journal: Journal) -> Maps:
         classes, proportions = self.survey, self.indicators.means
@@ -104,7 +104,7 @@ class CategoricalEstimate(Fitted):
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         repairs = repairs_to_report(maps, validation.trial, report.journal)
         sections.add_maps(report, maps, self.survey)
-        add_class_validation(report, self.survey, validation.comparison)
+        add_class_validation(report, self.survey, validation)
         add_repairs(report, self.indicators, repairs, "Kriged shares are clipped, and rescaled to sum to 1.")
         add_variograms(report, self.survey.coordinates, self.indicators)
 
@@ -117,9 +117,10 @@ def judge_classes(trial: Trial, classes: Categories, weights: np.ndarray, journa
             Distribution.of(classes.grades, weights), classes.cutoffs, Interpolation.HISTOGRAM
         )
         comparison = comparison.with_grades(within.means, classes.cutoffs)
-    statistics, names = comparison.statistics(), np.array(classes.names, dtype=object)
-    advise_on_classes(classes.title, statistics, len(classes.samples), journal)
-    judge_skills(classes.names, comparison.shares, comparison.probabilities, journal)
+    statistics = {**comparison.statistics(), **trial.map_statistics(comparison, MAP_CLASS_STATISTICS)}
+    names = np.array(classes.names, dtype=object)
+    advise_on_classes(classes.title, trial, comparison, journal)
+    judge_skills(classes.names, comparison.shares, trial, "probabilities", journal)
     columns = {
         "observed": names[comparison.shares.argmax(axis=1)],
         "estimate": np.where(comparison.known, names[comparison.probabilities.argmax(axis=1)], None),

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from ..runtime.journal import Journal
-from ..validation.advice import MIRRORED, advise_on_unvalidated, can_be_graded, grade, judge_skill, left_out
+from ..validation.advice import (
+    MIRRORED,
+    advise_on_unvalidated,
+    can_be_graded,
+    graded,
+    how_far,
+    judge_skill,
+    left_out,
+    roughness,
+)
+from ..validation.outcome import Trial
+from ..validation.statistics import MAP_STATISTICS
 from .cutoffs import grade_classes
 
 CLASS_STATISTICS = {
@@ -24,6 +36,11 @@ CLASS_STATISTICS = {
     "chi_squared_by_cutoffs": "χ², with grades classed by the cutoffs",
     "agreement_by_frequencies": "Agreement, with grades classed by the samples' frequencies",
     "chi_squared_by_frequencies": "χ², with grades classed by the samples' frequencies",
+}
+MAP_CLASS_STATISTICS = {
+    "map_agreement": "Agreement at the map's distances",
+    "map_brier_score": "Brier score at the map's distances",
+    "map_variance_explained": MAP_STATISTICS["map_variance_explained"],
 }
 
 
@@ -82,6 +99,13 @@ class ClassComparison:
     def with_grades(self, class_means: np.ndarray, cutoffs: np.ndarray) -> ClassComparison:
         return replace(self, grades=self.probabilities @ class_means, cutoffs=cutoffs)
 
+    def at(self, samples: np.ndarray, found: Mapping[str, np.ndarray]) -> ClassComparison:
+        """Some of the same samples, beside other results."""
+        return ClassComparison(self.shares[samples], found["probabilities"])
+
+    def judged(self) -> dict[str, float]:
+        return self.statistics()
+
     @property
     def known(self) -> np.ndarray:
         return ~np.isnan(self.probabilities[:, 0])
@@ -129,14 +153,15 @@ class ClassComparison:
         return {name: found[name] for name in CLASS_STATISTICS if name in found}
 
 
-def advise_on_classes(name: str, statistics: dict[str, float], count: int, journal: Journal) -> None:
+def advise_on_classes(name: str, trial: Trial, comparison: ClassComparison, journal: Journal) -> None:
+    statistics, judged, count = comparison.statistics(), trial.judged(comparison), len(comparison.shares)
     advise_on_unvalidated(statistics["validated"], count, journal)
     if statistics["variance_explained"] < 0 and statistics["agreement"] < statistics["baseline_agreement"]:
         journal.note(f"Agreement is below a blind guess's, so a large χ² is no sign of skill. {MIRRORED}")
-    if journal.checked(judge_skill(name, statistics)):
+    if journal.checked(judge_skill(name, judged)):
         journal.warn(
-            f"Cross-validation finds that the map of {name} says little more than the classes' proportions do. "
-            "Its patches may be single samples rather than areas."
+            f"Cross-validation finds that the map of {name} says little more than the classes' proportions do"
+            f"{how_far(judged)}. Its patches may be single samples rather than areas."
         )
 
 
@@ -145,7 +170,7 @@ def class_verdict(name: str, statistics: dict[str, float], count: int = 0) -> st
     if not can_be_graded(statistics):
         return f"The map of {name} could not be checked."
     return (
-        f"The map predicts {name} {grade(statistics['variance_explained'])}. {left_out(statistics, count)}, the "
+        f"The map predicts {name} {graded(statistics)}. {left_out(statistics, count)}, the "
         f"likeliest class is right {statistics['agreement']:.0%} of the time. Always guessing the commonest class "
-        f"would be right {statistics['baseline_agreement']:.0%} of the time."
+        f"would be right {statistics['baseline_agreement']:.0%} of the time.{roughness(statistics)}"
     )

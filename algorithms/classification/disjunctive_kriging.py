@@ -26,7 +26,7 @@ from ..statistics.anamorphosis import Anamorphosis, hermite, step_coefficients
 from ..statistics.distribution import Distribution
 from ..statistics.normal_scores import NormalScores
 from ..targets.targets import Targets
-from ..validation.cross_validation import cross_validate_relearning
+from ..validation.cross_validation import ALL, Tested, cross_validate_relearning
 from ..validation.outcome import Trial, Validation
 from ..validation.statistics import Comparison
 from ..variography.model import Model
@@ -90,7 +90,7 @@ class DisjunctiveEstimator:
         }
 
     def cross_validate(
-        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal
+        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal, tested: Tested = ALL
     ) -> dict[str, np.ndarray]:
         """Each sample from the others, with a histogram and scores that were made without it.
 
@@ -100,7 +100,7 @@ class DisjunctiveEstimator:
         def learn(keep: np.ndarray, quiet: Journal) -> DisjunctiveEstimator:
             return run_job(partial(self._learnt_from, sites.points, weights, keep), quiet)
 
-        return cross_validate_relearning(learn, sites, groups, journal)
+        return cross_validate_relearning(learn, sites, groups, journal, tested=tested)
 
     def _learnt_from(
         self, coordinates: np.ndarray, weights: np.ndarray, keep: np.ndarray
@@ -176,8 +176,8 @@ class DisjunctiveEstimate(Fitted):
         advice = "Check the model's nugget, and whether the values have a trend."
         return RepairedMaps(targets, self.estimator, products, len(self.estimator.cutoffs), advice, [CLAMPED])
 
-    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
-        return self.estimator.cross_validate(self.survey.sites, self.weights, groups, journal)
+    def left_out(self, groups: np.ndarray, journal: Journal, tested: Tested = ALL) -> Results:
+        return self.estimator.cross_validate(self.survey.sites, self.weights, groups, journal, tested)
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
         comparison = Comparison(self.survey.values, trial.found["estimate"], trial.found["variance"])
@@ -187,11 +187,9 @@ class DisjunctiveEstimate(Fitted):
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         survey, repairs = self.survey, repairs_to_report(maps, validation.trial, report.journal)
         sections.add_maps(report, maps, survey)
-        sections.add_validation(report, survey, validation.comparison)
+        sections.add_validation(report, survey, validation)
         exceeded = survey.values[:, None] > self.estimator.cutoffs
-        add_probabilities(
-            report, self.exceedance.bands, validation.trial.found["exceedance"], exceeded, repairs
-        )
+        add_probabilities(report, self.exceedance.bands, validation.trial, exceeded, repairs)
         add_anamorphosis(report, survey.name, self.estimator.anamorphosis, self._support(maps.targets))
         sections.add_variogram(report, survey.coordinates, self.scores, self.model)
         report.paragraph("This is the variogram of the normal scores.")

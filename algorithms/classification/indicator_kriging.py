@@ -20,7 +20,7 @@ from ..samples.survey import Survey
 from ..space.tiles import Tile
 from ..statistics.distribution import Distribution
 from ..targets.targets import Targets
-from ..validation.cross_validation import cross_validate_relearning
+from ..validation.cross_validation import ALL, Tested, cross_validate_relearning
 from ..validation.intervals import ENDS, IntervalComparison, advise_on_intervals
 from ..validation.outcome import Trial, Validation
 from .columns import ColumnKriging
@@ -80,7 +80,7 @@ class IndicatorEstimator:
         return {name: readings[name]() for name in {"estimate", "repair", *self.wanted}}
 
     def cross_validate(
-        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal
+        self, sites: Tile, weights: np.ndarray, groups: np.ndarray, journal: Journal, tested: Tested = ALL
     ) -> dict[str, np.ndarray]:
         """Each sample from the others, with classes and tails that follow a histogram made without it."""
 
@@ -90,7 +90,7 @@ class IndicatorEstimator:
                 self, within=WithinClasses(histogram, self.within.cutoffs, self.within.interpolation)
             )
 
-        return cross_validate_relearning(learn, sites, groups, journal)
+        return cross_validate_relearning(learn, sites, groups, journal, tested=tested)
 
 
 @dataclass(frozen=True)
@@ -130,10 +130,8 @@ class IndicatorEstimate(Fitted):
         super().__init__(
             method, survey, f"Indicator kriging of {survey.name}", estimator, indicators.chosen.outputs()
         )
-        self.indicators, self.exceedance = (
-            indicators,
-            exceedance_product(survey.name, estimator.within.cutoffs),
-        )
+        self.indicators, self.model = indicators, next(filter(None, indicators.models), None)
+        self.exceedance = exceedance_product(survey.name, estimator.within.cutoffs)
 
     def maps(self, targets: Targets, wanted: Wanted, journal: Journal) -> Maps:
         """The mean, and whatever else is asked for. Points get everything."""
@@ -163,8 +161,10 @@ class IndicatorEstimate(Fitted):
             self.estimator, wanted=["variance", "quantiles", "exceedance"], probabilities=ENDS.tolist()
         )
 
-    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
-        return self.checker.cross_validate(self.survey.sites, self.indicators.weights, groups, journal)
+    def left_out(self, groups: np.ndarray, journal: Journal, tested: Tested = ALL) -> Results:
+        return self.checker.cross_validate(
+            self.survey.sites, self.indicators.weights, groups, journal, tested
+        )
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
         found = trial.found
@@ -180,7 +180,7 @@ class IndicatorEstimate(Fitted):
         repairs = repairs_to_report(maps, validation.trial, report.journal)
         report.verdict(self._judge_skills(validation.trial, report.journal))
         sections.add_maps(report, maps, self.survey)
-        sections.add_validation(report, self.survey, validation.comparison, "The mean map")
+        sections.add_validation(report, self.survey, validation, "The mean map")
         add_accuracy(report, validation.comparison)
         add_repairs(
             report, self.indicators, repairs, "Kriged indicators are clipped, and put in rising order."
@@ -190,4 +190,4 @@ class IndicatorEstimate(Fitted):
 
     def _judge_skills(self, trial: Trial, journal: Journal) -> str:
         exceeded = 1 - self.indicators.table
-        return judge_skills(events(self.exceedance.bands), exceeded, trial.found["exceedance"], journal)
+        return judge_skills(events(self.exceedance.bands), exceeded, trial, "exceedance", journal)

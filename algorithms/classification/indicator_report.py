@@ -8,21 +8,28 @@ from textwrap import shorten
 import numpy as np
 
 from ..reports import plots
+from ..reports.distances import add_distances
 from ..reports.report import Report
 from ..results.colours import Ramp
 from ..runtime.journal import Journal, Silent
 from ..validation.intervals import PERCENTS, IntervalComparison
+from ..validation.outcome import Validation
 from ..variography.experimental.model_axes import variograms_along_axes
 from ..variography.experimental.variograms import ExperimentalVariogram
 from ..variography.formats.model_text import format_model
 from ..variography.model import Model
 from .categories import Categories
-from .contingency import CLASS_STATISTICS, ClassComparison, class_verdict
+from .contingency import CLASS_STATISTICS, class_verdict
 from .indicators import Indicators
 from .repairs import Repairs
 from .skill import judge_skills
 
 PLOTS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling
+BY_DISTANCE = {
+    "agreement": "Share classed correctly",
+    "baseline_agreement": "By guessing the commonest",
+    "brier_score": "Brier score",
+}
 
 
 def add_repairs(report: Report, indicators: Indicators, repairs: Repairs, method: str) -> None:
@@ -102,14 +109,14 @@ def add_accuracy(report: Report, comparison: IntervalComparison) -> None:
     report.figure(figure, caption)
 
 
-def add_class_validation(report: Report, categories: Categories, comparison: ClassComparison) -> None:
+def add_class_validation(report: Report, categories: Categories, validation: Validation) -> None:
+    trial, comparison = validation.trial, validation.comparison
     statistics = comparison.statistics()
-    report.verdict(class_verdict(categories.title, statistics, len(comparison.shares)))
-    report.verdict(
-        judge_skills(categories.names, comparison.shares, comparison.probabilities, report.journal)
-    )
+    report.verdict(class_verdict(categories.title, trial.judged(comparison), len(comparison.shares)))
+    report.verdict(judge_skills(categories.names, comparison.shares, trial, "probabilities", report.journal))
     if not statistics["validated"]:
         return
+    add_distances(report, trial, comparison, BY_DISTANCE)
     report.heading("Cross-validation")
     figure, (calibration, errors) = plots.panels(2)
     calibration.plot([0, 1], [0, 1], color="black", lw=0.8)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..runtime.checks import Outcome, judge, listed
 from ..runtime.journal import Journal
-from ..validation.advice import FEWEST_VALIDATED, LITTLE_EXPLAINED, grade
+from ..validation.advice import AT_MAP, FEWEST_VALIDATED, IN_TURN, LITTLE_EXPLAINED, grade, out_of_reach
+from ..validation.outcome import Trial
 
 FEWEST_CASES = 5  # with the event, and without it
 _NO_SKILL = "hardly better than a blind guess"
@@ -25,14 +26,22 @@ def skills(happened: np.ndarray, chances: np.ndarray) -> np.ndarray:
     return found
 
 
-def judge_skills(events: Sequence[str], happened: np.ndarray, chances: np.ndarray, journal: Journal) -> str:
-    """Warns of the events that are not predicted, and gives a verdict on each; blank if none can be judged."""
-    scores = skills(happened, chances)
+def judge_skills(
+    events: Sequence[str], happened: np.ndarray, trial: Trial, key: str, journal: Journal
+) -> str:
+    """Warns of the events that are not predicted, and gives a verdict on each; blank if none can be judged.
+
+    The trial has their chances under `key`.
+    """
+    samples, found = trial.stand_ins or (np.arange(len(happened)), trial.found)
+    happened, chances, once = happened[samples], found[key], np.unique(samples, return_index=True)[1]
+    scores = skills(happened, chances) + 0 * skills(happened[once], chances[once])  # a case counts once
+    lack = out_of_reach(trial.at_map.out_of_reach if trial.at_map else 0.0)
     why_not = (
         f"it takes {FEWEST_CASES} cross-validated samples where a thing is true, and as many where it is not"
     )
     findings = [
-        judge("probability", event, score, why_not, low=LITTLE_EXPLAINED)
+        judge("probability", event, score, lack or why_not, low=LITTLE_EXPLAINED, enough=not lack)
         for event, score in zip(events, scores)
     ]
     if poor := journal.checked(*findings):
@@ -49,6 +58,6 @@ def judge_skills(events: Sequence[str], happened: np.ndarray, chances: np.ndarra
         return ""
     judged = "; ".join(f"{listed(names)} {words}" for words, names in graded.items())
     return (
-        f"For samples left out in turn, the probabilities predict {judged}. Each figure is the share of a blind "
-        "guess's squared error that they save."
+        f"{AT_MAP if trial.stand_ins else IN_TURN}, the probabilities predict {judged}. Each figure is the share of a "
+        "blind guess's squared error that they save."
     )

@@ -12,7 +12,13 @@ import numpy as np
 from ..engine.search import Search
 from ..runtime.journal import Journal
 from ..space.tiles import Estimator, Tile
-from ..validation.cross_validation import REFIT_FOLDS, cross_validate_refitting, cross_validate_relearning
+from ..validation.cross_validation import (
+    ALL,
+    REFIT_FOLDS,
+    Tested,
+    cross_validate_refitting,
+    cross_validate_relearning,
+)
 from ..variography.model import Model
 from .axes import Axes
 from .closure import Composition
@@ -75,7 +81,9 @@ class IlrEstimator:
         results = [self._transform(self._kriging(batch)) for batch in batches]
         return {name: np.concatenate([result[name] for result in results]) for name in results[0]}
 
-    def cross_validate(self, groups: np.ndarray, journal: Journal) -> dict[str, np.ndarray]:
+    def cross_validate(
+        self, groups: np.ndarray, journal: Journal, tested: Tested = ALL
+    ) -> dict[str, np.ndarray]:
         """Each sample from the others, and back-transformed over residuals that were kriged without it.
 
         Missing parts are predicted from neighbours, so with any of those each group needs a fit of its own.
@@ -85,11 +93,11 @@ class IlrEstimator:
         if len(set(plan.models)) == 1:
             plan = replace(plan, axes=Axes.in_order(self._parts.names))
         if not self._parts.complete.all():
-            return cross_validate_refitting(partial(self._refit, plan), sites, groups, journal)
+            return cross_validate_refitting(partial(self._refit, plan), sites, groups, journal, tested)
         scores = plan.axes.scores(self._parts.shares)
         kriging = ScoreKriging(self._coordinates, scores, plan.models, plan.search, self._support)
         learn = partial(self._relearn, plan, kriging)
-        return cross_validate_relearning(learn, sites, groups, journal, REFIT_FOLDS)
+        return cross_validate_relearning(learn, sites, groups, journal, REFIT_FOLDS, tested)
 
     def _refit(self, plan: Plan, keep: np.ndarray, journal: Journal) -> IlrEstimator:
         support = None if self._support is None else self._support[keep]

@@ -21,7 +21,7 @@ from ..samples.survey import Source, Survey
 from ..samples.weights import Weighting
 from ..space.tiles import Estimator, together
 from ..targets.targets import Targets
-from ..validation.cross_validation import REFIT_FOLDS, cross_validate
+from ..validation.cross_validation import ALL, REFIT_FOLDS, Tested, cross_validate
 from ..validation.outcome import Trial, Validation
 from . import kriging_report
 from .balances import Balances, Balancing
@@ -97,7 +97,7 @@ class CompositionEstimate(Fitted):
     ) -> None:
         title = f"Compositional kriging of {survey.title}"
         super().__init__(method, survey, title, estimator, balances.chosen.outputs())
-        self.balances, self._search = balances, search
+        self.balances, self.model, self._search = balances, balances.models[0], search
 
     @property
     def products(self) -> list[Product]:
@@ -131,11 +131,11 @@ class CompositionEstimate(Fitted):
         checks = [Check(far_beyond, _FAR_BEYOND)]
         return AuditedMaps(targets, estimator, self.products, checks, audit=audit, baseline=baseline)
 
-    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
-        return self.estimator.cross_validate(groups, journal)
+    def left_out(self, groups: np.ndarray, journal: Journal, tested: Tested = ALL) -> Results:
+        return self.estimator.cross_validate(groups, journal, tested)
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
-        return judge_parts(trial, self.survey, trial.found["std_dev"] ** 2, journal)
+        return judge_parts(trial, self.survey, journal)
 
     def describe(self, report: Report, maps: Maps, validation: Validation | None) -> None:
         maps, survey, journal = cast(AuditedMaps, maps), self.survey, report.journal
@@ -145,11 +145,11 @@ class CompositionEstimate(Fitted):
             kriging_report.add_closure(report, survey.parts, maps.audit, baseline.audit)
             kriging_report.add_means(report, survey.parts, baseline.weights, maps.audit, baseline.audit)
         if validation:
-            found, groups, _ = validation.trial
+            found, groups = validation.trial.found, validation.trial.groups
             with journal.stage(0.0, 0.3):
                 plain = cross_validate(baseline.plain, survey.sites, groups, journal)["plain"]
-            comparisons = compare_parts(survey, found["estimate"], found["std_dev"] ** 2)
-            kriging_report.add_validation(report, comparisons, found["direct"], plain)
+            comparisons = compare_parts(survey, found)
+            kriging_report.add_validation(report, validation.trial, comparisons, plain)
         with journal.stage(0.3, 1.0):
             kriging_report.add_variograms(report, survey.coordinates, self.balances)
 

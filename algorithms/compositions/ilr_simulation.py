@@ -76,9 +76,9 @@ class SimulatedComposition(Simulated):
         return super().maps(targets, wanted, journal)
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
-        return judge_parts(trial, self.survey, trial.found["variance"], journal)
+        return judge_parts(trial, self.survey, journal)
 
     def describe_validation(self, report: Report, validation: Validation) -> None:
         found = validation.trial.found
         report.heading("Cross-validation of the realizations' mean")
-        sections.add_error_shapes(report, compare_parts(self.survey, found["estimate"], found["variance"]))
+        sections.add_error_shapes(report, compare_parts(self.survey, found))

@@ -9,10 +9,12 @@ import numpy as np
 
 from ..classification.indicator_report import draw_model_set
 from ..reports import plots
+from ..reports.distances import OF_VALUES, add_distances
 from ..reports.report import Report
 from ..reports.sections import add_error_shapes
 from ..runtime.checks import judge
-from ..validation.advice import can_be_graded
+from ..validation.advice import can_be_graded, left_out, roughness
+from ..validation.outcome import Trial
 from ..validation.statistics import Comparison, SupportedComparison
 from .balances import Balances
 from .closure import Composition
@@ -79,27 +81,35 @@ def add_means(report: Report, parts: Composition, weights: np.ndarray, audit: Au
 
 
 def add_validation(
-    report: Report, comparisons: Mapping[str, Comparison], direct: np.ndarray, plain: np.ndarray
+    report: Report, trial: Trial, comparisons: Mapping[str, SupportedComparison], plain: np.ndarray
 ) -> None:
-    """`direct` and `plain` (samples, parts) are the cross-validated estimates of the two other methods."""
-    rows, explained = [], {}
-    for (name, comparison), *others in zip(comparisons.items(), direct.T, plain.T):
+    """`plain` (samples, parts) has plain kriging's cross-validated estimates."""
+    rows, explained, judged = [], {}, {name: trial.judged(each) for name, each in comparisons.items()}
+    for (name, comparison), *others in zip(comparisons.items(), trial.found["direct"].T, plain.T):
         statistics = comparison.judged()
         rivals = [replace(comparison, estimate=estimate).judged() for estimate in others]
         biases = [_change(-each["relative_mean_bias"]) for each in (statistics, *rivals)]
         shares = [_share(statistics[key]) for key in ("variance_explained", "coverage_95")]
         rows.append([name, *biases, statistics["rmse"], rivals[1]["rmse"], *shares])
-        if can_be_graded(statistics):
-            explained[name] = max(statistics["variance_explained"], 0)
+        if can_be_graded(judged[name]):
+            explained[name] = max(judged[name]["variance_explained"], 0)
     if explained:
         worst, *_, best = sorted([*explained, *explained], key=explained.__getitem__)
         report.verdict(
-            f"For samples left out, the map explains from {explained[worst]:.0%} of the variance ({worst}) to "
-            f"{explained[best]:.0%} ({best})."
+            f"{left_out(judged[best], 0)}, the map explains from {explained[worst]:.0%} of the variance ({worst}) to "
+            f"{explained[best]:.0%} ({best}).{roughness(judged[best])}"
+        )
+    first = next(iter(comparisons))
+    add_distances(report, trial, comparisons[first], subject=f" of {first}")
+    if trial.stand_ins:
+        far = {name: each.at(*trial.stand_ins).judged() for name, each in comparisons.items()}
+        report.table(
+            ["At the map's distances", *OF_VALUES.values()],
+            ([name, *(each[key] for key in OF_VALUES)] for name, each in far.items()),
         )
     report.heading("Cross-validation")
     report.paragraph("Bias is how far the mean of the left-out estimates lies above the samples' mean.")
-    if any(isinstance(each, SupportedComparison) for each in comparisons.values()):
+    if np.ptp(comparisons[first].support):
         report.paragraph("Each sample counts by its support.")
     header = [
         "Part",

@@ -121,15 +121,16 @@ class Components(Fitted):
         return partial(_first_variable, self._kriging)
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
-        known, found = np.isfinite(self.survey.values), trial.found
-        comparison = Comparison(self.survey.values[known], found["estimate"][known], found["variance"][known])
+        known = np.isfinite(self.survey.values)
+        trial = trial.among(known)
+        comparison = Comparison(self.survey.values[known], trial.found["estimate"], trial.found["variance"])
         return Validation.of_values(trial, self.survey.take(known), comparison, journal)
 
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         survey, names = self.survey, self.variables.names
         sections.add_maps(report, maps, survey)
         add_scales(report, names, self.model, self.local)
-        sections.add_validation(report, survey.take(np.isfinite(survey.values)), validation.comparison)
+        sections.add_validation(report, survey.take(np.isfinite(survey.values)), validation)
         if len(names) == 1:
             sections.add_variogram(report, survey.coordinates, survey.values, self.model.direct(0))
             sections.add_samples(report, survey)

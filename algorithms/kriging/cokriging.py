@@ -123,7 +123,7 @@ class Cokriged(Estimate):
 
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         sections.add_maps(report, maps, self.survey, 2)
-        sections.add_validation(report, self.survey, validation.comparison)
+        sections.add_validation(report, self.survey, validation)
         if self.model.variable_count == 1:
             report.verdict(NO_SECONDARY)
         else:

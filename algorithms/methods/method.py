@@ -15,12 +15,21 @@ from ..results.maps import Maps, Results
 from ..results.tables import Outputs, Wanted
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
+from ..runtime.parallel import run_job
 from ..samples.survey import Source, Survey
 from ..space.tiles import Estimator, Tile
+from ..targets.spread import some_targets
 from ..targets.targets import Targets
-from ..validation.cross_validation import cross_validate, cross_validate_refitting
+from ..validation.advice import advise_on_reach
+from ..validation.at_map import CELLS, Matching, has_estimate
+from ..validation.cross_validation import ALL, Tested, cross_validate, cross_validate_refitting
 from ..validation.outcome import Trial, Validation
 from ..validation.scheme import Scheme
+from ..variography.coregionalization import Coregionalization
+from ..variography.ellipsoid import Ellipsoid
+
+ROUNDS, REFITTING_ROUNDS = 8, 3  # of withholding, to test the map's distances
+MAIN_STRUCTURE = 0.2  # of the sill
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,8 @@ def build_method(
 class Fitted:
     """`outputs` are known once it is fitted, such as its model. Only the `estimator` is ever sent to workers.
 
-    `method` is what refits it. That may fix a choice which all folds must share, such as cutoffs.
+    `method` is what refits it. That may fix a choice which all folds must share, such as cutoffs. If it
+    has a `model`, validation heeds that model's anisotropy.
     """
 
     MUST_REFIT = False  # because every estimate rests on every sample
@@ -99,9 +109,9 @@ class Fitted:
         """The estimator that gives what `judge` needs."""
         return self.estimator
 
-    def left_out(self, groups: np.ndarray, journal: Journal) -> Results:
+    def left_out(self, groups: np.ndarray, journal: Journal, tested: Tested = ALL) -> Results:
         """The checker's results at each sample, from the samples outside its group, with the same models."""
-        return cross_validate(self.checker, self.survey.sites, groups, journal)
+        return cross_validate(self.checker, self.survey.sites, groups, journal, tested)
 
     def judge(self, trial: Trial, journal: Journal) -> Validation:
         """Compare those results with the samples, and warn of what they show."""
@@ -115,17 +125,57 @@ class Fitted:
 
 
 def validate(
-    fitted: Fitted, scheme: Scheme, groups: np.ndarray, journal: Journal, refit: bool = False
+    fitted: Fitted,
+    scheme: Scheme,
+    groups: np.ndarray,
+    journal: Journal,
+    refit: bool = False,
+    targets: Targets = Targets(),
 ) -> Validation:
-    """Cross-validate any method. With `refit`, all that it learns is learnt afresh without each group."""
+    """Cross-validate any method, and judge it at the distances of any `targets`.
+
+    With `refit`, all that it learns is learnt afresh without each group.
+    """
+    survey, refit = fitted.survey, refit or fitted.MUST_REFIT
 
     def refitted(keep: np.ndarray, quiet: Journal) -> Estimator:
-        return fitted.method.fit(fitted.survey.take(keep), quiet).checker
+        return fitted.method.fit(survey.take(keep), quiet).checker
 
-    with journal.stage(0.0, 0.95):
-        if refit or fitted.MUST_REFIT:
-            found = cross_validate_refitting(refitted, fitted.survey.sites, groups, journal)
-        else:
-            found = fitted.left_out(groups, journal)
+    def left_out(groups: np.ndarray, journal: Journal, tested: Tested = ALL) -> Results:
+        if refit:
+            return cross_validate_refitting(refitted, survey.sites, groups, journal, tested)
+        return fitted.left_out(groups, journal, tested)
+
+    with journal.stage(0.0, 0.6):
+        found, at_map = left_out(groups, journal), None
+        cells = some_targets(targets, CELLS, journal)
+    if cells:
+        with journal.stage(0.6, 0.65):
+            matching = run_job(
+                lambda: Matching(survey.coordinates, groups, cells.points, _ellipsoids(fitted)), journal
+            )
+            # Cells that the search leaves blank are no part of the map. Only far ones could mislead.
+            is_even = matching.is_even()
+            mapped = (
+                np.ones(len(cells), bool)
+                if is_even
+                else has_estimate(run_job(lambda: fitted.checker(cells), journal))
+            )
+        if mapped.any():
+            with journal.stage(0.65, 0.95):
+                rounds = REFITTING_ROUNDS if refit else ROUNDS
+                at_map = matching.validate(mapped, found, left_out, scheme.units(survey), rounds, journal)
+                advise_on_reach(at_map.out_of_reach, journal)
+    scheme.advise(survey, at_map is not None, journal)
     with journal.stage(0.95, 1.0):
-        return fitted.judge(Trial(found, groups, scheme), journal)
+        return fitted.judge(Trial(found, groups, scheme, at_map), journal)
+
+
+def _ellipsoids(fitted: Fitted) -> list[Ellipsoid]:
+    """Those of the model's main structures."""
+    model = getattr(fitted, "model", None)
+    if isinstance(model, Coregionalization):
+        model = model.direct(0)
+    structures = model.structures if model else ()
+    total = sum(each.sill for each in structures)
+    return [each.ellipsoid for each in structures if each.sill >= MAIN_STRUCTURE * total]

@@ -11,11 +11,14 @@ from ..results.maps import Maps
 from ..results.previews import Preview
 from ..samples.survey import Survey
 from ..validation.advice import verdict
+from ..validation.outcome import Trial, Validation
+from ..validation.scheme import Scheme
 from ..validation.statistics import STATISTICS, Comparison, SupportedComparison
 from ..variography.experimental.model_axes import variograms_along_axes
 from ..variography.formats.model_text import format_model
 from ..variography.model import Model
 from . import plots
+from .distances import add_distances
 from .report import Report
 
 ERROR_SHAPE = (
@@ -86,16 +89,19 @@ def add_variogram(report: Report, coordinates: np.ndarray, values: np.ndarray, m
     report.figure(figure, caption)
 
 
-def add_validation(report: Report, survey: Survey, comparison: Comparison, subject: str = "The map") -> None:
+def add_validation(report: Report, survey: Survey, validation: Validation, subject: str = "The map") -> None:
+    comparison = getattr(validation, "comparison", validation)
+    trial = getattr(validation, "trial", Trial({}, np.empty(0), Scheme()))
     statistics = comparison.statistics()
     columns, text = (
         {"Value": statistics},
-        verdict(survey.name, comparison.judged(), len(survey.samples), subject),
+        verdict(survey.name, trial.judged(comparison), len(survey.samples), subject),
     )
     if isinstance(comparison, SupportedComparison):
         columns["Weighted by support"] = comparison.judged()
         text += " Each sample counts by its support."
     report.verdict(text)
+    add_distances(report, trial, comparison)
     report.heading("Cross-validation")
     if statistics["validated"]:
         figure, (scatter, histogram, error_map) = plots.panels(3, columns=3, height=3.2)

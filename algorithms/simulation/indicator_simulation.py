@@ -123,7 +123,7 @@ class SimulatedClasses(Simulated):
         return judge_classes(trial, self.survey, self.simulator.coded.weights, journal)
 
     def describe_validation(self, report: Report, validation: Validation) -> None:
-        add_class_validation(report, self.survey, validation.comparison)
+        add_class_validation(report, self.survey, validation)
 
 
 class ClassMeasures(Measures):

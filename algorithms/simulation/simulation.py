@@ -129,4 +129,4 @@ class Simulated(Fitted):
             self.describe_validation(report, validation)
 
     def describe_validation(self, report: Report, validation: Validation) -> None:
-        sections.add_validation(report, self.survey, validation.comparison, "The realizations' mean")
+        sections.add_validation(report, self.survey, validation, "The realizations' mean")

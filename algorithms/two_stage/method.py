@@ -14,12 +14,13 @@ from ..classification.cutoffs import given_cutoffs, grade_class_names
 from ..engine.regression import count_redundant
 from ..engine.search import Search
 from ..kriging.contest import against_ordinary
-from ..kriging.estimate import Estimate
+from ..kriging.estimate import Estimate, KrigingMethod
 from ..methods.method import Fitted, Method
 from ..modelling.choice import GivenModel, advise_on_model, origin_of, settle
 from ..notation import settings
 from ..rasters.raster import Raster
 from ..reports import sections
+from ..reports.distances import add_distances
 from ..reports.report import Report
 from ..results.colours import Ramp
 from ..results.maps import Maps, Product
@@ -44,6 +45,8 @@ MOST_CUTOFFS = 4  # each adds a variable to the cokriging, and a drift to the la
 
 @dataclass(frozen=True)
 class TwoStageKriging(Method):
+    WRAPPERS = KrigingMethod.WRAPPERS
+
     auxiliary_fields: Sequence[str] = settings.names()
     attributes: AttributeFields = AttributeFields()
     index_rasters: Sequence[Raster] = settings.several()
@@ -143,8 +146,11 @@ class TwoStageEstimate(Estimate):
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         survey, contest = self.survey, self._contest(validation)
         report.verdict(outcome(contest, report.journal))
-        report.verdict(verdict(survey.name, contest.challenger.statistics(), len(survey.samples)))
+        report.verdict(
+            verdict(survey.name, validation.trial.judged(validation.comparison), len(survey.samples))
+        )
         sections.add_maps(report, maps, survey, 2)
+        add_distances(report, validation.trial, validation.comparison)
         add_contest(report, contest)
         if self.estimator.analysis:
             add_correspondence(report, self.estimator.analysis)

@@ -12,8 +12,12 @@ from ..runtime.journal import Journal
 
 LITTLE_EXPLAINED = 0.05
 FEWEST_VALIDATED = 10  # with fewer, no mean error can reach three standard errors
+FEW_PLACES = 30  # independent tests, below which a verdict is called rough
+MOST_OUT_OF_REACH = 0.1  # of the cells
 BIASED_PART = 0.05  # of a part's mean
 GRADES = {0.7: "well", 0.4: "fairly well", 0.15: "only in broad outline", -np.inf: "poorly"}
+IN_TURN = "For samples left out in turn"
+AT_MAP = "For samples left as far from the others as the map's cells are"
 MIRRORED = (
     "An estimate that is little more than the mean of the other samples falls as the sample left out rises."
 )
@@ -32,10 +36,13 @@ def advise_on_validation(name: str, statistics: dict[str, float], count: int, jo
     advise_on_skill({name: statistics}, journal)
     spread = statistics["z_score_variance"] ** 0.5
     why_not = "no estimate has a variance above 0"
-    if journal.checked(judge_validated("uncertainty", name, statistics, spread, why_not, 0.7, 1.4)):
+    chance = np.exp((2 / statistics.get("places", np.inf)) ** 0.5)  # two standard errors of a deviation
+    limits = min(0.7, 1 / chance), max(1.4, chance)
+    if journal.checked(judge_validated("uncertainty", name, statistics, spread, why_not, *limits)):
         journal.warn(
-            f"The errors of {name} are about {roughly(spread)} times as large as the kriging variance says, so the "
-            f"uncertainty map is too {'optimistic' if spread > 1 else 'cautious'}. Check the model's nugget and sill."
+            f"The errors of {name}{how_far(statistics)} are about {roughly(spread)} times as large as the kriging "
+            f"variance says, so the uncertainty map is too {'optimistic' if spread > 1 else 'cautious'}. Check the "
+            "model's nugget and sill."
         )
     advise_on_bias(name, statistics, journal)
 
@@ -46,8 +53,8 @@ def advise_on_skill(statistics: Mapping[str, dict[str, float]], journal: Journal
         journal.note(f"The correlation of samples and estimates is negative, which is no skill. {MIRRORED}")
     if poor := journal.checked(*(judge_skill(name, each) for name, each in statistics.items())):
         journal.warn(
-            f"Cross-validation finds that the map of {', '.join(poor)} predicts little more than the mean does. Its "
-            "highs and lows may be single samples rather than areas."
+            f"Cross-validation finds that the map of {', '.join(poor)} predicts little more than the mean does"
+            f"{how_far(statistics[poor[0]])}. Its highs and lows may be single samples rather than areas."
         )
 
 
@@ -87,10 +94,41 @@ def judge_validated(
     low: float = -np.inf,
     high: float = np.inf,
 ) -> Finding:
-    """A check on a figure from cross-validation, which does not pass on a handful of samples."""
-    enough = statistics["validated"] >= FEWEST_VALIDATED
-    reason = why_not if enough else too_few_validated(statistics["validated"])
-    return judge(check, name, figure, reason, low=low, high=high, enough=enough)
+    """A check on a figure from cross-validation, which does not pass on too little evidence."""
+    lack = shortfall(statistics)
+    return judge(check, name, figure, lack or why_not, low=low, high=high, enough=not lack)
+
+
+def shortfall(statistics: dict[str, float]) -> str:
+    """Why the validation cannot speak for the map; blank if it can."""
+    if tested(statistics) < FEWEST_VALIDATED:
+        return too_few_validated(tested(statistics))
+    return out_of_reach(statistics.get("out_of_reach", 0.0))
+
+
+def out_of_reach(share: float) -> str:
+    text = f"{share:.0%} of the map lies farther from the samples than any of them could be tested"
+    return text if share > MOST_OUT_OF_REACH else ""
+
+
+def advise_on_reach(share: float, journal: Journal) -> None:
+    if reason := out_of_reach(share):
+        journal.warn(
+            f"About {reason}. The error there is unknown, and probably larger than the one given. Map less "
+            "ground, with MASK or RADIUS."
+        )
+
+
+def tested(statistics: dict[str, float]) -> float:
+    return min(statistics["validated"], statistics.get("tested", np.inf))
+
+
+def independent_tests(statistics: dict[str, float]) -> float:
+    return min(tested(statistics), statistics.get("places", np.inf))
+
+
+def how_far(statistics: dict[str, float]) -> str:
+    return " at the map's distances" if "tested" in statistics else ""
 
 
 def judge_skill(name: str, statistics: dict[str, float]) -> Finding:
@@ -106,11 +144,23 @@ def too_few_validated(validated: float) -> str:
 
 
 def can_be_graded(statistics: dict[str, float]) -> bool:
-    return statistics["validated"] >= FEWEST_VALIDATED and not np.isnan(statistics["variance_explained"])
+    return tested(statistics) >= FEWEST_VALIDATED and not np.isnan(statistics["variance_explained"])
 
 
 def grade(explained: float) -> str:
     return next(words for least, words in GRADES.items() if explained >= least)
+
+
+def graded(statistics: dict[str, float]) -> str:
+    """The grade, which speaks only for the cells that could be tested."""
+    words = grade(statistics["variance_explained"])
+    return f"{words} at best" if out_of_reach(statistics.get("out_of_reach", 0.0)) else words
+
+
+def roughness(statistics: dict[str, float]) -> str:
+    places = statistics.get("places", np.inf)
+    text = f" These figures are rough: the survey has room for only about {max(places, 2):.0f} separate tests so wide."
+    return text if places < FEW_PLACES else ""
 
 
 def verdict(name: str, statistics: dict[str, float], count: int = 0, subject: str = "The map") -> str:
@@ -120,14 +170,16 @@ def verdict(name: str, statistics: dict[str, float], count: int = 0, subject: st
     explained, coverage = statistics["variance_explained"], statistics["coverage_95"]
     covered = "" if np.isnan(coverage) else f"; {coverage:.0%} of them fall within their 95% interval"
     return (
-        f"{subject} predicts {name} {grade(explained)}. {left_out(statistics, count)}, it explains "
+        f"{subject} predicts {name} {graded(statistics)}. {left_out(statistics, count)}, it explains "
         f"{max(explained, 0):.0%} of the variance, with a mean absolute error of "
-        f"{statistics['mean_absolute_error']:.3g}{covered}."
+        f"{statistics['mean_absolute_error']:.3g}{covered}.{roughness(statistics)}"
     )
 
 
 def left_out(statistics: dict[str, float], count: int) -> str:
     """Which samples a verdict speaks for."""
+    if "tested" in statistics:
+        return AT_MAP
     if statistics["validated"] < count:
         return f"For the {statistics['validated']:,} of {count:,} samples that could be left out in turn"
-    return "For samples left out in turn"
+    return IN_TURN

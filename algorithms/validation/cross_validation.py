@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Union
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -19,6 +20,9 @@ RELEARN_FOLDS = 10
 
 # Makes an estimator from the samples that are flagged.
 Fit = Callable[[np.ndarray, Journal], Estimator]
+# The samples to estimate. The others are only withheld with their groups.
+Tested = Union[np.ndarray, slice]
+ALL = slice(None)
 
 
 def holdout_groups(count: int, labels: np.ndarray | None = None, folds: int | None = None) -> np.ndarray:
@@ -48,14 +52,19 @@ def holdout_groups(count: int, labels: np.ndarray | None = None, folds: int | No
 
 
 def cross_validate(
-    estimator: Estimator, sites: Tile, groups: np.ndarray, journal: Journal
+    estimator: Estimator, sites: Tile, groups: np.ndarray, journal: Journal, tested: Tested = ALL
 ) -> dict[str, np.ndarray]:
     """The estimator's results at the samples' own sites, each without its group, in the samples' order."""
-    return _estimate(estimator, sites.withholding(Holdout(groups, groups)), journal)
+    return _estimate(estimator, sites.withholding(Holdout(groups, groups)).take(tested), journal)
 
 
 def cross_validate_relearning(
-    learn: Fit, sites: Tile, groups: np.ndarray, journal: Journal, most_folds: int = RELEARN_FOLDS
+    learn: Fit,
+    sites: Tile,
+    groups: np.ndarray,
+    journal: Journal,
+    most_folds: int = RELEARN_FOLDS,
+    tested: Tested = ALL,
 ) -> dict[str, np.ndarray]:
     """As `cross_validate`, for a method that also learns from the survey as a whole, such as its histogram.
 
@@ -63,21 +72,23 @@ def cross_validate_relearning(
     has every sample to krige from, and heeds the holdout.
     """
     folds = holdout_groups(len(groups), groups, min(most_folds, len(np.unique(groups))))
-    return _by_folds(learn, sites.withholding(Holdout(groups, groups)), folds, journal)
+    return _by_folds(learn, sites.withholding(Holdout(groups, groups)), folds, journal, tested)
 
 
 def cross_validate_refitting(
-    fit: Fit, sites: Tile, groups: np.ndarray, journal: Journal
+    fit: Fit, sites: Tile, groups: np.ndarray, journal: Journal, tested: Tested = ALL
 ) -> dict[str, np.ndarray]:
     """As `cross_validate`, for a method in which each sample bears on the others before they are kriged.
 
     For each group, `fit` makes a new estimator from the other samples alone.
     """
-    return _by_folds(fit, sites, groups, journal)
+    return _by_folds(fit, sites, groups, journal, tested)
 
 
-def _by_folds(fit: Fit, sites: Tile, folds: np.ndarray, journal: Journal) -> dict[str, np.ndarray]:
-    numbers, parts = np.unique(folds), []
+def _by_folds(
+    fit: Fit, sites: Tile, folds: np.ndarray, journal: Journal, tested: Tested
+) -> dict[str, np.ndarray]:
+    sites, numbers, parts = sites.take(tested), np.unique(folds[tested]), []
     for done, fold in enumerate(numbers):
         with journal.stage(done / len(numbers), (done + 1) / len(numbers)):
             held = folds == fold
@@ -90,8 +101,8 @@ def _by_folds(fit: Fit, sites: Tile, folds: np.ndarray, journal: Journal) -> dic
                     f"fold. {error} Or raise FOLDS, or run without the report and cross-validation."
                 ) from error
             with journal.stage(0.7, 1.0):
-                parts.append(_estimate(estimator, sites.take(held), journal))
-    return _joined(parts, np.argsort(folds, kind="stable"))
+                parts.append(_estimate(estimator, sites.take(held[tested]), journal))
+    return _joined(parts, np.argsort(folds[tested], kind="stable"))
 
 
 def _estimate(estimator: Estimator, sites: Tile, journal: Journal) -> dict[str, np.ndarray]:

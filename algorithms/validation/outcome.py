@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,10 +14,20 @@ from ..results.tables import Columns, Outputs, Table
 from ..runtime.journal import Journal
 from ..samples.survey import Survey
 from .advice import advise_on_validation
+from .at_map import AtMap, Tests
 from .scheme import Scheme
-from .statistics import Comparison
+from .statistics import MAP_STATISTICS, Comparison
 
 Advise = Callable[[str, dict[str, float], int, Journal], None]
+AT_MAP = (
+    "variance_explained",
+    "mean_absolute_error",
+    "z_score_variance",
+    "coverage_80",
+    "coverage_95",
+    "agreement",
+    "baseline_agreement",
+)
 
 
 class Trial(NamedTuple):
@@ -26,6 +36,38 @@ class Trial(NamedTuple):
     found: Results
     groups: np.ndarray
     scheme: Scheme
+    at_map: AtMap | None = None
+
+    @property
+    def stand_ins(self) -> Tests | None:
+        """What stands for the map, if these results do not."""
+        return self.at_map.stand_ins if self.at_map else None
+
+    def among(self, keep: np.ndarray) -> Trial:
+        """For only the samples that are flagged."""
+        found = {name: array[keep] for name, array in self.found.items()}
+        return Trial(found, self.groups[keep], self.scheme, self.at_map and self.at_map.among(keep))
+
+    def judged(self, comparison: Any) -> dict[str, float]:
+        """The statistics that verdicts rest on: skill and uncertainty at the map's distances, and the rest as found."""
+        statistics = comparison.judged()
+        if not (self.at_map and self.stand_ins):
+            return statistics
+        far = comparison.at(*self.stand_ins).judged()
+        return {
+            **statistics,
+            **{name: far[name] for name in AT_MAP if name in far},
+            "tested": len(np.unique(self.stand_ins.samples)),
+            "places": self.at_map.places,
+            "out_of_reach": self.at_map.out_of_reach,
+        }
+
+    def map_statistics(self, comparison: Any, names: Iterable[str]) -> dict[str, float]:
+        """The number outputs, if there is a map."""
+        if not self.at_map:
+            return {}
+        statistics = (comparison.at(*self.stand_ins) if self.stand_ins else comparison).statistics()
+        return {name: statistics[name.removeprefix("map_")] for name in names}
 
 
 @dataclass
@@ -49,12 +91,17 @@ class Validation:
         excused: int = 0,
     ) -> Validation:
         """So many samples are `excused` from having an estimate. Any other that has none lacked neighbours."""
-        advise(survey.name, comparison.judged(), len(survey.samples) - excused, journal)
+        advise(survey.name, trial.judged(comparison), len(survey.samples) - excused, journal)
         names = "observed", "estimate", "variance", "error", "z_score"
         columns = {**{name: getattr(comparison, name) for name in names}, **(extra or {})}
         title, colouring = f"{survey.name} cross-validation", ("error", Ramp.DIVERGING)
         table = Table(title, columns, survey.rows, survey.samples.rows, colouring=colouring)
-        return cls(trial, comparison, comparison.statistics(), table)
+        return cls(
+            trial,
+            comparison,
+            {**comparison.statistics(), **trial.map_statistics(comparison, MAP_STATISTICS)},
+            table,
+        )
 
     @property
     def outputs(self) -> Outputs:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..notation import settings
 from ..notation.settings import Settings
 from ..runtime.journal import Journal
-from ..samples.advice import advise_on_holes
 from ..samples.survey import Survey
 from .cross_validation import holdout_groups
+
+IN_LINE = 0.98  # the cosine between the directions to a sample's two nearest neighbours
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,29 @@ class Scheme(Settings):
             journal.note(
                 f"Cross-validation leaves out each of {groups.max() + 1:,} groups of samples in turn."
             )
-        if not self.group_field:
-            advise_on_holes(survey.coordinates, journal)
         return groups
+
+    def advise(self, survey: Survey, has_map: bool, journal: Journal) -> None:
+        """Leaving out single samples flatters a survey of drillholes, unless the map's distances are tested too."""
+        if self.group_field or not _lie_along_holes(survey.coordinates):
+            return
+        text = (
+            "The samples seem to lie along drillholes, and each was cross-validated with its neighbours in the same "
+            "hole, so the map is worse between holes than"
+        )
+        if has_map:
+            journal.note(
+                f"{text} those statistics say. The verdict allows for that. To leave out whole holes, a stricter "
+                "test, set GROUP_FIELD to the hole's name."
+            )
+        else:
+            journal.warn(f"{text} the statistics say. Set GROUP_FIELD to the hole's name.")
+
+
+def _lie_along_holes(coordinates: np.ndarray) -> bool:
+    if coordinates.shape[1] < 3 or len(coordinates) < 3:
+        return False
+    probes = coordinates[:: 1 + len(coordinates) // 1000]
+    lengths, nearest = cKDTree(coordinates, balanced_tree=False).query(probes, [2, 3])
+    steps = (coordinates[nearest] - probes[:, None]) / lengths[..., None]
+    return bool(np.mean(np.abs((steps[:, 0] * steps[:, 1]).sum(axis=1)) > IN_LINE) > 0.5)

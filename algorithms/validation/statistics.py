@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,10 @@ STATISTICS = {
     "coverage_80": ("Share of samples in their 80% interval", "near 0.80"),
     "coverage_95": ("Share of samples in their 95% interval", "near 0.95"),
 }
+MAP_STATISTICS = {
+    "map_rmse": "Root mean squared error at the map's distances",
+    "map_variance_explained": "Share of the variance explained at the map's distances",
+}
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,10 @@ class Comparison:
     @property
     def z_score(self) -> np.ndarray:
         return self.error / np.sqrt(np.where(self.variance > 0, self.variance, np.nan))
+
+    def at(self, samples: np.ndarray, found: Mapping[str, np.ndarray]) -> Comparison:
+        """Some of the same samples, beside other results."""
+        return Comparison(self.observed[samples], found["estimate"], found["variance"])
 
     def statistics(self) -> dict[str, float]:
         """A value for each of STATISTICS; NaN where it is undefined."""
@@ -105,6 +114,9 @@ class SupportedComparison(Comparison):
     """Of grades that stand for unequal lengths or masses. Such an estimate aims at the weighted mean."""
 
     support: np.ndarray
+
+    def at(self, samples: np.ndarray, found: Mapping[str, np.ndarray]) -> Comparison:
+        return compare(self.observed[samples], found["estimate"], found["variance"], self.support[samples])
 
     def judged(self) -> dict[str, float]:
         return self._statistics(self.support)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ...algorithms.classification.contingency import CLASS_STATISTICS
-from ...algorithms.validation.statistics import STATISTICS
+from ...algorithms.classification.contingency import CLASS_STATISTICS, MAP_CLASS_STATISTICS
+from ...algorithms.validation.statistics import MAP_STATISTICS, STATISTICS
 from . import kinds
 
 
@@ -14,7 +14,8 @@ def declare() -> list[kinds.Parameter]:
         kinds.field(
             "GROUP_FIELD",
             "Cross-validate by group",
-            "Samples with the same value here, such as a drillhole's name, are left out together.",
+            "Samples with the same value here, such as a drillhole's name, are left out together, which is a "
+            "stricter test than one at the map's distances.",
         ),
         kinds.integer(
             "FOLDS",
@@ -30,6 +31,7 @@ def declare_outputs() -> list[kinds.Declaration]:
     return [
         kinds.layer_output("CROSS_VALIDATION", "Cross-validation", help),
         *(QgsProcessingOutputNumber(name.upper(), label) for name, (label, _) in STATISTICS.items()),
+        *_numbers(MAP_STATISTICS),
     ]
 
 
@@ -37,5 +39,9 @@ def declare_class_outputs() -> list[kinds.Declaration]:
     help = "Each sample's class and probabilities, estimated from the other samples."
     return [
         kinds.layer_output("CROSS_VALIDATION", "Cross-validation", help),
-        *(QgsProcessingOutputNumber(name.upper(), label) for name, label in CLASS_STATISTICS.items()),
+        *_numbers({**CLASS_STATISTICS, **MAP_CLASS_STATISTICS}),
     ]
+
+
+def _numbers(labels: dict[str, str]) -> list[kinds.Declaration]:
+    return [QgsProcessingOutputNumber(name.upper(), label) for name, label in labels.items()]

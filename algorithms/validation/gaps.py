@@ -1,0 +1,110 @@
+"""Opens gaps in a survey, so that samples lie as far from the rest as a map's cells do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from ..engine.neighbourhood import Neighbourhood
+from ..engine.search import Search
+from ..space.tiles import Holdout, Tile
+from ..variography.ellipsoid import Ellipsoid
+
+ALIKE = 1.25  # distances within this factor give much the same error
+USUAL_SHARE = 1 / 4  # of the samples, withheld together: more would thin the survey around each gap
+MOST_SHARE = 0.6  # for a single wide gap, which aims at half
+_PROBES = 500
+_MOST_REFUSED = 50
+_PLAIN = Ellipsoid.sphere(1.0)
+
+
+class Ruler:
+    """Measures distances to the samples, with an ellipsoid's axes counting alike. Its `places` are theirs."""
+
+    def __init__(self, coordinates: np.ndarray, ellipsoid: Ellipsoid = _PLAIN) -> None:
+        self._origin, self._axes = coordinates.mean(axis=0), ellipsoid.scaled_axes[:, : coordinates.shape[1]]
+        if coordinates.shape[1] == 2:
+            self._axes = np.linalg.qr(self._axes, mode="r")
+        self.places = self._placed(coordinates)
+        self.tree = cKDTree(self.places, balanced_tree=False)
+        self._nearest = Neighbourhood(self.places, Search(max_neighbours=1), _PLAIN)
+
+    @classmethod
+    def strictest(cls, coordinates: np.ndarray, cells: np.ndarray, ellipsoids: Sequence[Ellipsoid]) -> Ruler:
+        """The plain one, unless a model finds the cells more remote.
+
+        Where grades run along the holes, a gap in a hole hides less than the same distance across them. A model
+        is never trusted to make the test easier.
+        """
+        plain = cls(coordinates)
+        others = [
+            cls(coordinates, each) for each in ellipsoids if max(each.ranges) > ALIKE * min(each.ranges)
+        ]
+        return max(
+            [plain, *others], key=lambda each: each._remoteness(cells) * (ALIKE if each is plain else 1)
+        )
+
+    def to_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's distance to its nearest sample, and that sample."""
+        return self.tree.query(self._placed(points))
+
+    def outside_group(self, samples: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same for some of the samples, each without its own group."""
+        sites = Tile(self.places[samples], holdout=Holdout(groups[samples], groups))
+        nearest = self._nearest.find(sites)[0]
+        return np.linalg.norm(self.places[nearest] - sites.points, axis=1), nearest
+
+    def evenly(self, count: int) -> np.ndarray:
+        """At most so many samples, from all over the survey."""
+        return self.tree.indices[np.unique(np.linspace(0, self.tree.n - 1, count).astype(int))]
+
+    def _placed(self, points: np.ndarray) -> np.ndarray:
+        return np.einsum("ad,nd->na", self._axes, points - self._origin)
+
+    def _remoteness(self, cells: np.ndarray) -> float:
+        spacing = self.tree.query(self.places[self.evenly(_PROBES)], [2])[0]
+        return float(self.to_samples(cells)[0].mean() / spacing.mean())
+
+
+def are_matched(cells: np.ndarray, samples: np.ndarray) -> bool:
+    """Whether the cells' distances are no longer than those of the samples left out, in bulk and in the tail."""
+    shares = np.linspace(0.2, 0.9, 8)
+    is_near = np.quantile(cells, shares - 0.1) <= ALIKE * np.quantile(samples, shares)
+    return bool(is_near.all() and cells.mean() <= ALIKE * samples.mean())
+
+
+def open_gaps(
+    ruler: Ruler, centres: np.ndarray, radii: np.ndarray, units: np.ndarray
+) -> Iterator[np.ndarray]:
+    """Flags of samples to withhold together: the balls around some `centres`, and all of any unit that they touch.
+
+    The balls are taken in turn, passing over those whose centre has already been about that far from the rest.
+    """
+    count, sizes, reached = len(units), np.bincount(units), np.zeros(len(centres))
+    halfway = np.median(cdist(ruler.places[centres], ruler.places[ruler.evenly(_PROBES)]), axis=1)
+    radii, waiting, refused = np.minimum(radii, halfway), list(range(len(centres))), 0
+    while waiting and refused < _MOST_REFUSED:
+        closed, total, later = np.zeros(len(sizes), dtype=bool), 0, []
+        for ball in waiting:
+            if total >= USUAL_SHARE * count or closed[units[centres[ball]]] or refused >= _MOST_REFUSED:
+                later.append(ball)
+                continue
+            touched = np.unique(units[ruler.tree.query_ball_point(ruler.places[centres[ball]], radii[ball])])
+            more = sizes[touched[~closed[touched]]].sum()
+            if total + more <= MOST_SHARE * count:
+                closed[touched], total = True, total + more
+            elif total:
+                later.append(ball)
+                total = count
+            else:
+                refused += 1
+        if not total:
+            return
+        withheld = closed[units]
+        yield withheld
+        inside = np.flatnonzero(withheld[centres])
+        reached[inside] = ruler.outside_group(centres[inside], withheld.astype(int))[0]
+        waiting = [ball for ball in later if ALIKE * reached[ball] < radii[ball]]
