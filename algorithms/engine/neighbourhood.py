@@ -72,10 +72,10 @@ class Neighbourhood:
     def _tree(self) -> cKDTree:
         return cKDTree(self._samples.ranked.T, balanced_tree=False)
 
-    def find(self, tile: Tile) -> np.ndarray:
+    def find(self, tile: Tile, in_order: bool = False) -> np.ndarray:
         """Sample numbers (neighbours, targets), padded with NO_SAMPLE. A target with too few gets none.
 
-        It is quickest when consecutive targets lie close together.
+        `in_order` puts the nearest first. It is quickest when consecutive targets lie close together.
         """
         targets = self._place(tile.points, tile.holdout and tile.holdout.targets)
         groups = tile.holdout.samples[None] if tile.holdout else self._samples.groups
@@ -84,7 +84,7 @@ class Neighbourhood:
         if self._reach < np.inf:
             by_sector[_squared_distance_of(by_sector) > self._reach**2] = _NO_KEY
         keys = np.hstack(by_sector) if len(by_sector) > 1 else by_sector[0]
-        if self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
+        if in_order or self._search.is_restricted:  # sorting gathers the padding, so that it can be cut off
             keys.sort(axis=1)
             keys = keys[:, : max(1, min(self._limit, (keys != _NO_KEY).sum(axis=1).max()))]
         if keys.shape[1] > MAX_LOCAL:

@@ -12,6 +12,7 @@ from ..variography.ellipsoid import Ellipsoid
 from .layout import Layout
 from .neighbourhood import NO_SAMPLE, Neighbourhood
 from .search import Search
+from .spread import Spread
 
 
 class RowSearch:
@@ -21,7 +22,7 @@ class RowSearch:
         self, layout: Layout, search: Search, anisotropy: Ellipsoid, required: Sequence[int]
     ) -> None:
         counts = np.bincount(layout.variables).tolist()
-        search = search.for_variables(counts)
+        is_automatic, search = search.is_automatic, search.for_variables(counts)
         self.is_global = all(search.is_global(count) for count in counts)
         self._required, self._least = list(required), search.min_neighbours
         self._firsts = np.cumsum([0, *counts])
@@ -34,7 +35,8 @@ class RowSearch:
             is_kept = layout.keeps_secondaries and variable > 0
             key = sites.tobytes(), search if variable in required else lenient, is_kept
             if key not in shared:
-                shared[key] = Neighbourhood(layout.coordinates[sites], key[1], anisotropy)
+                thinned = len(sites) if is_automatic else 0
+                shared[key] = Spread(layout.coordinates[sites], key[1], anisotropy, thinned)
             self._neighbourhoods.append(shared[key])
 
     def find(self, tile: Tile) -> np.ndarray:

@@ -6,16 +6,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..notation import settings
 from ..notation.settings import Settings
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..samples.samples import Samples
 from ..samples.survey import NEEDS_3D
+from .thinning import has_gaps
 
 MAX_GLOBAL = 5000  # one system for all targets: 200 MB, and a second or two to factorize
 MAX_LOCAL = 1000  # a system for each target
 ALL_BY_DEFAULT = 1000
+ROWS_BY_DEFAULT = 2000  # the largest system of all samples, if they are of several variables or leave gaps
+FARTHER = (
+    " If the samples leave gaps, as between lines, holes or clusters, it also takes some from farther away."
+)
 TOO_MANY_REMEDY = "Set MAX_NEIGHBOURS to about 48, which gives nearly the same map, or leave it blank."
 
 
@@ -45,6 +52,11 @@ class Search(Settings):
         """Whether anything but a count decides which samples a target uses."""
         return bool(self.radius or self.vertical_radius) or self.sectors > 1
 
+    @property
+    def is_automatic(self) -> bool:
+        """Whether the choice of samples is left to Jazida, which may then pass over near ones for farther ones."""
+        return self.max_neighbours is None and not self.max_per_sector and not self.is_restricted
+
     def usable(self, dimension: int, journal: Journal) -> Search:
         """With a 0 read as a blank, and without what only 3D can use."""
         if dimension == 2:
@@ -61,9 +73,25 @@ class Search(Settings):
         """The usable search, checked and logged. `counts` are the samples of each variable, if there are several."""
         search, counts = self.usable(samples.dimension, journal), counts or [len(samples)]
         search.check(len(samples))
+        search.advise(samples, journal)
+        is_few = max(counts) > ALL_BY_DEFAULT and sum(counts) <= ROWS_BY_DEFAULT
+        if search.is_automatic and is_few and has_gaps(samples.coordinates):
+            search = replace(search, max_neighbours=0)
         each = " Each variable is searched on its own." if len(counts) > 1 else ""
-        journal.note(search.for_variables(counts).describe(max(counts)) + each)
+        applied = search.for_variables(counts)
+        farther = FARTHER if search.is_automatic and not applied.is_global(max(counts)) else ""
+        journal.note(applied.describe(max(counts)) + farther + each)
         return search
+
+    def advise(self, samples: Samples, journal: Journal) -> None:
+        if samples.dimension == 3 and self.radius and not self.vertical_radius:
+            height = float(np.ptp(samples.coordinates[:, 2]))
+            if height > self.radius:
+                journal.warn(
+                    f"RADIUS ({self.radius:g}) does not limit the search vertically: a cell may use samples at any "
+                    f"height above or below it, and they span {height:g}. To limit that too, set "
+                    f"VERTICAL_RADIUS, for example to {self.radius:g}."
+                )
 
     def limit(self, sample_count: int) -> int:
         """The most samples that one target uses."""
@@ -88,7 +116,7 @@ class Search(Settings):
     def for_variables(self, sample_counts: Sequence[int]) -> Search:
         """The search to apply to each of several variables, whose neighbours all enter one system."""
         search, variables = self, len(sample_counts)
-        fits_at_once = sum(sample_counts) <= 2 * ALL_BY_DEFAULT and max(sample_counts) <= ALL_BY_DEFAULT
+        fits_at_once = sum(sample_counts) <= ROWS_BY_DEFAULT and max(sample_counts) <= ALL_BY_DEFAULT
         if variables > 1 and self.max_neighbours is None and not self.max_per_sector:
             share = max(64 // variables, 12, self.min_neighbours)
             search = replace(self, max_neighbours=0 if fits_at_once and not self.is_restricted else share)

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..engine.search import Search
+from ..engine.search import FARTHER, Search
 from ..notation import settings
 from ..notation.settings import Settings
 from ..runtime.journal import Journal
@@ -47,9 +47,14 @@ class Ensemble(Settings):
         if self.technique is Technique.TURNING_BANDS:
             settings.ignore(journal, "turning bands follow no path.", FRESH_PATHS=self.fresh_paths)
             if conditional:
-                search.among(samples, journal)
-        elif most := along_a_path(search, samples.dimension).max_neighbours:
-            journal.note(f"Each point is simulated from up to {most:,} samples and earlier points.")
+                search = search.among(samples, journal)
+        else:
+            search.advise(samples, journal)
+            if most := along_a_path(search, samples.dimension).max_neighbours:
+                farther = FARTHER if conditional and search.is_automatic else ""
+                journal.note(
+                    f"Each point is simulated from up to {most:,} samples and earlier points.{farther}"
+                )
         return replace(self, search=search, demands=demands)
 
     def seed_for(self, purpose: Purpose, number: int, variable: int = 0) -> np.random.SeedSequence:

@@ -6,7 +6,7 @@ that do not depend on one another then form a step: one weighted sum serves them
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,21 +16,25 @@ from scipy.spatial import cKDTree
 from ..engine.covariance import Covariance
 from ..engine.drift import Drift, Means
 from ..engine.layout import Layout
-from ..engine.neighbourhood import NO_SAMPLE, Neighbourhood
+from ..engine.neighbourhood import NO_SAMPLE
 from ..engine.search import MAX_LOCAL, TOO_MANY_REMEDY, Search
 from ..engine.solver import Kriging, Solution
+from ..engine.spread import Spread
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..runtime.parallel import run_job, send_jobs
 from ..samples.samples import same_place_tolerance
 from ..space.tiles import TILE_SIZE, Holdout, Tile
 from ..variography.coregionalization import Coregionalization
+from ..variography.ellipsoid import Ellipsoid
 from ..variography.model import Model
 from .fallbacks import UNSTEADY, find_fallbacks
 from .path import multigrid_path
 from .spool import Spool, Ticket
 
 USUAL_NEIGHBOURS = {2: 24, 3: 32}
+# With this many nodes for each sample, the nodes have filled the gaps between lines or holes.
+_FILLED = 4
 _GATHERED_AT_ONCE = 250_000  # values; few enough to stay in the processor's cache
 
 
@@ -64,7 +68,7 @@ class Step:
     deviations: list[np.ndarray]
 
 
-class _Earlier(Neighbourhood):
+class _Earlier(Spread):
     """Groups are places along the path, and a node may use only what comes before it."""
 
     is_barred, barred_share = np.less_equal, 1 / 2
@@ -99,16 +103,18 @@ class Plan:
         points = np.vstack([samples, nodes[path]])
         if covariates is not None:
             covariates = np.vstack([covariates[: len(samples)], covariates[len(samples) + path]])
-        search = _for_simulation(search, points)
+        is_automatic, search = search.is_automatic, _for_simulation(search, points)
         self._spool, self.fallbacks = Spool(), np.zeros(2, dtype=int)
         self._steps: list[tuple[Ticket, list[list[Ticket]]]] = []
         start = len(samples)
         while start < self.size:
             stop = min(start + _stage_length(start), self.size)
             known = Tile(points[:stop], covariates=None if covariates is None else covariates[:stop])
+            thinned = len(samples) if is_automatic and start < (1 + _FILLED) * len(samples) else 0
+            earlier = partial(_Earlier, known.points, search, thinned=thinned)
             with journal.stage(start / self.size, stop / self.size):
                 self._store(
-                    start, [_weights(known, start, model, search, means, journal) for model in models]
+                    start, [_weights(known, start, model, earlier, means, journal) for model in models]
                 )
             start = stop
 
@@ -185,11 +191,16 @@ def samples_under(nodes: np.ndarray, samples: np.ndarray) -> np.ndarray:
 
 
 def _weights(
-    known: Tile, start: int, model: Model, search: Search, means: Means, journal: Journal
+    known: Tile,
+    start: int,
+    model: Model,
+    earlier: Callable[[Ellipsoid], _Earlier],
+    means: Means,
+    journal: Journal,
 ) -> dict[str, np.ndarray]:
     """Rows, weights (nodes, neighbours) and deviations of the points from `start` on, each from those before it."""
     layout, numbers = Layout.of(known.points), np.arange(len(known))
-    neighbours = run_job(partial(_Earlier, known.points, search, model.anisotropy), journal)
+    neighbours = run_job(partial(earlier, model.anisotropy), journal)
     drift = Drift(layout, means, covariates=known.covariates)
     kriging = Kriging(layout, Covariance(layout, Coregionalization.of(model)), drift, neighbours)
     order = cKDTree(known.points[start:], leafsize=256, balanced_tree=False).indices

@@ -10,7 +10,7 @@ def declare() -> list[kinds.Parameter]:
         kinds.integer(
             "MAX_NEIGHBOURS",
             "Most samples for each estimate",
-            "Blank: chosen for the data. 0: all. Nearness follows the model's anisotropy.",
+            "Blank: chosen for the data, so as to reach several lines, holes or clusters. 0: all. Nearness follows the model's anisotropy.",
             minValue=0,
         ),
         kinds.integer(
@@ -23,12 +23,13 @@ def declare() -> list[kinds.Parameter]:
         kinds.length(
             "RADIUS",
             "Search radius",
-            "Along the model's main direction; across it, the radius shrinks as the range does. Blank: unlimited.",
+            "Along the model's main direction; across it, the radius shrinks as the range does. In 3D it sets no "
+            "vertical limit. Blank: unlimited.",
         ),
         kinds.length(
             "VERTICAL_RADIUS",
             "Vertical search radius",
-            "In 3D, along the model's third axis. Blank: unlimited.",
+            "In 3D, along the model's third axis. Blank: unlimited, even with a search radius.",
         ),
         kinds.integer(
             "SECTORS",

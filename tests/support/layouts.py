@@ -48,28 +48,30 @@ class Layout:
         return self.field(self.targets)
 
 
-def lines(seed, noise=0.1, side=40, **field):
-    """Six lines 200 m apart, sampled every 4 m."""
+def lines(seed, noise=0.1, side=40, count=6, **field):
+    """Lines 200 m apart, sampled every 4 m."""
     rng = np.random.default_rng([1, seed])
-    groups, steps = np.divmod(np.arange(1200), 200)
-    points = np.column_stack([200.0 * groups + rng.normal(0, 1, 1200), 4.0 * steps])
+    groups, steps = np.divmod(np.arange(200 * count), 200)
+    points = np.column_stack([200.0 * groups + rng.normal(0, 1, len(groups)), 4.0 * steps])
     return _survey(rng, points, groups, noise, side, {"reach": 600, **field})
 
 
-def holes(seed, noise=0.1, side=40, **field):
-    """Sixteen steep holes about 30 m apart, sampled every metre for 80 m."""
+def holes(seed, noise=0.1, side=40, count=16, **field):
+    """Steep holes about 30 m apart, sampled every metre for 80 m."""
     rng = np.random.default_rng([2, seed])
-    groups, depths = np.divmod(np.arange(1280), 80)
-    collars = 30.0 * np.column_stack(np.divmod(np.arange(16), 4)) + rng.normal(0, 2, (16, 2))
-    plan = collars[groups] + depths[:, None] * rng.normal(0, 0.03, (16, 2))[groups]
+    groups, depths = np.divmod(np.arange(80 * count), 80)
+    collars = 30.0 * np.column_stack(np.divmod(np.arange(count), round(count**0.5))) + rng.normal(
+        0, 2, (count, 2)
+    )
+    plan = collars[groups] + depths[:, None] * rng.normal(0, 0.03, (count, 2))[groups]
     return _survey(rng, np.column_stack([plan, -depths]), groups, noise, side, {"reach": 120, **field})
 
 
-def clusters(seed, noise=0.1, side=40, **field):
-    """Fourteen clusters of 80 samples, each about 150 m wide, in 3 km."""
+def clusters(seed, noise=0.1, side=40, count=14, **field):
+    """Clusters of 80 samples, each about 150 m wide, in 3 km."""
     rng = np.random.default_rng([3, seed])
-    groups = np.arange(1120) // 80
-    points = rng.uniform(0, 3000, (14, 2))[groups] + rng.normal(0, 40, (1120, 2))
+    groups = np.arange(80 * count) // 80
+    points = rng.uniform(0, 3000, (count, 2))[groups] + rng.normal(0, 40, (len(groups), 2))
     return _survey(rng, points, groups, noise, side, {"reach": 2000, **field})
 
 
@@ -81,12 +83,12 @@ def twins(seed, noise=0.1, side=40, **field):
     return Layout(points, np.tile(once.values, 2), np.tile(once.groups, 2), once.cells, once.field)
 
 
-def contours(seed, noise=0.1, side=40, **field):
-    """Five wavy rings 100 m apart, sampled every 7 m or so, as along the contours of a hill."""
+def contours(seed, noise=0.1, side=40, count=5, **field):
+    """Wavy rings 100 m apart, sampled every 7 m or so, as along the contours of a hill."""
     rng = np.random.default_rng([5, seed])
-    counts = 90 * np.arange(1, 6)
-    groups = np.repeat(np.arange(5), counts)
-    angles = np.concatenate([np.linspace(0, 2 * np.pi, count, endpoint=False) for count in counts])
+    counts = 90 * np.arange(1, count + 1)
+    groups = np.repeat(np.arange(count), counts)
+    angles = np.concatenate([np.linspace(0, 2 * np.pi, each, endpoint=False) for each in counts])
     radii = 100.0 * (groups + 1) * (1 + 0.1 * np.sin(3 * angles + rng.uniform(0, 2 * np.pi)))
     points = radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     return _survey(rng, points, groups, noise, side, {"reach": 500, **field})
