@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.search import Search
+from ..methods.capped import Capped
 from ..methods.method import Method
 from ..results.colours import Ramp
 from ..results.maps import Product
@@ -20,6 +21,8 @@ from .cutoffs import Cutoffs, number_labels
 
 @dataclass(frozen=True)
 class ExceedanceMethod(Method):
+    WRAPPERS = (Capped,)
+
     cutoffs: Cutoffs = Cutoffs()
     weighting: Weighting = Weighting()
     search: Search = Search()

@@ -51,6 +51,8 @@ class Covariance:
         pair = self._variables(a), self._variables(b)
         sites = (a, b) if self._sills.shape[1] == 1 else (self._layout.sites[a], self._layout.sites[b])
         total = self._sills[0][pair] * np.equal(*sites)
+        if self._layout.errors is not None:
+            total += self._layout.errors.take(a) * np.equal(a, b)
         for structure, axes, level, sills in zip(
             self._structures, self._unit_axes, self._levels, self._sills[1:]
         ):

@@ -17,12 +17,20 @@ class Layout:
     sites: np.ndarray
     variables: np.ndarray
     keeps_secondaries: bool = False  # whether cross-validation withholds the first variable alone
+    errors: np.ndarray | None = None  # the variance of each row's stated error
 
     @classmethod
-    def of(cls, coordinates: np.ndarray, known: np.ndarray | None = None) -> Layout:
-        """The layout for a table (sites, variables) of what is known; by default one variable everywhere."""
+    def of(
+        cls, coordinates: np.ndarray, known: np.ndarray | None = None, errors: np.ndarray | None = None
+    ) -> Layout:
+        """The layout for a table (sites, variables) of what is known; by default one variable everywhere.
+
+        `errors` is such a table too, or only its first column.
+        """
         variables, sites = np.nonzero(np.ones((1, len(coordinates))) if known is None else known.T)
-        return cls(coordinates, sites, variables)
+        if errors is not None:
+            errors = errors[sites] * (variables == 0) if errors.ndim == 1 else errors[sites, variables]
+        return cls(coordinates, sites, variables, errors=errors)
 
     def __len__(self) -> int:
         return len(self.sites)

@@ -39,6 +39,11 @@ class SupportedSurvey(Survey):
 
     everywhere: Any = None
 
+    @property
+    def support(self) -> np.ndarray:
+        supports = self.everywhere.samples.values[:, 1]
+        return supports[supports > 0]
+
     def take(self, keep: np.ndarray) -> SupportedSurvey:
         kept = self.everywhere.samples.values[:, 1] == 0
         kept[~kept] = keep
@@ -53,12 +58,11 @@ class Accumulated(Wrapper):
     support_field: str | None = None
     own_support_model: bool = False
     support_model_text: str | None = None
-    clamp: bool = False
     output_support: bool = settings.asked("OUTPUT_SUPPORT")
 
     def read(self, source: Source, journal: Journal) -> Survey:
         if not self.support_field:
-            idle = "OWN_SUPPORT_MODEL", "SUPPORT_MODEL_TEXT", "CLAMP", "OUTPUT_SUPPORT"
+            idle = "OWN_SUPPORT_MODEL", "SUPPORT_MODEL_TEXT", "OUTPUT_SUPPORT"
             if names := [id for id in idle if getattr(self, id.lower())]:
                 journal.warn(f"Ignored, because SUPPORT_FIELD is blank: {', '.join(names)}.")
             return super().read(source, journal)
@@ -80,6 +84,8 @@ class Accumulated(Wrapper):
         sites, diagnostics = survey.everywhere, self.method.diagnostics
         (field, support_field), (grades, supports) = sites.samples.names, sites.samples.values.T
         accumulated = sites.with_values(accumulate(grades, supports)[:, None], [f"{field} × {support_field}"])
+        if sites.errors is not None:
+            accumulated = replace(accumulated, errors=sites.errors * supports**2)
         refuse_constant(accumulated.samples)
         search = self.method.search.among(survey.samples, journal)
         with journal.stage(0.0, 0.3):
@@ -90,10 +96,11 @@ class Accumulated(Wrapper):
             _advise_on_sill(accumulated, chosen.model, journal)
         order = np.argsort(supports == 0, kind="stable")  # only the samples with a grade are cross-validated
         data = sites.coordinates[order], grades[order], supports[order]
-        estimator = AccumulationEstimator(*data, chosen.model, search, own, self.clamp, diagnostics)
+        errors = None if sites.errors is None else sites.errors[order]
+        estimator = AccumulationEstimator(*data, chosen.model, search, own, diagnostics, errors)
         title = f"Ordinary kriging of {field}, by accumulation"
         fitted = AccumulatedEstimate(self, survey, title, estimator, chosen, diagnostics)
-        fitted.support, fitted.accumulated, fitted.support_model = supports[supports > 0], accumulated, own
+        fitted.support, fitted.accumulated, fitted.support_model = survey.support, accumulated, own
         fitted.products[0] = replace(fitted.products[0], metadata={SUPPORT_KEY: support_field})
         fitted.products.append(Product("support", "OUTPUT_SUPPORT", f"{support_field} estimate", ["support"]))
         return fitted
@@ -119,10 +126,6 @@ class AccumulatedEstimate(Estimate):
             "{count:,} of {total:,} cells or points have a kriged support of 0 or less, and so no "
             "grade (NoData).",
             explains_blanks=True,
-        ),
-        Check(
-            lambda results: results["clamped"],
-            "{count:,} of {total:,} grades lay outside the samples' range, and were moved to its edge (CLAMP).",
         ),
     )
     survey: SupportedSurvey

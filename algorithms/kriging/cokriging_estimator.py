@@ -54,7 +54,9 @@ class CokrigingEstimator:
         spreads = np.nanstd(residuals, axis=0)
         self._scales = np.divide(spreads[0], spreads, np.ones(count), where=spreads * spreads[0] > 0)
         model = model.scaled(self._scales)
-        self._layout = replace(Layout.of(variables.coordinates, known), keeps_secondaries=keeps_secondaries)
+        self._layout = replace(
+            Layout.of(variables.coordinates, known, variables.errors), keeps_secondaries=keeps_secondaries
+        )
         self._values = self._layout.pick((variables.values - self._levels) * self._scales)[:, None]
         self._collocated = list(range(count - variables.collocated, count))
         wanted = [0, *self._collocated]

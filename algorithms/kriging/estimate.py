@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ..engine.readings import DIAGNOSTICS
 from ..engine.search import Search
-from ..methods.method import Fitted, Method
+from ..methods.capped import Capped
+from ..methods.method import Fitted, Method, Wrapper
 from ..modelling.choice import Chosen, GivenModel
 from ..notation import settings
 from ..reports import sections
@@ -25,12 +27,16 @@ from ..statistics.moments import usual_sign
 from ..targets.targets import Targets
 from ..validation.outcome import Trial, Validation
 from ..validation.statistics import compare
+from .clamped import Clamped
+from .noisy import Noisy
 
 FAR_BEYOND = 0.25  # of the samples' range
 
 
 @dataclass(frozen=True)
 class KrigingMethod(Method):
+    WRAPPERS: ClassVar[Sequence[type[Wrapper]]] = Clamped, Noisy, Capped
+
     model: GivenModel = GivenModel()
     search: Search = Search()
     diagnostic_fields: bool = False
@@ -85,7 +91,7 @@ class Estimate(Fitted):
 
     def describe(self, report: Report, maps: Maps, validation: Validation) -> None:
         sections.add_maps(report, maps, self.survey, 2)
-        sections.add_validation(report, self.survey, validation.comparison)
+        sections.add_validation(report, self.survey, validation)
         self.describe_model(report)
 
     def describe_model(self, report: Report) -> None:
@@ -104,7 +110,8 @@ def range_checks(survey: Survey) -> list[Check]:
             if low >= 0
             else "{count:,} of {total:,} estimates are negative, and below every sample."
         )
-        + " This happens beside very high samples; a larger nugget or fewer neighbours lessens it.",
+        + " This happens beside very high samples, and a larger nugget lessens it. Set CLAMP to keep to "
+        "the samples' range.",
     )
     beyond = Check(
         lambda results: (results["estimate"] < low - slack) | (results["estimate"] > high + slack),

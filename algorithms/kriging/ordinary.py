@@ -27,8 +27,9 @@ class OrdinaryEstimator:
         model: Model,
         search: Search,
         diagnostics: bool = False,
+        errors: np.ndarray | None = None,
     ) -> None:
-        self._kriging = Kriging.build(Layout.of(coordinates), model, search)
+        self._kriging = Kriging.build(Layout.of(coordinates, errors=errors), model, search)
         self._values, self._diagnostics = values, diagnostics
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
@@ -40,12 +41,12 @@ class OrdinaryEstimator:
 
 @dataclass(frozen=True)
 class OrdinaryKriging(KrigingMethod):
-    WRAPPERS = (Accumulated,)
+    WRAPPERS = (Accumulated, *KrigingMethod.WRAPPERS)
 
     def fit(self, survey: Survey, journal: Journal) -> Fitted:
         search, chosen = self.search.among(survey.samples, journal), self.model.choose(survey, journal)
         estimator = OrdinaryEstimator(
-            survey.coordinates, survey.values, chosen.model, search, self.diagnostics
+            survey.coordinates, survey.values, chosen.model, search, self.diagnostics, survey.errors
         )
         return Estimate(
             self, survey, f"Ordinary kriging of {survey.name}", estimator, chosen, self.diagnostics

@@ -33,8 +33,9 @@ class SimpleEstimator:
         search: Search,
         diagnostics: bool = False,
         weights: np.ndarray | None = None,
+        errors: np.ndarray | None = None,
     ) -> None:
-        self._kriging = Kriging.build(Layout.of(coordinates), model, search, Means.KNOWN)
+        self._kriging = Kriging.build(Layout.of(coordinates, errors=errors), model, search, Means.KNOWN)
         self._residuals, self._mean, self._diagnostics = values - mean, mean, diagnostics
         self._weights = weights
 
@@ -66,7 +67,14 @@ class SimpleKriging(KrigingMethod):
         journal.note(f"Away from the samples, the map returns to a mean of {mean:.6g}.")
         chosen = self.model.choose(survey, journal)
         estimator = SimpleEstimator(
-            survey.coordinates, survey.values, mean, chosen.model, search, self.diagnostics, weights
+            survey.coordinates,
+            survey.values,
+            mean,
+            chosen.model,
+            search,
+            self.diagnostics,
+            weights,
+            survey.errors,
         )
         fitted = Estimate(
             self, survey, f"Simple kriging of {survey.name}", estimator, chosen, self.diagnostics

@@ -40,12 +40,15 @@ class DriftEstimator(DriftGuard):
         degree: int = 0,
         covariates: np.ndarray | None = None,
         diagnostics: bool = False,
+        errors: np.ndarray | None = None,
     ) -> None:
         needed = without_redundant(coordinates, degree, covariates)
-        kriging = Kriging.build(Layout.of(coordinates), model, search, degree=degree, covariates=needed)
+        kriging = Kriging.build(
+            Layout.of(coordinates, errors=errors), model, search, degree=degree, covariates=needed
+        )
         super().__init__(
             partial(kriging.map, read=partial(_read, values, diagnostics)),
-            OrdinaryEstimator(coordinates, values, model, search, diagnostics),
+            OrdinaryEstimator(coordinates, values, model, search, diagnostics, errors),
             coordinates,
             model,
             Regression.of(coordinates, values, degree, covariates).unexplained,
@@ -70,7 +73,7 @@ class DriftKriging(KrigingMethod):
         search, regression = self.search.among(survey.samples, journal), self._regression(survey, journal)
         chosen, drift = self.model.choose(survey, journal, regression), (self.drift.degree, survey.at_samples)
         estimator = DriftEstimator(
-            survey.coordinates, survey.values, chosen.model, search, *drift, self.diagnostics
+            survey.coordinates, survey.values, chosen.model, search, *drift, self.diagnostics, survey.errors
         )
         title = f"Kriging of {survey.name} with a drift"
         fitted = DriftEstimate(self, survey, title, estimator, chosen, self.diagnostics)

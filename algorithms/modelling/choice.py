@@ -16,11 +16,14 @@ from ..results.tables import Document, Outputs
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..samples.survey import Survey
+from ..samples.suspects import has_wild_values
 from ..validation.advice import LITTLE_EXPLAINED
 from ..variography.automatic.modelling import automatic_model
 from ..variography.formats.model_file import Origin, model_from_json, model_to_json
 from ..variography.formats.model_text import format_model, parse_model
 from ..variography.model import Model
+from ..variography.multivariate.automatic_coregionalization import detrended
+from .less_errors import less_errors, precise_enough
 from .stability import stabilized
 
 MAX_FILE_BYTES = 10_000_000
@@ -75,14 +78,28 @@ class GivenModel(Settings):
         """The model to krige the survey with, or its residuals from a drift."""
         origin = origin_of(survey, RESIDUALS if drift else "none")
         terms, values = (drift.terms, drift.residuals) if drift else (None, survey.values)
-        model = self.read(origin, journal) or automatic_model(
-            survey.coordinates, survey.values, journal, terms
-        )
-        model = stabilized(model, survey.coordinates, values, journal)
+        model = self.read(origin, journal) or fitted_model(survey, journal, terms)
+        model = stabilized(model, survey.coordinates, values, journal, survey.errors)
         # Residuals without structure are no fault where the drift itself makes the map.
         if drift is None or drift.explained < LITTLE_EXPLAINED:
             advise_on_model(survey.name, survey.coordinates, model, journal)
         return settle(model, origin, journal)
+
+
+def fitted_model(survey: Survey, journal: Journal, terms: np.ndarray | None = None) -> Model:
+    """The automatic model of the true values, or of their residuals from the drift's `terms`."""
+    if survey.errors is None:
+        return automatic_model(survey.coordinates, survey.values, journal, terms)
+    kept = precise_enough(survey.values, survey.errors)
+    coordinates, values, terms = (
+        survey.coordinates[kept],
+        survey.values[kept],
+        None if terms is None else terms[kept],
+    )
+    model = automatic_model(coordinates, values, journal, terms)
+    return less_errors(
+        model, coordinates, detrended(values[:, None], terms)[0][:, 0], survey.errors[kept], journal
+    )
 
 
 def origin_of(survey: Survey, transform: str = "none", field: str = "") -> Origin:
@@ -103,8 +120,13 @@ def advise_on_model(name: str, coordinates: np.ndarray, model: Model, journal: J
     nearest = cKDTree(ranked, balanced_tree=False).query(ranked[probes], [2])[1][:, 0]
     correlation = 1 - model.variogram(coordinates[nearest] - coordinates[probes]) / model.sill
     if correlation.mean() < WEAK_CORRELATION:
+        remedy = (
+            "deal with the wild values first"
+            if has_wild_values(journal)
+            else "closer sampling is needed to map this variable"
+        )
         journal.warn(
             f"The model of {name} has almost no spatial structure at the samples' spacing, so the map is little "
             "more than the mean. If the model is yours, check that its ranges are in the units of the "
-            "coordinates; otherwise closer sampling is needed to map this variable."
+            f"coordinates; otherwise {remedy}."
         )

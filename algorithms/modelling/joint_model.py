@@ -26,6 +26,7 @@ from ..variography.multivariate.automatic_coregionalization import (
     own_model,
 )
 from .choice import RESIDUALS, Chosen, GivenModel, advise_on_model, origin_of
+from .less_errors import less_errors, precise_enough, with_primary
 from .stability import stabilized
 from .variables import Variables
 
@@ -49,7 +50,10 @@ def choose_coregionalization(
         list(variables.names),
     )
     origin = origin_of(survey, "none" if drift is None else RESIDUALS)
-    model = _read_given(user, names, origin, journal)
+    model, errors = _read_given(user, names, origin, journal), None if user else variables.errors
+    if errors is not None:
+        values = values.copy()
+        values[~precise_enough(values[:, 0], errors), 0] = np.nan
     if model is None and kind is ModelType.INTRINSIC:
         model = own_model(coordinates, values[:, 0], names[0], journal, drift)
     if model is None:
@@ -59,6 +63,10 @@ def choose_coregionalization(
         model = intrinsic_coregionalization(coordinates, values, shape, journal, drift, names)
     else:
         model = _solvable(model, variables, journal)
+    if errors is not None:
+        known, residuals = np.isfinite(values[:, 0]), detrended(values[:, :1], drift)[0][:, 0]
+        direct = less_errors(model.direct(0), coordinates[known], residuals[known], errors[known], journal)
+        model = _solvable(with_primary(model, direct), variables, journal)
     # A drift or a collocated variable makes the map, with or without structure.
     if drift is None and not variables.collocated:
         advise_on_model(names[0], coordinates, model.direct(0), journal)
@@ -99,4 +107,5 @@ def _solvable(given: Coregionalization, variables: Variables, journal: Journal) 
 def _stabilized(direct: Model, variables: Variables, number: int, journal: Journal) -> Model:
     residuals = detrended(variables.values[:, [number]], variables.drift)[0][:, 0]
     known = np.isfinite(residuals)
-    return stabilized(direct, variables.coordinates[known], residuals[known], journal)
+    errors = None if number or variables.errors is None else variables.errors[known]
+    return stabilized(direct, variables.coordinates[known], residuals[known], journal, errors)

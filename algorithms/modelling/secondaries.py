@@ -18,6 +18,7 @@ from ..samples.external_drift import DriftSettings
 from ..samples.rows import Rows
 from ..samples.samples import prepare_samples, refuse_constant
 from ..samples.survey import NEEDS_3D, Survey
+from ..samples.suspects import name_strays, name_wild_values
 from ..space.tiles import Tile
 from ..variography.experimental.lags import sample_spacing
 from .variables import JointSurvey, Variables
@@ -89,6 +90,13 @@ class Secondaries(Settings):
             points = np.column_stack([points, source.measurements(self.z_field or source.z_field, journal)])
         with journal.gathering(self.fields):
             columns = {field: source.values(field, journal) for field in self.fields}
+        name_strays(
+            self.layer.points[:, :2],
+            journal,
+            bool(self.layer.crs and self.layer.crs.is_geographic),
+            self.layer.name,
+        )
+        name_wild_values(columns, journal, table=self.layer.name)
         return Survey(prepare_samples(points, columns, source.duplicates, journal), survey.frame, source)
 
 

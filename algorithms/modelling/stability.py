@@ -20,12 +20,20 @@ ALLOWED_OVERSHOOT = 0.1  # of the data's range
 PROBES = 2000
 
 
-def stabilized(model: Model, coordinates: np.ndarray, values: np.ndarray, journal: Journal) -> Model:
+def stabilized(
+    model: Model,
+    coordinates: np.ndarray,
+    values: np.ndarray,
+    journal: Journal,
+    errors: np.ndarray | None = None,
+) -> Model:
     """The model itself, or with the smallest nugget that keeps trial estimates near the data's range.
 
     Such a model forces a perfectly smooth surface through every sample, and that surface swings far beyond
-    them wherever close samples differ.
+    them wherever close samples differ. Stated `errors` can do the nugget's work.
     """
+    if errors is not None and errors.min() >= NUGGET_SHARES[0] * model.sill:
+        return model
     rough = model.nugget + sum(s.sill for s in model.structures if not _is_very_smooth(s))
     if rough >= NUGGET_SHARES[0] * model.sill:
         if not model.nugget and all(map(_starts_flat, model.structures)):

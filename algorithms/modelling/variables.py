@@ -19,6 +19,7 @@ class Variables:
 
     The last `collocated` variables are known at the targets too: a tile's covariates are those, and then the
     external drifts. `external` (sites, drifts) has the drifts at the sites, and `degree` is the trend's.
+    `errors` (sites) are the variances of the primary's stated errors.
     """
 
     coordinates: np.ndarray
@@ -27,6 +28,7 @@ class Variables:
     degree: int = 0
     external: np.ndarray | None = None
     names: Sequence[str] = ()
+    errors: np.ndarray | None = None
 
     @property
     def drift(self) -> np.ndarray | None:
@@ -59,8 +61,12 @@ class JointSurvey(Survey):
     def variables(self) -> Variables:
         """With the survey's own values as the primary, since a wrapper may have changed them."""
         values = self.everywhere.values.copy()
-        values[np.isfinite(values[:, 0]), 0] = self.values
-        return replace(self.everywhere, values=values)
+        known, errors = np.isfinite(values[:, 0]), None
+        values[known, 0] = self.values
+        if self.errors is not None:
+            errors = np.zeros(len(values))
+            errors[known] = self.errors
+        return replace(self.everywhere, values=values, errors=errors)
 
     def take(self, keep: np.ndarray) -> JointSurvey:
         whole, companions = (

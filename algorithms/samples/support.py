@@ -10,6 +10,7 @@ from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from .samples import Duplicates
 from .survey import Source, Survey
+from .suspects import name_wild_values
 
 
 def locate_supported(
@@ -31,7 +32,7 @@ def locate_supported(
     for mean, column in zip(means.T, values.T):
         total = merged.merged(support * np.isfinite(column), "sum")
         np.divide(merged.merged(support * column, "sum"), total, out=mean, where=total > 0)
-    return survey.with_values(means)
+    return survey.with_values(means).with_errors(values[:, 0], journal, support)
 
 
 def read_support(survey: Survey, field: str | None, journal: Journal) -> np.ndarray | None:
@@ -47,6 +48,7 @@ def read_support(survey: Survey, field: str | None, journal: Journal) -> np.ndar
         )
     if not column[used].any():
         raise InputError(f"{field} is 0 in every sample. Choose another SUPPORT_FIELD.")
+    name_wild_values({field: np.where(used, column, np.nan)}, journal)
     # Duplicates measure the same ground twice: adding their supports would double its thickness.
     support = survey.samples.merged(
         column, "first" if survey.source.duplicates == Duplicates.FIRST else "mean"

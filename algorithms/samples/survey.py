@@ -19,10 +19,11 @@ from ..runtime.journal import Journal
 from ..space.crs import Crs
 from ..space.frame import Frame, choose_frame
 from ..space.tiles import Tile
-from .advice import advise_on_locations
 from .covariates import Covariates
 from .rows import Rows
 from .samples import Duplicates, Samples, prepare_samples, refuse_constant
+from .stated_errors import error_variances, merged_with_errors, merging_weights
+from .suspects import name_strays, name_wild_values
 
 ROW_NUMBERS = ("fid", "ogc_fid", "objectid", "id")
 NEEDS_3D = "set Z_FIELD to work in 3D."  # why a setting is ignored
@@ -38,6 +39,7 @@ class Source(Settings):
     rules: AssayRules = AssayRules()
     duplicates: Duplicates = Duplicates.MEAN
     working_crs: Crs | None = None
+    error_field: str | None = settings.fixed()  # the standard errors of the first field
 
     @property
     def rows(self) -> Rows:
@@ -92,11 +94,16 @@ class Source(Settings):
             points = np.column_stack([points, self.measurements(self.z_field, journal)])
         # Rows that will be skipped must not sway the choice of projection.
         used = np.isfinite(points).all(axis=1) & np.isfinite(list(columns.values())).any(axis=0)
+        is_geographic = bool(self.rows.crs and self.rows.crs.is_geographic)
+        name_strays(np.where(used[:, None], points, np.nan), journal, is_geographic)
         frame = choose_frame(points[used, :2], self.rows.crs, self.working_crs, journal)
         points[used] = frame.transform(points[used], frame.layer_crs)
+        if self.error_field:  # a field that is in use is not blamed for repeated rows
+            self.rows.cells(self.error_field)
         samples = prepare_samples(points, columns, self.duplicates, journal, self.rows.tell_apart)
-        advise_on_locations(samples.coordinates, journal)
-        return Survey(samples, frame, self)
+        columns = {name: np.where(samples.owners >= 0, column, np.nan) for name, column in columns.items()}
+        name_wild_values(columns, journal, samples.names[0])
+        return Survey(samples, frame, self).with_errors(columns[samples.names[0]], journal)
 
 
 @dataclass(frozen=True)
@@ -104,7 +111,7 @@ class Survey:
     """Samples in the working CRS, with the source that they came from. A method may add what `take` must keep.
 
     `covariates` are to be read at the targets, and `at_samples` has them here. `as_targets` is what a map would
-    know at the same places, for cross-validation.
+    know at the same places, for cross-validation. `errors` are the variances of the first variable's stated errors.
     """
 
     samples: Samples
@@ -113,6 +120,7 @@ class Survey:
     covariates: Covariates | None = None
     at_samples: np.ndarray | None = None
     as_targets: np.ndarray | None = None
+    errors: np.ndarray | None = None
 
     @property
     def name(self) -> str:
@@ -134,20 +142,41 @@ class Survey:
     @property
     def sites(self) -> Tile:
         """The samples' places, as targets."""
-        return Tile(self.coordinates, covariates=self.as_targets)
+        return Tile(self.coordinates, covariates=self.as_targets, errors=self.errors)
 
     def take(self: Kind, keep: np.ndarray) -> Kind:
         """Only the samples that are flagged."""
-        at_samples, as_targets = (
-            None if each is None else each[keep] for each in (self.at_samples, self.as_targets)
+        at_samples, as_targets, errors = (
+            None if each is None else each[keep] for each in (self.at_samples, self.as_targets, self.errors)
         )
-        return replace(self, samples=self.samples.take(keep), at_samples=at_samples, as_targets=as_targets)
+        return replace(
+            self, samples=self.samples.take(keep), at_samples=at_samples, as_targets=as_targets, errors=errors
+        )
 
     def with_values(self: Kind, values: np.ndarray, names: Sequence[str] = ()) -> Kind:
         """Other values (samples, variables) at the same places, by default under the same names."""
         return replace(
             self, samples=replace(self.samples, values=values, names=tuple(names or self.samples.names))
         )
+
+    def with_errors(
+        self: Kind, column: np.ndarray, journal: Journal, weights: np.ndarray | None = None
+    ) -> Kind:
+        """With any errors that the source states for a `column`, which has the first variable in each row.
+
+        Its duplicates are merged again, by the rows' `weights` or else by their precision.
+        """
+        source, samples = self.source, self.samples
+        if not (field := source.error_field):
+            return self
+        measured = (samples.owners >= 0) & np.isfinite(column)
+        variances = error_variances(source.measurements(field, journal), measured, field, journal)
+        if weights is None:
+            weights = merging_weights(samples, column, variances, source.duplicates)
+        means, errors = merged_with_errors(samples, column, variances, weights)
+        values = samples.values.copy()
+        values[:, 0] = np.where(np.isnan(means), values[:, 0], means)
+        return replace(self.with_values(values), errors=errors)
 
     def labels(self, field: str) -> np.ndarray:
         """Each sample's text in a field; None where it is blank."""

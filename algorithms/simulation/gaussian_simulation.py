@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..engine.drift import Means
+from ..methods.capped import Capped
 from ..methods.method import Fitted
 from ..reports import sections
 from ..reports.report import Report
@@ -34,6 +35,8 @@ class KrigingOfMean(IntEnum):
 
 @dataclass(frozen=True)
 class GaussianSimulation(Simulation):
+    WRAPPERS = (Capped,)
+
     to_gaussian: ToGaussian = ToGaussian()
     conditional: bool = True
     kriging: KrigingOfMean = KrigingOfMean.SIMPLE

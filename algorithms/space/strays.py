@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..statistics.groups import group_numbers
+
 GAP = 10  # times the distance from the centre of the farthest point that is no stray
 EXPLAINED_GAP = 3  # the same, where undoing a usual slip brings the point back among the others
 GROSS_GAP = 1000  # which needs no more than the fewest places to judge by
@@ -23,10 +25,12 @@ _FACTORS = {
 def find_strays(points: np.ndarray, degrees: bool = False) -> dict[int, str]:
     """A description for each stray row of `points` (rows, 2), in which NaN is unknown."""
     rows = np.flatnonzero(np.isfinite(points).all(axis=1))
-    places, owners = np.unique(points[rows], axis=0, return_inverse=True)
+    owners = group_numbers(points[rows])
+    places = np.empty((owners.max(initial=-1) + 1, 2))
+    places[owners] = points[rows]
     if len(places) < FEWEST_PLACES:
         return {}
-    centre = np.sort(places, axis=0)[len(places) // 2]
+    centre = np.partition(places, len(places) // 2, axis=0)[len(places) // 2]
 
     def distance(some: np.ndarray) -> np.ndarray:
         steps = some - centre
@@ -49,8 +53,7 @@ def find_strays(points: np.ndarray, degrees: bool = False) -> dict[int, str]:
     return {
         int(row): f"at ({points[row, 0]:.12g}, {points[row, 1]:.12g})"
         + f", where perhaps {slips[place]}" * bool(slips[place])
-        for row, place in zip(rows, owners.ravel())
-        if is_stray[place]
+        for row, place in zip(rows[is_stray[owners]], owners[is_stray[owners]])
     }
 
 

@@ -49,21 +49,25 @@ class Holdout:
 class Tile:
     """Targets (m, 2 or 3) to estimate together. With `block`, each is the mean over those offsets.
 
-    `covariates` (m, covariates) is what else is known at the targets, such as a drift; NaN in its gaps.
+    `covariates` (m, covariates) is what else is known at the targets, such as a drift; NaN in its gaps. Where the
+    targets are samples to be validated, `errors` are the variances of their stated errors.
     """
 
     points: np.ndarray
     block: np.ndarray | None = None
     holdout: Holdout | None = None
     covariates: np.ndarray | None = None
+    errors: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.points)
 
     def take(self, which: np.ndarray | slice) -> Tile:
         holdout = self.holdout and Holdout(self.holdout.targets[which], self.holdout.samples)
-        covariates = None if self.covariates is None else self.covariates[which]
-        return Tile(self.points[which], self.block, holdout, covariates)
+        covariates, errors = (
+            None if each is None else each[which] for each in (self.covariates, self.errors)
+        )
+        return Tile(self.points[which], self.block, holdout, covariates, errors)
 
     def withholding(self, holdout: Holdout | None) -> Tile:
         return replace(self, holdout=holdout)

@@ -12,12 +12,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from ..classification.attributes import DEFAULT_CLASSES, Attribute, equal_frequency_cutoffs
 from ..classification.correspondence import DEFAULT_AXES, Correspondence, analyse
 from ..classification.cutoffs import grade_classes
 from ..engine.search import Search
 from ..kriging.ordinary import OrdinaryEstimator
+from ..modelling.choice import fitted_model
 from ..modelling.stability import stabilized
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal, Silent
@@ -62,8 +64,8 @@ class TwoStageEstimator:
         self.cutoffs = np.unique(recipe.cutoffs or equal_frequency_cutoffs(grades, GRADE_CLASSES))
         indicators = self._choose_indicators(grades)
         with journal.stage(0.0, 0.2):
-            model = recipe.model or automatic_model(coordinates, grades, journal)
-            self.model = stabilized(model, coordinates, grades, journal)
+            model = recipe.model or fitted_model(evidence, journal)
+            self.model = stabilized(model, coordinates, grades, journal, evidence.errors)
 
         self.analysis: Correspondence | None = None
         with journal.stage(0.2, 0.7):
@@ -71,8 +73,13 @@ class TwoStageEstimator:
             self.indices = self._fit_indices(evidence, journal) if given is None else given
         with journal.stage(0.7, 1.0):
             classes = self._class_model(coordinates, indicators, Silent(journal))
-        self._classes = SteadyDriftKriging(coordinates, indicators, self.indices, classes, recipe.search)
-        self._grade = SteadyDriftKriging(coordinates, grades[:, None], indicators, self.model, recipe.search)
+        doubts = None if evidence.errors is None else self._doubts(grades, evidence.errors, indicators)
+        self._classes = SteadyDriftKriging(
+            coordinates, indicators, self.indices, classes, recipe.search, doubts
+        )
+        self._grade = SteadyDriftKriging(
+            coordinates, grades[:, None], indicators, self.model, recipe.search, evidence.errors
+        )
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         if tile.holdout:
@@ -97,6 +104,14 @@ class TwoStageEstimator:
         self._implied = present[len(present) // 2]
         self._kriged = present[present != self._implied]
         return (classes[:, None] == self._kriged).astype(float)
+
+    def _doubts(self, grades: np.ndarray, errors: np.ndarray, indicators: np.ndarray) -> np.ndarray:
+        """The error variance of each indicator: the chance that a normal error has made it wrong."""
+        spreads = np.sqrt(errors)[:, None]
+        scores = np.where(grades[:, None] > self.cutoffs, -np.inf, np.inf)
+        np.divide(self.cutoffs - grades[:, None], spreads, out=scores, where=spreads > 0)
+        chances = np.diff(special.ndtr(scores), prepend=0.0, append=1.0)
+        return np.abs(indicators - chances[:, self._kriged])
 
     def _fit_indices(self, evidence: Evidence, journal: Journal) -> np.ndarray:
         """The indices at the samples, kriged for those that have no auxiliary value."""
@@ -144,7 +159,7 @@ class SideBySide:
     def __init__(self, two_stage: TwoStageEstimator, survey: Survey) -> None:
         self._two_stage = two_stage
         self._ordinary = OrdinaryEstimator(
-            survey.coordinates, survey.values, two_stage.model, two_stage.recipe.search
+            survey.coordinates, survey.values, two_stage.model, two_stage.recipe.search, errors=survey.errors
         )
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:

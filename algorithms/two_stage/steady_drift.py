@@ -32,11 +32,15 @@ class SteadyDriftKriging:
         drift: np.ndarray,
         model: Model | Coregionalization,
         search: Search,
+        errors: np.ndarray | None = None,
     ) -> None:
         drift = np.asarray(without_redundant(coordinates, 0, drift))
         self._centre = drift.mean(axis=0)
         self._slopes = np.linalg.lstsq(drift - self._centre, values - values.mean(axis=0), rcond=1e-8)[0]
-        layout, wanted = Layout.of(coordinates, np.ones(values.shape, dtype=bool)), range(values.shape[1])
+        layout, wanted = (
+            Layout.of(coordinates, np.ones(values.shape, dtype=bool), errors),
+            range(values.shape[1]),
+        )
         self._residuals = layout.pick(values - self._trend(drift))[:, None]
         self._local = Kriging.build(layout, model, search, wanted=list(wanted), covariates=drift)
         # When all samples are neighbours, the local slope is already the whole survey's.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....algorithms.classification.disjunctive_kriging import DisjunctiveKriging
 from ...driver import MethodTool
-from ...parameters import kinds, model, samples, search, targets, validation, weights
+from ...parameters import grades, kinds, model, samples, search, targets, validation, weights
 from .declarations import declare_cutoffs, declare_exceedance
 
 
@@ -33,6 +33,7 @@ class DisjunctiveKrigingTool(MethodTool):
             ),
             *weights.declare(),
             *model.declare(),
+            *grades.declare_cap(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

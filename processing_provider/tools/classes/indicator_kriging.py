@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....algorithms.classification.indicator_kriging import BLOCKS, IndicatorKriging
 from ...driver import MethodTool
-from ...parameters import categories, kinds, model, samples, search, targets, validation, weights
+from ...parameters import categories, grades, kinds, model, samples, search, targets, validation, weights
 from .declarations import declare_cutoffs, declare_exceedance, declare_kriging
 
 
@@ -30,6 +30,7 @@ class IndicatorKrigingTool(MethodTool):
             *model.declare(),
             *categories.declare_models(["One for each cutoff", "The median's for all"], default=1),
             *declare_kriging(),
+            *grades.declare_cap(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

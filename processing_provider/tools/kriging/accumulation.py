@@ -20,11 +20,6 @@ def declare() -> list[kinds.Parameter]:
                 "The support's own model, as text",
                 "Written like the main model. Blank: the main model, or a fitted one if that is ticked.",
             ),
-            kinds.flag(
-                "CLAMP",
-                "With a support, keep to the samples' range",
-                "A ratio can run wild where the support is thin. The cells that are changed are counted.",
-            ),
         ),
     ]
 

@@ -7,6 +7,7 @@ from ...driver import MethodTool
 from ...parameters import (
     coregionalization,
     drift,
+    grades,
     kinds,
     model,
     samples,
@@ -50,6 +51,7 @@ class CokrigingTool(MethodTool):
             kinds.choice("METHOD", "Method", method, ["Traditional", "Standardized"]),
             *kinds.advanced(*drift.declare()),
             *coregionalization.declare(),
+            *grades.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

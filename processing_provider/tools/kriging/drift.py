@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....algorithms.kriging.universal import DriftKriging
 from ...driver import MethodTool
-from ...parameters import drift, kinds, model, samples, search, targets, validation
+from ...parameters import drift, grades, kinds, model, samples, search, targets, validation
 from . import results
 
 
@@ -26,6 +26,7 @@ class DriftKrigingTool(MethodTool):
             *samples.declare(),
             *drift.declare(),
             *model.declare(),
+            *grades.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....algorithms.kriging.ordinary import OrdinaryKriging
 from ...driver import MethodTool
-from ...parameters import kinds, model, samples, search, targets, validation
+from ...parameters import grades, kinds, model, samples, search, targets, validation
 from . import accumulation, results
 
 
@@ -27,6 +27,7 @@ class OrdinaryKrigingTool(MethodTool):
             *samples.declare(),
             *model.declare(),
             *accumulation.declare(),
+            *grades.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

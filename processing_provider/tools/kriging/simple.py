@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ....algorithms.kriging.simple import SimpleKriging
 from ...driver import MethodTool
-from ...parameters import kinds, model, samples, search, targets, validation, weights
+from ...parameters import grades, kinds, model, samples, search, targets, validation, weights
 from . import results
 
 
@@ -28,6 +28,7 @@ class SimpleKrigingTool(MethodTool):
             kinds.number("MEAN", "Known mean", "Blank: the declustered mean of the samples."),
             *weights.declare(),
             *model.declare(),
+            *grades.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

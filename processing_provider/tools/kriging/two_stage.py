@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ....algorithms.two_stage.method import TwoStageKriging
 from ...driver import MethodTool
-from ...parameters import attributes, kinds, model, samples, search, targets, validation
+from ...parameters import attributes, grades, kinds, model, samples, search, targets, validation
 from . import results
 
 
@@ -31,6 +31,7 @@ class TwoStageKrigingTool(MethodTool):
         declarations = [
             *samples.declare(field, *_stages()),
             *model.declare(),
+            *grades.declare(),
             *targets.declare(),
             *search.declare(),
             *validation.declare(),

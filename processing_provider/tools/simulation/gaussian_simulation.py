@@ -12,7 +12,7 @@ from ....algorithms.simulation.ground import Ground
 from ....algorithms.targets.where import Where
 from ... import compat
 from ...inputs.given import Given
-from ...parameters import drift, kinds, model, samples, targets, weights
+from ...parameters import drift, grades, kinds, model, samples, targets, weights
 from . import realizations
 from .simulation import SimulationTool
 
@@ -45,6 +45,7 @@ class GaussianSimulationTool(SimulationTool):
             *_declare_transform(),
             *weights.declare(),
             *model.declare(),
+            *grades.declare_cap(),
             *targets.declare(),
             *kinds.advanced(
                 kinds.flag(

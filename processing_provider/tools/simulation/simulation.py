@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import cast
 
 from ....algorithms.methods.method import Method
+from ....algorithms.methods.wrapped import unwrapped
 from ....algorithms.samples.survey import Survey
 from ....algorithms.simulation.ensemble import Technique
 from ....algorithms.simulation.nodes import count_targets, refuse_too_many
@@ -24,7 +25,7 @@ class SimulationTool(MethodTool):
         return run.wants("OUTPUT") or (run.wants("REPORT") and not at_points)
 
     def check_room(self, run: Run, method: Method, survey: Survey, targets: Targets) -> None:
-        simulation, grid, points = cast(Simulation, method), targets.grid, targets.points
+        simulation, grid, points = cast(Simulation, unwrapped(method)), targets.grid, targets.points
         ensemble = simulation.ensemble
         columns = len(simulation.parts(survey)) * ensemble.count
         if grid and run.wants("OUTPUT"):

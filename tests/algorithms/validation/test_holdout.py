@@ -8,6 +8,7 @@ from jazida.algorithms.compositions.closure import compose
 from jazida.algorithms.compositions.score_kriging import ScoreKriging
 from jazida.algorithms.engine.search import Search
 from jazida.algorithms.kriging.accumulation import AccumulationEstimator
+from jazida.algorithms.kriging.clamped import ClampedEstimator
 from jazida.algorithms.kriging.simple import SimpleEstimator
 from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.runtime.journal import Journal
@@ -25,8 +26,8 @@ ESTIMATORS = {
     "mean": lambda points, values, weights: SimpleEstimator(
         points, values, np.average(values, weights=weights), SHORT, Search(), weights=weights
     ),
-    "clamp": lambda points, values, weights: AccumulationEstimator(
-        points, values, weights, SMOOTH, Search(), clamp=True
+    "clamp": lambda points, values, weights: ClampedEstimator(
+        AccumulationEstimator(points, values, weights, SMOOTH, Search()), values
     ),
     "balances": lambda points, values, weights: ScoreKriging(
         points, values[:, None], [SMOOTH], Search(), 1 + points[:, 0] / 100
