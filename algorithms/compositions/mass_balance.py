@@ -10,7 +10,7 @@ import numpy as np
 from ..methods.analysis import Analysis, Result
 from ..notation import settings
 from ..rasters.raster import Raster
-from ..rasters.raster_format import SUPPORT_KEY
+from ..rasters.raster_format import REMOTE_KEY, SUPPORT_KEY
 from ..results.maps import Check, Maps, Product
 from ..results.tables import Wanted
 from ..runtime.errors import InputError
@@ -50,7 +50,10 @@ class MassBalance(Analysis):
                 f"{' + '.join(inputs.assayed)} alone, not of the whole rock. For contained metal, multiply the "
                 "tonnes by the yield too."
             )
-        cells = Targets(RasterCells(self.masses.grid, self.masses.crs, inputs.known_cells))
+        record = self.masses.metadata.get(REMOTE_KEY)
+        cells = Targets(
+            RasterCells(self.masses.grid, self.masses.crs, inputs.known_cells, remote_cells=record)
+        )
         # It is too little work to send to workers.
         maps = Maps(cells, inputs.balance, _products(inputs), [NOTHING_ASSAYED], is_local=True)
         title = "Mass balance across size fractions"

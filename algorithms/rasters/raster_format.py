@@ -18,6 +18,7 @@ PROPORTIONS_KEY = "JAZIDA_PROPORTIONS"  # of the classes, among the declustered 
 CLASS_KEY = "JAZIDA_CLASS_{number}"  # whose each of those is
 CLASS_NAMES_KEY = "JAZIDA_CLASS_NAMES"  # of the numbers from 1 in a raster of classes, as a JSON list
 SUPPORT_KEY = "JAZIDA_SUPPORT"  # the support field
+REMOTE_KEY = "JAZIDA_REMOTE_CELLS"  # see remoteness.py
 # In a band's name, these come before the level's elevation and the realization's number.
 LEVEL_MARK, NUMBER_MARK = ", z = ", " #"
 

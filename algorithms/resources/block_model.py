@@ -9,7 +9,8 @@ import numpy as np
 
 from ..notation.assays import AssayRules, read_assays
 from ..rasters.raster import Raster
-from ..rasters.raster_format import SUPPORT_KEY, Realizations
+from ..rasters.raster_format import REMOTE_KEY, SUPPORT_KEY, Realizations
+from ..rasters.remoteness import RemoteCells
 from ..rasters.stack import count_codes, holds_classes, realizations_of, warn_of_codes, warn_of_gaps
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal, Silent
@@ -35,6 +36,7 @@ class BlockModel:
     realizations: Realizations | None = None  # what the names are, if they are realizations
     support: str | None = None  # the support field, if it is recorded
     seems_supported = False  # it had one, though it does not say which
+    remote_cells: RemoteCells | None = None
 
     def batches(self, variables: Sequence[int], journal: Journal) -> Iterator[Batch]:
         """The blocks that have a value of any of the variables, which are numbered as in `names`."""
@@ -63,6 +65,7 @@ class RasterBlocks(BlockModel):
         self.realizations = realizations_of(source) if as_realizations else source.realizations
         self.name, self.names, self.crs, grid = source.name, source.names, source.crs, source.grid
         self.support = source.metadata.get(SUPPORT_KEY)
+        self.remote_cells = RemoteCells.read(source.metadata.get(REMOTE_KEY))
         size, (low, high) = [grid.cell_x, grid.cell_y], np.reshape(grid.bounds, (2, 2))
         if levels := grid.levels:
             size.append(levels.height)

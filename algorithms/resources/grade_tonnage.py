@@ -20,6 +20,7 @@ from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..samples.rows import Rows
 from .block_model import BlockModel, PointBlocks, RasterBlocks
+from .remote_tonnes import RemoteTonnes
 from .tonnage import Tonnage
 from .tonnage_curves import CutoffSums, grade_range, mean_curves, percentile_curves, round_cutoffs
 from .tonnage_report import add_curves, add_risk_curves
@@ -58,10 +59,15 @@ class GradeTonnage(Analysis):
             cutoffs = cutoffs if len(cutoffs) else round_cutoffs(low, high)
             drawn = np.linspace(min(low, cutoffs[0]), max(high, cutoffs[-1]), CURVE_POINTS)
         sums, richest = CutoffSums(np.append(cutoffs, drawn), len(variables)), -np.inf
+        remote = RemoteTonnes(model.remote_cells, cutoffs, len(variables)) if model.remote_cells else None
         with journal.stage(0.4, 1.0):
-            for grades, volumes, tonnes in self.tonnage.weighed(model, variables, journal):
+            for centres, grades, volumes, tonnes in self.tonnage.weighed(model, variables, journal):
                 sums.add(grades, volumes, tonnes)
+                if remote:
+                    remote.add(centres, grades, volumes, tonnes)
                 richest = np.fmax.reduce(grades, axis=None, initial=richest)
+        if remote:
+            remote.account(journal)
         _check_unit(name, unit, richest, journal)
         if richest < cutoffs[0]:
             journal.warn(f"No block reaches a cutoff: the highest grade is {richest:.4g}. Check CUTOFFS.")

@@ -61,7 +61,7 @@ class Tonnage(Settings):
     def weighed(
         self, model: BlockModel, variables: list[int], journal: Journal
     ) -> Iterator[tuple[np.ndarray, ...]]:
-        """Batches of grades (blocks, variables), cubic metres and tonnes."""
+        """Batches of centres, grades (blocks, variables), cubic metres and tonnes."""
         metres, size = self._metres(model.crs, journal), self._size(model, journal)
         frame, northings = Frame(model.crs, model.crs), np.linspace(model.low[1], model.high[1], LATITUDES)
         areas = self._areas(model, northings, size, metres, journal)
@@ -88,7 +88,7 @@ class Tonnage(Settings):
                 )
             known = np.isfinite(volumes * densities)
             count, total = count + int(known.sum()), total + len(known)
-            yield grades[known], volumes[known], (volumes * densities)[known]
+            yield centres[known], grades[known], volumes[known], (volumes * densities)[known]
         if not count:
             raise InputError(
                 "No block has a grade, a density and a thickness. Check that they cover one area."

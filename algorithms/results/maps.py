@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from ..rasters.raster_format import REMOTE_KEY
 from ..runtime.journal import Journal
 from ..runtime.parallel import send_jobs
 from ..space.crs import Crs
@@ -73,6 +74,11 @@ class Maps:
     finish: Callable[[], None] = lambda: None
 
     def __post_init__(self) -> None:
+        if self.targets.grid and (record := self.targets.grid.remote_cells):
+            self.products = [
+                replace(each, metadata={**(each.metadata or {}), REMOTE_KEY: record})
+                for each in self.products
+            ]
         self._previewers: dict[str, Previewer] = {}
         self._counts = Counter(
             dict.fromkeys([_TOO_FEW, _IN_GAPS, *(check.message for check in self.checks)], 0)

@@ -14,8 +14,10 @@ from ..statistics.groups import by_group, group_numbers
 
 MOST_PLACES = 3000  # in one triangulation
 MOST_SLABS = 6
-# So many of the widest gaps, or this share of them all, may be bays, lakes or the ground out to scout holes.
-ODD_GAPS, ODD_SHARE = 16, 0.05
+ODD_GAPS = 16  # so many of the widest may be bays, lakes or the ground out to far samples
+# Drilling thins out gradually, and tonnes hang on where it is taken to end. So this share of its gaps is odd,
+# unless the widest are ALIKE in area, and so a wide pattern of their own.
+FRINGE, ALIKE = 0.15, 1.6
 _HASH = np.array([1, 2_654_435_761, 6_364_136_223_846_793_005])
 
 
@@ -32,12 +34,15 @@ class Spacing(NamedTuple):
 def measure_spacing(coordinates: np.ndarray) -> Spacing:
     """That of most of the sampled ground. In 3D it is measured in level slabs, which cut across the holes."""
     local = coordinates - coordinates.min(axis=0)
-    slabs = [local]
+    slabs, fringe = [local], 0.0
     if local.shape[1] == 3:
+        fringe = FRINGE
         count = int(np.clip(np.cbrt(len(local)) / 2, 1, MOST_SLABS))
         edges = np.quantile(local[:, 2], np.linspace(0, 1, count + 1))
         slabs = [local[(local[:, 2] >= low) & (local[:, 2] <= high)] for low, high in zip(edges, edges[1:])]
-    found = sorted(_in_plan(slab[:, :2]) for slab in slabs if len(slab) and np.ptp(slab[:, :2], axis=0).any())
+    found = sorted(
+        _in_plan(slab[:, :2], fringe) for slab in slabs if len(slab) and np.ptp(slab[:, :2], axis=0).any()
+    )
     if not found:
         return _along_a_line(local) if local.any() else Spacing(1.0, 0.5)
     # A slab that only a few deep holes reach has few circles, and little say.
@@ -56,19 +61,19 @@ def thinned(points: np.ndarray, size: float) -> np.ndarray:
     return np.column_stack([by_group(numbers, column, "mean") for column in points.T])
 
 
-def _in_plan(points: np.ndarray) -> tuple[Spacing, int]:
+def _in_plan(points: np.ndarray, fringe: float) -> tuple[Spacing, int]:
     """The spacing, and how many circles show it."""
     places, size = _few_places(points)
     centres, radii, sides = _empty_circles(places)
     if not len(radii):
         return _along_a_line(places), 1
-    usual = _usual(radii**2)
+    usual = _usual(radii**2, fringe)
     if sides[usual] < 3 * size and len(points) > MOST_PLACES:
         # The thinning hid the spacing, so look more closely at a typical part.
         count = max(len(points) // 10, MOST_PLACES)
         nearest = np.argpartition(np.abs(points - centres[usual]).max(axis=1), count)[:count]
         if np.ptp(points[nearest], axis=0).any():
-            return _in_plan(points[nearest])
+            return _in_plan(points[nearest], fringe)
     alike = np.abs(np.log(radii / radii[usual])) < 0.1
     return Spacing(float(np.median(sides[alike])), float(radii[usual])), len(radii)
 
@@ -118,9 +123,11 @@ def _along_a_line(points: np.ndarray) -> Spacing:
     return Spacing(step, step)
 
 
-def _usual(sizes: np.ndarray) -> int:
+def _usual(sizes: np.ndarray, fringe: float = 0.0) -> int:
     """Which gap is the median one by size, when the few odd ones count for no more than the next."""
     order = np.argsort(sizes)
-    odd = int(max(min(ODD_GAPS, len(sizes) / 2), ODD_SHARE * len(sizes)))
+    odd = min(ODD_GAPS, len(sizes) // 2)
+    if sizes[order[-1 - odd // 2]] > ALIKE * sizes[order[-1 - odd]]:
+        odd = max(odd, int(fringe * len(sizes)))
     shares = np.cumsum(np.minimum(sizes[order], sizes[order[-1 - odd]]))
     return int(order[np.searchsorted(shares, shares[-1] / 2)])

@@ -90,7 +90,7 @@ def count_targets(targets: Targets, journal: Journal) -> tuple[int, int]:
     if not (grid or points):
         raise InputError("There is nowhere to put the realizations. Ask for OUTPUT or OUTPUT_POINTS.")
     cells = grid.grid.cell_count if grid else 0
-    if grid and (grid.mask or grid.limits):
+    if grid and grid.is_limited:
         cells = 0
         for piece in replace(grid, covariates=None).pieces():
             journal.progress(0.0)

@@ -15,6 +15,7 @@ from ..methods.analysis import Analysis, Result
 from ..notation import settings
 from ..rasters import stack
 from ..rasters.raster import WINDOW_VALUES, Raster
+from ..rasters.raster_format import REMOTE_KEY
 from ..results.colours import Classes, Ramp
 from ..results.maps import Maps, Product, Results
 from ..results.tables import Wanted
@@ -133,7 +134,8 @@ class _CompleteCells(RasterCells):
     """
 
     def __init__(self, raster: Raster, positions: np.ndarray, traits: Traits) -> None:
-        super().__init__(raster.grid, raster.crs, self._tallied, raster.windows(positions.size, Journal()))
+        windows = raster.windows(positions.size, Journal())
+        super().__init__(raster.grid, raster.crs, self._tallied, windows, raster.metadata.get(REMOTE_KEY))
         self._raster, self._positions, self._traits = raster, positions, traits
         self._totals, self._complete, self._partial, self._codes = np.zeros(1), 0, 0, Counter[float]()
 

@@ -80,9 +80,13 @@ def round_up(length: float) -> float:
     return next(step for step in steps if step >= length * (1 - 1e-9))
 
 
+def wanted_cells(sample_count: int) -> float:
+    """Enough to look smooth between the samples, and few enough to be quick. A 3D grid has twice as many."""
+    return float(np.clip(100 * sample_count, 60_000, 1_000_000))
+
+
 def _default_cell_size(width: float, height: float, sample_count: int, levels: Levels | None) -> float:
-    """Fine enough to look smooth between the samples, coarse enough to be quick."""
-    cells = float(np.clip(100 * sample_count, 60_000, 1_000_000))
+    cells = wanted_cells(sample_count)
     return _cell_size_for(width, height, cells / levels.count * 2 if levels else cells)
 
 

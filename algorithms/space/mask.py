@@ -31,6 +31,10 @@ class Mask:
     def bounds(self) -> tuple[float, float, float, float]:
         return self.polygons.bounds
 
+    @property
+    def area(self) -> float:
+        return self.polygons.area
+
     def contains(self, points: np.ndarray) -> np.ndarray:
         x, y = points[:, 0], points[:, 1]
         # Most tiles lie wholly inside or outside, and need no test of each point.

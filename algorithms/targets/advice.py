@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..notation.numbers import roughly
+from ..rasters.remoteness import Remoteness
 from ..runtime.journal import Journal
 from ..samples.advice import FEW_SAMPLES
-from ..samples.declustering import usual_spacing
+from .footprint import Vicinity
 
 UNSAMPLED_SHARE = 0.22  # a round survey leaves about this much of its box empty
 
 
-def advise_on_coverage(coordinates: np.ndarray, cells: np.ndarray, journal: Journal) -> None:
-    """Warn when much of a map lies far from the samples. `cells` are spread evenly over it."""
-    plan, cells = coordinates[:, :2], cells[np.isfinite(cells).all(axis=1), :2]
-    if len(plan) < FEW_SAMPLES or not len(cells):
+def advise_on_coverage(vicinity: Vicinity, codes: np.ndarray, journal: Journal) -> None:
+    """Warn when much of a map is remote. `codes` has the Remoteness of cells that are spread evenly over it."""
+    if len(vicinity.coordinates) < FEW_SAMPLES or not len(codes):
         return
-    far = 2 * usual_spacing(plan, journal)
-    share = np.mean(cKDTree(plan, balanced_tree=False).query(cells)[0] > far)
-    if share > UNSAMPLED_SHARE:
+    if (share := np.mean(codes != Remoteness.NEAR)) > UNSAMPLED_SHARE:
+        where = (
+            "from any sample, or above the holes" if (codes == Remoteness.AIR).any() else "from any sample"
+        )
         journal.warn(
-            f"About {share:.0%} of the map lies more than {roughly(far)} from any sample, twice their "
-            "usual spacing. Values there are guesses, and so are means or tonnes that include them. Set MASK to "
-            "map only the sampled ground."
+            f"About {share:.0%} of the map lies more than {roughly(vicinity.far)} {where}, and the usual spacing "
+            f"is {roughly(vicinity.spacing.between)}. Values there are guesses, and so are means, class shares or "
+            "tonnes that include them. Set FOOTPRINT to the sampled ground, or give a MASK."
         )
 
 

@@ -14,6 +14,7 @@ from ..space.crs import Crs
 from ..space.frame import Frame
 from ..space.mask import Mask
 from ..space.tiles import Grid, Tile, Window
+from .footprint import Footprint
 from .surfaces import Place, Surfaces, count_places
 
 
@@ -36,6 +37,13 @@ class GridTargets:
     block: np.ndarray | None = None
     covariates: Covariates | None = None
     limits: Surfaces | None = None
+    footprint: Footprint | None = None
+    remote_cells: str | None = None  # the text of a RemoteCells, for the rasters to keep
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether some of the grid's cells may be left out."""
+        return bool(self.mask or self.limits or self.footprint)
 
     @property
     def piece_count(self) -> int:
@@ -44,6 +52,11 @@ class GridTargets:
 
     def refusal(self) -> InputError:
         """For when there turn out to be no cells."""
+        if self.footprint:
+            return InputError(
+                "No cell's centre lies on the sampled ground. Check the extent, the cell size and any mask, raise "
+                "FOOTPRINT_DISTANCE, or set FOOTPRINT to the whole extent."
+            )
         return InputError(
             "No cell's centre lies within MASK. Check the mask, the extent and the cell size."
             if self.mask
@@ -66,6 +79,8 @@ class GridTargets:
                 places = self.limits.places(points.compress(placed, axis=0))
                 counts += count_places(places)
                 placed[placed] = places == Place.BETWEEN
+            if self.footprint:
+                placed[placed] = self.footprint.contains(points.compress(placed, axis=0))
             if not placed.all():
                 inside[inside] = placed
                 centres, points = centres.compress(placed, axis=0), points.compress(placed, axis=0)
@@ -86,8 +101,9 @@ class RasterCells(GridTargets):
         crs: Crs | None,
         read: Callable[[Window], tuple[np.ndarray, np.ndarray]],
         windows: Iterable[Window] | None = None,
+        remote_cells: str | None = None,
     ) -> None:
-        super().__init__(grid, crs)
+        super().__init__(grid, crs, remote_cells=remote_cells)
         self._read, self._windows = read, windows
 
     def refusal(self) -> InputError:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..notation import settings
+from ..notation.numbers import roughly
 from ..notation.settings import Settings
 from ..rasters.raster import Raster
+from ..rasters.remoteness import UNKNOWN, RemoteCells
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
-from ..samples.declustering import even_shifts
+from ..runtime.parallel import run_job
 from ..samples.rows import Rows
 from ..samples.survey import NEEDS_3D, Survey
 from ..space.crs import Crs
@@ -24,6 +28,8 @@ from ..space.mask import Mask, Polygons
 from ..space.projection import look_like_degrees
 from ..space.tiles import TILE_SIZE, Grid, Levels, Tile, block_offsets
 from .advice import advise_on_coverage, advise_on_targets
+from .cells import fitting_sizes, is_too_coarse
+from .footprint import ClosedFootprint, Footprint, Vicinity
 from .surfaces import Place, Surfaces, count_places, one_surface
 from .targets import GridTargets, PointTargets
 
@@ -40,11 +46,18 @@ class Template(NamedTuple):
     crs: Crs | None
 
 
+class Cover(IntEnum):
+    WHOLE_EXTENT = 0
+    SAMPLED_GROUND = 1
+
+
 @dataclass(frozen=True)
 class Where(Settings):
     extent: Extent | None = None
     cell_size: float | None = settings.length()
     mask: Polygons | None = None
+    footprint: Cover = Cover.WHOLE_EXTENT
+    footprint_distance: float | None = settings.length()
     template: Template | None = None
     z_min: float | None = settings.number()
     z_max: float | None = settings.number()
@@ -67,7 +80,9 @@ class Where(Settings):
         # A template keeps its own CRS, and any other grid has the working one.
         crs = (self.template.crs or frame.layer_crs) if self.template else frame.crs
         mask = self.mask.mask(frame, crs, journal) if self.mask else None
-        grid = self._grid(survey, mask, journal)
+        vicinity = self._vicinity(survey, journal)
+        footprint = self._footprint(vicinity, journal)
+        grid = self._grid(survey, mask, vicinity, footprint, journal)
         west, south, east, north = grid.bounds
         sizes = [grid.cell_x, grid.cell_y]
         if crs != frame.crs:  # its cells may be in other units, such as degrees: measure the middle one
@@ -80,12 +95,13 @@ class Where(Settings):
             counts.append(grid.levels.count)
             points = np.column_stack([points, np.linspace(*grid.levels.centres[[0, -1]], len(points))])
         advise_on_targets(survey.coordinates, points, journal)
-        if not (mask or self.has_radius):
-            spread = [west, south] + even_shifts(np.arange(1000), 2) * [east - west, north - south]
-            advise_on_coverage(survey.coordinates, frame.transform(spread, crs), journal)
         journal.note(f"The grid has {_times(counts)} cells of {_times(sizes)}.")
         limits = self._surfaces(survey, journal)
-        return GridTargets(grid, crs, frame, mask, self._block(sizes, journal), survey.covariates, limits)
+        block = self._block(sizes, journal)
+        cells = GridTargets(grid, crs, frame, mask, block, survey.covariates, limits, footprint)
+        if not vicinity or isinstance(footprint, ClosedFootprint):
+            return cells
+        return replace(cells, remote_cells=self._remote_cells(cells, vicinity, journal).text)
 
     def at_points(self, rows: Rows, survey: Survey, journal: Journal) -> PointTargets:
         points = survey.frame.transform(self._places(rows, survey, journal), rows.crs)
@@ -103,16 +119,70 @@ class Where(Settings):
                 )
         return PointTargets(rows, order, tiles)
 
-    def _grid(self, survey: Survey, mask: Mask | None, journal: Journal) -> Grid:
-        if not self.template:
-            bounds = _bounds(self.extent, survey.frame) if self.extent else mask.bounds if mask else None
-            return lay_out_grid(
-                survey.coordinates, bounds, self.cell_size, self._levels(survey, None, journal)
+    def _vicinity(self, survey: Survey, journal: Journal) -> Vicinity | None:
+        """None for a simulation without samples."""
+        if not len(survey.samples.rows):
+            return None
+        return run_job(partial(Vicinity, survey.coordinates, bool(self.top_surface)), journal)
+
+    def _footprint(self, vicinity: Vicinity | None, journal: Journal) -> Footprint | None:
+        distance = self.footprint_distance
+        if not (vicinity and self.footprint):
+            reason = "set FOOTPRINT to the sampled ground." if vicinity else "there are no samples."
+            settings.ignore(journal, reason, FOOTPRINT_DISTANCE=distance)
+            return None
+        if distance:
+            journal.note(f"Only ground within {distance:g} of a sample is estimated (FOOTPRINT_DISTANCE).")
+            return Footprint(vicinity, distance)
+        footprint = ClosedFootprint(vicinity, bool(self.base_surface), journal)
+        journal.note(
+            f"Only the sampled ground is estimated (FOOTPRINT). The usual spacing is "
+            f"{roughly(vicinity.spacing.between)}, and the ground reaches {roughly(footprint.margin)} beyond the "
+            "outer samples."
+        )
+        return footprint
+
+    def _remote_cells(self, cells: GridTargets, vicinity: Vicinity, journal: Journal) -> RemoteCells:
+        """The rasters' record of them. If they are many, and no setting says how far to map, it warns."""
+        nodes = RemoteCells.nodes(cells.grid)
+        points = cells.frame.transform(nodes.reshape(-1, nodes.shape[-1]), cells.crs)
+        mapped, codes = np.isfinite(points).all(axis=1), np.full(len(points), UNKNOWN)
+        codes[mapped] = run_job(partial(vicinity.remoteness, points[mapped]), journal)
+        if not (cells.mask or cells.footprint or self.has_radius):
+            if cells.limits:
+                mapped[mapped] = cells.limits.places(points[mapped]) == Place.BETWEEN
+            advise_on_coverage(vicinity, codes[mapped], journal)
+        return RemoteCells(cells.grid, vicinity.far, codes.reshape(nodes.shape[:-1]))
+
+    def _grid(
+        self,
+        survey: Survey,
+        mask: Mask | None,
+        vicinity: Vicinity | None,
+        footprint: Footprint | None,
+        journal: Journal,
+    ) -> Grid:
+        points, typed = survey.coordinates, (self.cell_size, self.cell_height)
+        if self.template:
+            if self.extent or self.cell_size:
+                journal.warn("EXTENT and CELL_SIZE were ignored, because TEMPLATE sets the grid.")
+            grid = replace(
+                self.template.grid, levels=self._levels(survey, self.template.grid.levels, journal)
             )
-        if self.extent or self.cell_size:
-            journal.warn("EXTENT and CELL_SIZE were ignored, because TEMPLATE sets the grid.")
-        grid = replace(self.template.grid, levels=self._levels(survey, self.template.grid.levels, journal))
-        check_size(grid)
+            check_size(grid)
+            return grid
+        bounds = _bounds(self.extent, survey.frame) if self.extent else mask.bounds if mask else None
+        grid = lay_out_grid(points, bounds, self.cell_size, self._levels(survey, None, journal))
+        # Over the whole extent, scripts keep the cells that they have always had, unless those are useless.
+        if footprint or (vicinity and not any(typed) and is_too_coarse(grid, vicinity, mask)):
+            width, height = fitting_sizes(grid, typed, len(points), mask, footprint)
+            levels = grid.levels and lay_out_levels(points[:, 2], self.z_min, self.z_max, height)
+            grid = lay_out_grid(points, bounds, width, levels)
+        if footprint and not self.cell_size and grid.cell_x > 2 * footprint.margin:
+            journal.warn(
+                f"The samples fill so little of their extent that the cells are {grid.cell_x:g} wide, too coarse "
+                "for the sampled ground. Map one area at a time with EXTENT, or set CELL_SIZE."
+            )
         return grid
 
     def _levels(self, survey: Survey, of_template: Levels | None, journal: Journal) -> Levels | None:
@@ -161,7 +231,7 @@ class Where(Settings):
         return np.column_stack([rows.points[:, :2], z])
 
     def _reachable(self, points: np.ndarray, survey: Survey, journal: Journal) -> np.ndarray:
-        """The numbers of the points that have a place, within the mask and between the surfaces."""
+        """The numbers of the points that have a place, within the mask, between the surfaces and on the footprint."""
         order, total = np.flatnonzero(np.isfinite(points).all(axis=1)), len(points)
         if len(order) < total:
             journal.note(
@@ -180,6 +250,17 @@ class Where(Settings):
             order = order[places == Place.BETWEEN]
         if not len(order):
             raise InputError("TARGETS has no points to estimate. Check the layer, its selection and MASK.")
+        if footprint := self._footprint(self._vicinity(survey, journal), journal):
+            inside = run_job(partial(footprint.contains, points[order]), journal)
+            remedy = "To estimate them, set FOOTPRINT to the whole extent, or give a wide FOOTPRINT_DISTANCE."
+            if not inside.any():
+                raise InputError(f"All of the targets lie off the sampled ground. {remedy}")
+            if not inside.all():
+                journal.warn(
+                    f"{(~inside).sum():,} of {total:,} targets lie off the sampled ground, and get no estimate. "
+                    f"{remedy}"
+                )
+            order = order[inside]
         return order
 
 

@@ -28,14 +28,23 @@ def declare() -> list[kinds.Parameter]:
             "Only cells with their centre in these polygons are estimated. All samples are still used.",
             compat.POLYGON_LAYER,
         ),
+        _declare_footprint(),
         *kinds.advanced(
+            kinds.length(
+                "FOOTPRINT_DISTANCE",
+                "Reach of the sampled ground",
+                "The sampled ground is all that lies within this distance of a sample, and in 3D below the "
+                "collars. Blank: its outline follows from the spacing of the samples, lines or holes.",
+            ),
             kinds.raster(
                 "TEMPLATE", "Template raster", "The result gets exactly this raster's cells and CRS."
             ),
             kinds.number("Z_MIN", "Bottom of the grid", "In 3D. Blank: the lowest sample."),
             kinds.number("Z_MAX", "Top of the grid", "In 3D. Blank: the highest sample."),
             kinds.length(
-                "CELL_HEIGHT", "Cell height", "In 3D; each level is a band. Blank: about 20 levels."
+                "CELL_HEIGHT",
+                "Cell height",
+                "In 3D; each level is a band. Blank: like benches, or about 20 levels.",
             ),
             kinds.raster("TOP_SURFACE", "Top surface", surface_help.format(side="below")),
             kinds.raster("BASE_SURFACE", "Base surface", surface_help.format(side="above")),
@@ -54,6 +63,18 @@ def declare() -> list[kinds.Parameter]:
             ),
         ),
     ]
+
+
+def _declare_footprint() -> kinds.Parameter:
+    footprint = kinds.choice(
+        "FOOTPRINT",
+        "Ground to map",
+        "The sampled ground follows the survey's bays and holes, and in 3D is the drilled volume below the collars. "
+        "Other cells get no value, so they count in no tonnes or class shares.",
+        ["The whole extent", "The sampled ground"],
+    )
+    footprint.setGuiDefaultValueOverride(1)
+    return kinds.optional(footprint)
 
 
 def declare_points() -> kinds.Parameter:
