@@ -19,8 +19,8 @@ def running_step(
     """`tool` was `given` its values by a ready-made model, whose user has `chosen` the model's own."""
 
     def likeness(step: Step) -> tuple[bool, int]:
-        same = sum(str(given.get(own)) == str(chosen.get(outer)) for own, outer in _wires(step).items())
-        return step.algorithmId().endswith(f":{tool.name()}"), same
+        unlike = sum(str(given.get(own)) != str(chosen.get(outer)) for own, outer in _wires(step).items())
+        return step.algorithmId().endswith(f":{tool.name()}"), -unlike
 
     # Processing does not tell a step which one it is. Steps that share a tool differ in what they are given.
     model = ready_model.model()

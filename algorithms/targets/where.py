@@ -26,6 +26,7 @@ from ..space.frame import Frame
 from ..space.grid_layout import Bounds, check_size, lay_out_grid, lay_out_levels, outline, sample_bounds
 from ..space.mask import Mask, Polygons
 from ..space.projection import look_like_degrees
+from ..space.strays import find_strays
 from ..space.tiles import TILE_SIZE, Grid, Levels, Tile, block_offsets
 from .advice import advise_on_coverage, advise_on_targets
 from .cells import fitting_sizes, is_too_coarse
@@ -173,6 +174,9 @@ class Where(Settings):
             return grid
         bounds = _bounds(self.extent, survey.frame) if self.extent else mask.bounds if mask else None
         grid = lay_out_grid(points, bounds, self.cell_size, self._levels(survey, None, journal))
+        if vicinity and not (bounds or self.cell_size) and grid.cell_x > 1.5 * vicinity.spacing.between:
+            points = _without_strays(points, journal)
+            grid = lay_out_grid(points, None, None, grid.levels)
         # Over the whole extent, scripts keep the cells that they have always had, unless those are useless.
         if footprint or (vicinity and not any(typed) and is_too_coarse(grid, vicinity, mask)):
             width, height = fitting_sizes(grid, typed, len(points), mask, footprint)
@@ -262,6 +266,15 @@ class Where(Settings):
                 )
             order = order[inside]
         return order
+
+
+def _without_strays(points: np.ndarray, journal: Journal) -> np.ndarray:
+    if strays := list(find_strays(points[:, :2])):
+        journal.warn(
+            f"The grid leaves out the ground around {len(strays):,} of the samples, which lie very far from the "
+            "rest. To map it too, set EXTENT."
+        )
+    return np.delete(points, strays, axis=0)
 
 
 def _bounds(extent: Extent, frame: Frame) -> Bounds:

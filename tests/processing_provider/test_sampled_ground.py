@@ -101,6 +101,14 @@ def test_two_surveys_far_apart_get_cells_that_suit_each(setting):
     assert 10_000 < np.isfinite(read_raster(result["OUTPUT"])).sum() < 60_000
 
 
+@pytest.mark.parametrize("footprint", [0, 1])
+def test_one_stray_sample_does_not_stretch_the_grid(footprint):
+    layer = point_layer(np.vstack([ELL, ELL[0] / [1, 10]]), v=[*ELL_VALUES, 5])
+    _, dataset = KRIGING.map(layer, log := Log(), FOOTPRINT=footprint, MAX_NEIGHBOURS=2)
+    assert_allclose(np.ptp(cell_centres(dataset), axis=0), np.ptp(ELL, axis=0), atol=10)
+    assert "leaves out the ground around 1 of the samples" in "".join(log.warnings)
+
+
 def tonnes(raster, **settings):
     log = Log()
     table = run("gradetonnage", log, INPUT=raster, DENSITY=2.5, OUTPUT="memory:", **settings)["OUTPUT"]

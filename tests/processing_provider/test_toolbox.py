@@ -4,6 +4,7 @@ import gc
 import html
 import inspect
 
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProject
@@ -231,7 +232,7 @@ def test_batch_rows_with_blank_cells_match_single_runs(provider, tmp_path):
     assert {path.stem for path in tmp_path.iterdir()} == {"0", "1"}
     assert len(QgsProject.instance().mapLayers()) == 3
     for row, done in zip(rows, filled):
-        alone = run("ordinarykriging", **row, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+        alone = run("ordinarykriging", **row, FOOTPRINT=1, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
         assert_array_equal(read_raster(done["OUTPUT"]), read_raster(alone))
 
 
@@ -239,4 +240,5 @@ def test_a_model_runs_in_a_batch(provider, tmp_path):
     row = {"INPUT": QgsProject.instance().addMapLayer(rocks()).id(), "FIELD": "rock", "CELL_SIZE": 50}
     run_batch(provider.algorithm("classmap"), [{**row, "CLASSES": tmp_path / "classes.tif"}])
     classes = read_raster(tmp_path / "classes.tif")[0]
-    assert (classes[:, :3] == 1).all() and (classes[:, -3:] == 2).all()
+    mapped = np.isfinite(classes)  # a batch is a dialog, so only the sampled ground
+    assert set(classes[:, :3][mapped[:, :3]]) == {1} and set(classes[:, -3:][mapped[:, -3:]]) == {2}
