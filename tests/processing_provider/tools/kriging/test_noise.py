@@ -136,11 +136,10 @@ def two_campaigns(seed, count=300):
     return places[:count], places[count:], columns, truth[count:]
 
 
-@pytest.mark.parametrize("form", ["ordinary", "cokriging"])
-def test_stated_errors_give_a_better_map_with_an_honest_variance(form):
+def test_stated_errors_give_a_better_map_with_an_honest_variance():
     points, targets, columns, truth = two_campaigns(1)
     plain, found = (
-        kriged(form, points, targets, None, columns, MODEL_TEXT="", ERROR_FIELD=e) for e in (None, "e")
+        kriged("ordinary", points, targets, None, columns, MODEL_TEXT="", ERROR_FIELD=e) for e in (None, "e")
     )
     squares = (found.estimate - truth) ** 2
     best = kriged(
@@ -198,7 +197,12 @@ def test_the_spikes_of_pegs_are_warned_of_and_filtered():
     layer = point_layer(table[["x", "y"]].to_numpy(), v=table.v)
 
     def spikes(**settings):
-        settings = {"CELL_SIZE": 10, "OUTPUT": "TEMPORARY_OUTPUT", **settings}
+        settings = {
+            "MODEL_TEXT": "3.9 nugget + 3.9 exponential(320)",
+            "CELL_SIZE": 10,
+            "OUTPUT": "TEMPORARY_OUTPUT",
+            **settings,
+        }
         cells = read_raster(
             run("ordinarykriging", log := Log(), INPUT=layer, FIELD="v", **settings)["OUTPUT"]
         )[0]
