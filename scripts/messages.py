@@ -16,7 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ("plugin.py", "algorithms/**/*.py", "api/*.py", "processing_provider/**/*.py", "ui/**/*.py")
 GAP = "\0"
-# Sentences end as in runtime/translation.py. A gap before a capital, or after the last stop, holds whole sentences of its own.
+# Sentences end as in runtime/translation.py.
+# A gap before a capital, or after the last stop, holds whole sentences of its own.
 SENTENCE_END = re.compile(r"(?:(?<=[.?])|(?<=\.\)))(?:\s+|\0+$)|(?:^|(?<=[.?] ))\0 (?=\(?[A-Z][a-z ])")
 WORDS = re.compile(r"[A-Za-z]{2}.* |^[A-Z][a-z]+\.?$| .*[a-z]{2}")
 CODE = re.compile(r"\\|</|\(\?|[a-z]: .*;|\+proj")  # patterns, markup and styles

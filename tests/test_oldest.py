@@ -41,7 +41,8 @@ def test_all_that_the_source_takes_from_numpy_and_scipy_is_there():
 
 def test_the_manuals_examples_of_the_python_interface_run(tmp_path):
     # In a process of its own, since the interface refuses to project beside QGIS.
-    script = f"import support\n{examples('python.md')}\nprint(np.isfinite(plain.estimate).all(), check.statistics['rmse'])"
+    ending = "print(np.isfinite(plain.estimate).all(), check.statistics['rmse'])"
+    script = f"import support\n{examples('python.md')}\n{ending}"
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests")}
     *_, is_whole, rmse = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment

@@ -34,7 +34,7 @@ class Contest:
         savings = np.bincount(np.unique(groups[both], return_inverse=True)[1], old.error**2 - new.error**2)
         total = np.sum(old.error**2)
         gain, p_value = savings.sum() / total if total > 0 else np.nan, 1.0
-        if len(savings) > 1 and savings.std() > 0:
+        if len(savings) > 1 and savings.std() > 1e-9 * total / len(savings):  # any less is rounding error
             t = savings.mean() / savings.std(ddof=1) * np.sqrt(len(savings))
             p_value = 2 * special.stdtr(len(savings) - 1, -abs(t))
         return cls(new, old, float(gain), float(p_value), len(savings))
