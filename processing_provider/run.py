@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from contextvars import ContextVar
 from pathlib import Path
-from types import TracebackType
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProperty,
-    QgsRasterLayer,
 )
 
-from ..algorithms.runtime.errors import Cancelled, InputError
+from ..algorithms.runtime.errors import Cancelled
 from ..algorithms.runtime.journal import Journal
-from .compat import OPTIONAL, field_names, plain_value
+from .compat import plain_value
 from .destinations.staging import Destinations
 from .labels import Offer
 from .values import read_values
@@ -73,7 +69,7 @@ class FeedbackJournal(Journal):
 
 
 class Run:
-    """Outputs appear only when the `with` block ends well. Getters give None for a blank parameter."""
+    """Outputs appear only when the `with` block ends well."""
 
     def __init__(
         self,
@@ -108,9 +104,7 @@ class Run:
         self._outer = _RUNNING.set(self)
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         _RUNNING.reset(self._outer)
         try:
             if error is None:
@@ -130,49 +124,9 @@ class Run:
         value = plain_value(value)
         return value is not None and not (isinstance(value, (str, list)) and not value)
 
-    def number(self, name: str) -> float | None:
-        if not self.given(name) and self.algorithm.parameterDefinition(name).defaultValue() is None:
-            return None
-        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
-
-    def integer(self, name: str) -> int | None:
-        value = self.number(name)
-        return None if value is None else round(value)
-
-    def choice(self, name: str) -> int:
-        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
-
-    def flag(self, name: str) -> bool:
-        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
-
-    def text(self, name: str) -> str | None:
-        value = self.algorithm.parameterAsString(self.parameters, name, self.context)
-        return value if value.strip() else None
-
-    def fields(self, name: str) -> list[str]:
-        return list(
-            dict.fromkeys(filter(None, field_names(self.algorithm, self.parameters, name, self.context)))
-        )
-
-    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
-        """An invalid one for a blank."""
-        return self.algorithm.parameterAsCrs(self.parameters, name, self.context)
-
     def file(self, name: str) -> Path | None:
         path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
         return Path(path) if path else None
-
-    def source(self, name: str) -> QgsProcessingFeatureSource | None:
-        return self._loaded(name, self.algorithm.parameterAsSource(self.parameters, name, self.context))
-
-    def raster(self, name: str) -> QgsRasterLayer | None:
-        return self._loaded(name, self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context))
-
-    def rasters(self, name: str) -> list[QgsRasterLayer]:
-        layers = self.algorithm.parameterAsLayerList(self.parameters, name, self.context)
-        asked = self.parameters.get(name)
-        complete = len(layers) >= (len(asked) if isinstance(asked, list) else 1)
-        return self._loaded(name, layers if complete else None) or []
 
     def _warn_of_no_outputs(self) -> None:
         """Not a refusal, since a script may want only the numbers. A ready-made model answers for its steps."""
@@ -194,10 +148,3 @@ class Run:
         return self.algorithm.parameterAsLayerList(
             {definition.name(): value}, definition.name(), self.context
         )
-
-    def _loaded(self, name: str, layer: Any) -> Any:
-        if layer is None and self.given(name):
-            raise InputError(f"The layer in {name} could not be opened. Check its path.")
-        if layer is None and not self.algorithm.parameterDefinition(name).flags() & OPTIONAL:
-            raise InputError(f"{name} is blank. Choose a layer.")
-        return layer

@@ -89,9 +89,8 @@ def _plain(value: Any) -> Any:
 
 
 def _refusal(setting: Setting, value: Any, wanted: str) -> InputError:
-    message = "{name} cannot be {value}. Give it {wanted}."
-    shown = "'{}'".format(str(value)[:60].replace("'", ""))
-    return InputError(message.format(name=setting.name(), value=shown, wanted=wanted))
+    shown = str(value)[:60].replace("'", "")
+    return InputError(f"{setting.name()} cannot be '{shown}'. Give it {wanted}.")
 
 
 def _single(value: Any) -> Any:
@@ -105,10 +104,8 @@ def _number(setting: Any, value: Any, context: QgsProcessingContext) -> float:
         raise _refusal(setting, value, "a finite number, such as 12.5, with no unit")
     low, high = setting.minimum(), setting.maximum()
     if not low <= number <= high:
-        limits = {(True, True): "a number from {low:g} to {high:g}", (True, False): "{low:g} or more"}.get(
-            (low > -_NO_LIMIT, high < _NO_LIMIT), "{high:g} or less"
-        )
-        raise _refusal(setting, value, limits.format(low=low, high=high))
+        limits = f"a number from {low:g} to {high:g}" if high < _NO_LIMIT else f"{low:g} or more"
+        raise _refusal(setting, value, limits if low > -_NO_LIMIT else f"{high:g} or less")
     return float(number)
 
 

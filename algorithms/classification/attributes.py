@@ -34,11 +34,7 @@ class Attribute:
         cls, name: str, cells: Sequence[object], journal: Journal, missing_value: float | None = None
     ) -> Attribute:
         classes, shares = shares_of_labels(cells, name, missing_value, journal)
-        return (
-            cls(name, shares, tuple(classes))
-            if classes
-            else cls.of_numbers(name, np.full(len(cells), np.nan))
-        )
+        return cls(name, shares if classes else np.full((len(cells), 1), np.nan), tuple(classes))
 
     @property
     def known(self) -> np.ndarray:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,6 @@ from ..reports import plots
 from ..reports.report import Report
 from ..reports.unplotted import Unplotted
 from .correspondence import Correspondence
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_AXES = 10  # in the table of inertia
 MOST_PLANES = 3
@@ -50,28 +46,15 @@ def add_correspondence(report: Report, analysis: Correspondence) -> None:
 
     report.heading("Classes")
     report.paragraph("Each class's place on each axis, and the percentage of that axis that it makes.")
-    header = ["Field", "Class", "Samples"]
-    header += [pattern.format(n=n + 1) for pattern in ("Axis {n}", "% of {n}") for n in range(count)]
-    report.table(
-        header,
-        [
-            [
-                point.attribute,
-                point.name,
-                point.samples,
-                *point.coordinates.round(2) + 0.0,
-                *(
-                    np.full(count, np.nan)
-                    if point.contributions is None
-                    else (100 * point.contributions).round()
-                ),
-            ]
-            for point in analysis.classes
-        ],
-    )
+    header = [f"{title} {n + 1}" for title in ("Axis", "% of") for n in range(count)]
+    lines = []
+    for point in analysis.classes:
+        made = np.full(count, np.nan) if point.contributions is None else (100 * point.contributions).round()
+        lines.append([point.attribute, point.name, point.samples, *point.coordinates.round(2) + 0.0, *made])
+    report.table(["Field", "Class", "Samples", *header], lines)
 
 
-def _draw_plane(axes: Axes, analysis: Correspondence, second: int | None) -> None:
+def _draw_plane(axes: plots.Axes, analysis: Correspondence, second: int | None) -> None:
     """The first axis against another. With no other, the classes are listed down the page."""
     classes = analysis.classes
     places = np.array(
@@ -102,7 +85,7 @@ def _draw_plane(axes: Axes, analysis: Correspondence, second: int | None) -> Non
     _name_points(axes, places, texts, [colours[point.attribute] for point in classes])
 
 
-def _name_points(axes: Axes, places: np.ndarray, texts: list[str], colours: list[str]) -> None:
+def _name_points(axes: plots.Axes, places: np.ndarray, texts: list[str], colours: list[str]) -> None:
     """Put each label where it covers nothing. The outermost points say most, and choose first."""
     if isinstance(axes, Unplotted):
         return
@@ -120,16 +103,9 @@ def _name_points(axes: Axes, places: np.ndarray, texts: list[str], colours: list
         for across, up in _OFFSETS:
             trial = box.translated(scale * across - box.width * (across < 0), scale * up)
             if not trial.count_overlaps(taken) and axes.bbox.count_contains(trial.corners()) == 4:
-                line = {
-                    "arrowstyle": "-",
-                    "color": colours[n],
-                    "lw": 0.5,
-                    "relpos": (across < 0, 0.5),
-                    "shrinkA": 0,
-                }
-                style.update(
-                    ha="right" if across < 0 else "left", arrowprops=line if up or abs(across) > 6 else None
-                )
+                line = {"arrowstyle": "-", "color": colours[n], "lw": 0.5, "shrinkA": 0}
+                style["arrowprops"] = {**line, "relpos": (across < 0, 0.5)} if up or abs(across) > 6 else None
+                style["ha"] = "right" if across < 0 else "left"
                 axes.annotate(plots.literal(texts[n]), places[n], (across, up), **style).set_in_layout(False)
                 taken.append(trial)
                 break

@@ -19,19 +19,14 @@ from ..results.maps import Maps, Product
 from ..results.tables import Columns, Table, Wanted
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
-from .dynamic import as_probabilities, closeness_to_a_tie, soares_classes
-from .quotas import checked_proportions, largest_remainder
-from .transport import optimal_classes
-
-_HEADER = (
-    "Class",
-    "Name",
-    "Proportion",
-    "Cells asked",
-    "Cells given",
-    "Cells where likeliest",
-    "Mean probability",
+from .allocation import (
+    as_probabilities,
+    checked_proportions,
+    closeness_to_a_tie,
+    largest_remainder,
+    soares_classes,
 )
+from .transport import optimal_classes
 
 
 class Allocation(IntEnum):
@@ -68,7 +63,8 @@ class DynamicClassification(Analysis):
             )
             if maps and maps.previews:
                 report.figure(plots.raster_panels(maps.previews), "Uncertainty is 1 where two classes tie.")
-            report.table(_HEADER, zip(*table.values()))
+            cells = ["Cells asked", "Cells given", "Cells where likeliest"]
+            report.table(["Class", "Name", "Proportion", *cells, "Mean probability"], zip(*table.values()))
 
         return Result("Dynamic classification", {"TABLE": Table("Class quotas", table)}, describe, maps)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..engine.search import Search
 from ..modelling.choice import Chosen, GivenModel, origin_of
-from ..modelling.model_set import choose_models
+from ..modelling.model_set import Sharing, choose_models
 from ..notation import settings
 from ..notation.settings import Settings
 from ..runtime.journal import Journal
@@ -23,13 +23,6 @@ from .columns import ColumnKriging
 from .cutoffs import indicators, median_indicator, number_labels
 
 LEAST_MINORITY = 8  # with fewer samples on one side, an indicator's variogram is mere chance
-
-
-class Sharing(IntEnum):
-    """Whether each indicator has an automatic model of its own."""
-
-    SEPARATE = 0
-    SHARED = 1
 
 
 class KrigingType(IntEnum):
@@ -67,11 +60,10 @@ class IndicatorModels(Settings):
     def of_classes(
         self, classes: Categories, weights: np.ndarray, journal: Journal, to_simulate: bool = False
     ) -> Indicators:
-        sills = weights if to_simulate else None
-        chosen = self._choose(
-            classes, classes.title, classes.names, classes.shares, classes.most_even, journal, sills
+        names, shares = classes.names, classes.shares
+        return self._of(
+            classes, classes.title, names, shares, classes.most_even, weights, journal, to_simulate
         )
-        return Indicators(classes.names, classes.shares, weights, chosen)
 
     def of_cutoffs(
         self, survey: Survey, cutoffs: np.ndarray, weights: np.ndarray, journal: Journal
@@ -79,21 +71,20 @@ class IndicatorModels(Settings):
         names = [f"{survey.name} ≤ {label}" for label in number_labels(cutoffs)]
         table = indicators(survey.values, cutoffs)
         median = median_indicator(survey.values, Distribution.of(survey.values, weights))
-        return Indicators(
-            names, table, weights, self._choose(survey, survey.name, names, table, median, journal)
-        )
+        return self._of(survey, survey.name, names, table, median, weights, journal)
 
-    def _choose(
+    def _of(
         self,
         survey: Survey,
         field: str,
         names: Sequence[str],
         table: np.ndarray,
         common: np.ndarray,
+        weights: np.ndarray,
         journal: Journal,
-        weights: np.ndarray | None = None,
-    ) -> Chosen[dict[str, Model]]:
-        """`common` is the indicator whose model serves those without one. `weights` are as for `choose_models`."""
+        to_simulate: bool = False,
+    ) -> Indicators:
+        """`common` is the indicator whose model serves those without one."""
         varying = {name: column for name, column in zip(names, table.T) if np.ptp(column) > 0}
         # Two classes are one indicator and its complement, which have one variogram.
         shares_all = self.sharing == Sharing.SHARED or (
@@ -105,9 +96,11 @@ class IndicatorModels(Settings):
                 f"Too few samples to fit a model to {'; '.join(rare)}: the most evenly split indicator's is used."
             )
         origin, sharing = origin_of(survey, "indicator", field), varying if shares_all else rare
-        return choose_models(
-            self.given, survey.coordinates, varying, origin, common, journal, sharing, ROUGH, weights
+        sills = weights if to_simulate else None
+        chosen = choose_models(
+            self.given, survey.coordinates, varying, origin, common, journal, sharing, ROUGH, sills
         )
+        return Indicators(names, table, weights, chosen)
 
 
 def _minority(column: np.ndarray) -> int:

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
-from .quotas import largest_remainder
+from .allocation import largest_remainder
 
 MAX_CLASSES = 62  # a cell's tied classes are the bits of one integer
 _SCALE = 2.0**40

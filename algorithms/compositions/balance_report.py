@@ -26,11 +26,8 @@ def describe_balance(
     report.verdict(verdict(inputs, summary))
     if previews:
         report.heading("Maps")
-        draw_maps(
-            report,
-            previews,
-            "Recovery is drawn for the first part and fraction. 3D maps show the middle level.",
-        )
+        caption = "Recovery is drawn for the first part and fraction. 3D maps show the middle level."
+        draw_maps(report, previews, caption)
     report.heading("Grades of the whole model")
     report.paragraph("Every cell counts as the same mass of rock.")
     grades = contents / np.where(shares > 0, shares, np.nan)[:, None]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..modelling.choice import Chosen, GivenModel, origin_of
 from ..modelling.model_set import choose_models
@@ -16,11 +17,13 @@ from ..variography.model import Model
 from .axes import Axes, main_component
 from .balances import refuse_constant_ratios
 from .closure import Composition
-from .envelope import Envelope
 from .gaussian_factors import GaussianFactors
 from .logratios import clr_inverse
 from .missing_parts import Completion
 from .parts import PartsSurvey, choose_partition
+
+WITHIN_REACH = 0.95  # the share of samples that have another within reach
+_NO_VARIANCE = 1e-10
 
 
 def ratios_to_largest(shares: np.ndarray) -> Axes:
@@ -117,3 +120,32 @@ def _completed(coordinates: np.ndarray, parts: Composition, axes: Axes, journal:
     completion.refine(coordinates, axes, [fitted] * len(axes.names), journal)
     journal.note("Each missing part was drawn once, and has that value in every realization.")
     return completion.drawn()
+
+
+class Envelope:
+    """All that lies within reach of a sample, by the Mahalanobis distance between shares (samples, parts).
+
+    Factors mix a few unusual samples with the rest into rocks that do not exist, such as 90% silica where the most
+    sampled is 60%. Few as those are, they lie far enough out to spoil the parts' variances and correlations.
+    """
+
+    def __init__(self, shares: np.ndarray) -> None:
+        self._shares = np.unique(shares, axis=0)
+        scales = self._shares.std(axis=0) + _NO_VARIANCE * self._shares.mean(axis=0) ** 0.5
+        variances, axes = np.linalg.eigh(np.cov((self._shares / scales).T))
+        kept = variances > _NO_VARIANCE
+        self._whitening = axes[:, kept] / np.sqrt(variances[kept]) / scales[:, None]
+        self._tree = cKDTree(self._shares @ self._whitening)
+        some = self._tree.data[:: 1 + len(self._shares) // 2000]
+        self._reach = float(np.quantile(self._tree.query(some, [2])[0], WITHIN_REACH))
+
+    def __call__(self, shares: np.ndarray) -> tuple[np.ndarray, int]:
+        """The shares, and how many strayed. A stray moves straight towards its nearest sample, so it stays closed."""
+        white = np.einsum("sp,pf->sf", shares, self._whitening)
+        # A rough search clears most of them, in a fraction of the time.
+        doubtful = np.flatnonzero(self._tree.query(white, eps=3)[0] > self._reach)
+        distances, nearest = self._tree.query(white[doubtful])
+        kept = self._reach / np.maximum(distances, self._reach)[:, None]
+        shares = shares.copy()
+        shares[doubtful] = kept * shares[doubtful] + (1 - kept) * self._shares[nearest]
+        return shares, int((kept < 1).sum())

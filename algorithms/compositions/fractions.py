@@ -53,11 +53,8 @@ class Fractions:
 def _refuse_another_grid(masses: Raster, source: Raster) -> None:
     first, second = masses.grid, source.grid
     alike = first.shape == second.shape and bool(first.levels) == bool(second.levels)
-    if (
-        alike
-        and masses.crs == source.crs
-        and np.abs(_edges(first, first) - _edges(second, first)).max() < SAME_GRID
-    ):
+    alike &= masses.crs == source.crs
+    if alike and np.abs(_edges(first, first) - _edges(second, first)).max() < SAME_GRID:
         return
     raise InputError(
         f"{source.name} and {masses.name} do not share a grid: their CRS, extent, cells or levels differ. In the "

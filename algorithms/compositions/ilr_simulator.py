@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..runtime.journal import Journal
@@ -13,6 +11,7 @@ from ..simulation.gaussian import GaussianField
 from ..simulation.nodes import Nodes
 from ..simulation.simulator import Simulate, Simulator
 from .factors import Factors
+from .simulation_report import CompositionMeasures
 
 _POINTS_PER_JOB = 16_384
 
@@ -21,21 +20,16 @@ class IlrSimulator(Simulator):
     """`wholes` give each part its unit."""
 
     def __init__(self, ensemble: Ensemble, samples: np.ndarray, factors: Factors, wholes: np.ndarray) -> None:
-        self._factors, self._models, self._wholes = (
-            factors.transform,
-            list(factors.chosen.model.values()),
-            wholes,
-        )
+        self._factors, self._wholes = factors.transform, wholes
+        self._models = list(factors.chosen.model.values())
         super().__init__(ensemble, samples, self._models[0].anisotropy, factors.shares * wholes, len(wholes))
 
-    def start(self, nodes: Nodes, measures: Any, journal: Journal) -> Simulate:
-        strays, fields = (
-            0,
-            [
-                GaussianField(self.samples, scores, nodes.points, model, self.ensemble, number)
-                for number, (scores, model) in enumerate(zip(self._factors.scores.T, self._models))
-            ],
-        )
+    def start(self, nodes: Nodes, measures: CompositionMeasures | None, journal: Journal) -> Simulate:
+        strays = 0
+        fields = [
+            GaussianField(self.samples, scores, nodes.points, model, self.ensemble, number)
+            for number, (scores, model) in enumerate(zip(self._factors.scores.T, self._models))
+        ]
 
         def simulate(numbers: range, journal: Journal) -> np.ndarray:
             nonlocal strays

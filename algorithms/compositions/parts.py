@@ -87,11 +87,8 @@ def part_fields(source: Source) -> list[str]:
 
 def choose_partition(text: str | None, parts: Composition, journal: Journal) -> Partition:
     partition = parse_partition(text, parts.names) if text else automatic_partition(parts.names, parts.shares)
-    journal.note(
-        f"Partition: {partition.text}"
-        if text
-        else f"Partition chosen from the data (PARTITION): {partition.text}"
-    )
+    title = "Partition" if text else "Partition chosen from the data (PARTITION)"
+    journal.note(f"{title}: {partition.text}")
     return partition
 
 

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ..engine.covariance import Covariance
+from ..engine.drift import Drift
 from ..engine.layout import Layout
+from ..engine.row_search import RowSearch
 from ..engine.search import Search
 from ..engine.solver import Kriging, Solution
 from ..runtime.journal import Journal
 from ..space.tiles import Tile
 from ..validation.cross_validation import cross_validate
+from ..variography.coregionalization import Coregionalization
 from ..variography.model import Model
-from .block_points import point_kriging
 
 LEAST_SUPPORT = 0.1  # of the mean: below it, dividing by the kriged support would magnify negative weights
 
@@ -89,3 +93,31 @@ def _divided(kriged: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.
     ratio = (accumulated + shortfall * plain) / (support + shortfall)
     # An overshoot would be exponentiated, so the division may add none.
     return np.clip(ratio, np.minimum(lowest, plain), np.maximum(highest, plain))
+
+
+def point_kriging(layout: Layout, model: Model, search: Search) -> Kriging:
+    """Ordinary kriging of each point of a tile's block, or of the target alone, with one search and factorization."""
+    rows = RowSearch(layout, search, model.anisotropy, (0,))
+    return Kriging(layout, _PointCovariance(layout, model), _PointDrift(layout), rows)
+
+
+class _PointCovariance(Covariance):
+    def __init__(self, layout: Layout, model: Model) -> None:
+        super().__init__(layout, Coregionalization.of(model))
+        self._model = model
+
+    def towards(self, rows: np.ndarray, tile: Tile) -> np.ndarray:
+        # A block of one point is that point, except that a sample there does not impose its nugget.
+        at_point = super().towards
+        if tile.block is None:
+            return at_point(rows, tile)
+        return np.concatenate([at_point(rows, replace(tile, block=offset[None])) for offset in tile.block])
+
+    def within(self, block: np.ndarray | None) -> np.ndarray:
+        sill = super().within(None)
+        return sill if block is None else sill - self._model.variogram(block[:, None] - block)
+
+
+class _PointDrift(Drift):
+    def at_targets(self, tile: Tile) -> np.ndarray:
+        return np.ones((1, 1 if tile.block is None else len(tile.block), len(tile)))

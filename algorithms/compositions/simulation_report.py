@@ -16,7 +16,6 @@ from ..runtime.parallel import run_job
 from ..simulation import reproduction_report as reproduction
 from ..simulation.matched_variograms import MatchedVariograms
 from ..simulation.reproduction import Histograms, Variograms
-from ..simulation.reproduction_report import draw_ensemble, finish_panel
 from ..simulation.simulation import Measures
 from ..statistics.distribution import Distribution
 from .closure import Composition
@@ -72,13 +71,16 @@ class CompositionMeasures(Measures):
                 grade.histograms.add(column[grade.histograms.rows, None])
 
     def describe(self, report: Report) -> None:
-        journal = report.journal
-        _add_closure(report, self._audit, self._parts.total)
-        _add_roughness(report, self._parts.names, self._variograms, journal)
-        simulated = np.array(self._correlations)
-        _add_correlations(report, self._parts.names, self._sampled, simulated, journal)
+        names, audit, journal = self._parts.names, self._audit, report.journal
+        report.verdict(
+            f"At all {audit.count:,} simulated points, counting every realization, the parts sum to "
+            f"{self._parts.total:,.10g} to within {audit.closure_error:.1g} of it, and {audit.negative.sum():,.0f} "
+            "values are negative."
+        )
+        _add_roughness(report, names, self._variograms)
+        _add_correlations(report, names, self._sampled, np.array(self._correlations))
         reproduction.add_histograms(report, self._grades, journal)
-        _add_variograms(report, self._parts.names, self._variograms)
+        _add_variograms(report, names, self._variograms)
         reproduction.add_variograms(report, self._factors, self._samples, journal)
         reproduction.add_normality(report, self._factors, self._samples, journal)
 
@@ -93,15 +95,8 @@ def correlations(values: np.ndarray, weights: np.ndarray | None = None) -> np.nd
     return covariance / np.outer(deviations, deviations)
 
 
-def _add_closure(report: Report, audit: Audit, total: float) -> None:
-    report.verdict(
-        f"At all {audit.count:,} simulated points, counting every realization, the parts sum to {total:,.10g} to "
-        f"within {audit.closure_error:.1g} of it, and {audit.negative.sum():,.0f} values are negative."
-    )
-
-
 def _add_correlations(
-    report: Report, names: Sequence[str], sampled: np.ndarray, simulated: np.ndarray, journal: Journal
+    report: Report, names: Sequence[str], sampled: np.ndarray, simulated: np.ndarray
 ) -> None:
     """`sampled` is a matrix of correlations, and `simulated` holds one for each realization."""
     rows, findings = [], []
@@ -112,7 +107,7 @@ def _add_correlations(
             rows.append((pair, wanted, found.mean(), found.min(), found.max(), found.mean() - wanted))
         miss, subject = abs(found.mean() - wanted), f"{names[one]} with {names[other]}"
         findings.append(judge("correlation", subject, miss, why_not, high=CORRELATION_TOLERANCE))
-    is_off = journal.checked(*findings)
+    is_off = report.journal.checked(*findings)
     if not rows:
         return
     rows.sort(key=lambda row: -abs(row[-1]))
@@ -122,7 +117,7 @@ def _add_correlations(
         f"and by {abs(differences[0]):.2f} at most ({pairs[0]})."
     )
     if is_off:
-        journal.warn(
+        report.journal.warn(
             f"The correlation of {pairs[0]} misses the samples' by {abs(differences[0]):.2f}. The usual causes are a "
             "few extreme samples, mixed rock types, and a map of other ground than the samples cover."
         )
@@ -143,15 +138,13 @@ def _add_correlations(
     report.table(header, [[pair, *np.round(numbers, 2) + 0.0] for pair, *numbers in rows[:PAIRS_LISTED]])
 
 
-def _add_roughness(
-    report: Report, names: Sequence[str], variograms: MatchedVariograms, journal: Journal
-) -> None:
+def _add_roughness(report: Report, names: Sequence[str], variograms: MatchedVariograms) -> None:
     """The verdict on the parts' variograms at the shortest lag."""
     has_lags = len(variograms.distances) > 0
     ratios = variograms.ratios[0] if has_lags else np.full(len(names), np.nan)
     why_not = "close samples do not differ" if has_lags else "too few simulated points lie among the samples"
     limits = 1 / ROUGHNESS_TOLERANCE, ROUGHNESS_TOLERANCE
-    journal.checked(
+    report.journal.checked(
         *(judge("roughness", *each, why_not, low=limits[0], high=limits[1]) for each in zip(names, ratios)),
     )
     if np.isnan(ratios).all():
@@ -164,7 +157,7 @@ def _add_roughness(
     for message, is_off in ((TOO_ROUGH, ratios > limits[1]), (TOO_SMOOTH, ratios < limits[0])):
         if is_off.any():
             parts = ", ".join(f"{names[part]} (× {ratios[part]:.2f})" for part in np.flatnonzero(is_off))
-            journal.warn(message.format(parts=parts, distance=distance))
+            report.journal.warn(message.format(parts=parts, distance=distance))
 
 
 def _add_variograms(report: Report, names: Sequence[str], variograms: MatchedVariograms) -> None:
@@ -174,12 +167,10 @@ def _add_variograms(report: Report, names: Sequence[str], variograms: MatchedVar
     report.heading("Variograms of the parts")
     figure, panels = plots.panels(len(names), columns=3, height=2.8)
     for part, (axes, name) in enumerate(zip(panels, names)):
-        curves = simulated[..., part]
-        draw_ensemble(axes, [np.column_stack([distances, curve]) for curve in curves])
-        axes.plot(distances, curves.mean(axis=0), "--", color=plots.COLOURS[0], label="Their mean")
-        axes.scatter(distances, variograms.sampled[:, part], 18, plots.COLOURS[1], zorder=3, label="Samples")
+        reproduction.draw_realized(axes, distances, simulated[..., part])
+        reproduction.draw_sampled(axes, distances, variograms.sampled[:, part])
         axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
-        finish_panel(axes, name, "Distance", "Semivariance of logarithms")
+        reproduction.finish_panel(axes, name, "Distance", "Semivariance of logarithms")
     caption = (
         "Each pair of samples is matched by a pair of simulated points beside it, so both cover the same ground. "
         "Realizations above the first dots are too rough, and those below are too smooth. The variograms that "

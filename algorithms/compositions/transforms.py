@@ -22,7 +22,7 @@ from .parts import Closing, choose_partition, part_fields
 from .units import format_units, own_wholes
 
 
-class Transform(IntEnum):
+class LogRatio(IntEnum):
     CLOSED = 0
     ALR = 1
     CLR = 2
@@ -32,7 +32,7 @@ class Transform(IntEnum):
 @dataclass(frozen=True)
 class LogRatios(Analysis):
     source: Source = Source()
-    transform: Transform = Transform.ILR
+    transform: LogRatio = LogRatio.ILR
     inverse: bool = False
     parts: Sequence[str] = settings.names()
     closing: Closing = Closing()
@@ -46,7 +46,7 @@ class LogRatios(Analysis):
             journal.note(
                 f"{gaps:,} of {len(rows):,} rows lack a value, and the results that need it are blank."
             )
-        title = "Parts" if self.inverse or self.transform == Transform.CLOSED else "Log-ratios"
+        title = "Parts" if self.inverse or self.transform == LogRatio.CLOSED else "Log-ratios"
         table = Table(title, columns, rows, colouring=(next(iter(columns)), Ramp.VALUE))
         return Result(title, {"OUTPUT": table, **outputs})
 
@@ -55,27 +55,26 @@ class LogRatios(Analysis):
         parts = self.closing.of_rows(self.source, journal)
         names, values = list(parts.names), parts.grades
         outputs: Outputs = {"OUTPUT_TOTAL": parts.total}
-        if self.transform == Transform.ALR:
+        if self.transform == LogRatio.ALR:
             order = self._divisor_last(names)
             names, values = [names[part] for part in order], logratios.alr(parts.shares[:, order])
-        elif self.transform == Transform.CLR:
+        elif self.transform == LogRatio.CLR:
             values = logratios.clr(parts.shares)
-        elif self.transform == Transform.ILR:
+        elif self.transform == LogRatio.ILR:
             partition = choose_partition(self.partition, parts, journal)
             outputs["OUTPUT_PARTITION"] = partition.text
             values = logratios.ilr(parts.shares, partition.basis)
         outputs["OUTPUT_PARTS"] = listed = "; ".join(names)
-        if self.transform != Transform.CLOSED:
+        if self.transform != LogRatio.CLOSED:
             journal.note(f"For the inverse, PARTS is '{listed}' and TOTAL is {parts.total:.10g}.")
-            if others := {
-                name: whole for name, whole in zip(parts.names, parts.wholes) if whole != parts.total
-            }:
+            others = {name: whole for name, whole in zip(parts.names, parts.wholes) if whole != parts.total}
+            if others:
                 journal.note(f"For the inverse, UNITS is '{format_units(others)}'.")
         return dict(zip(self._field_names(names), values.T)), outputs
 
     def _inverse(self, journal: Journal) -> Columns:
         fields = part_fields(self.source)
-        if self.transform == Transform.CLOSED:
+        if self.transform == LogRatio.CLOSED:
             raise InputError("Closure has no inverse. Set TRANSFORM to the kind of log-ratio in FIELDS.")
         names = self._part_names()
         usual = self._field_names(names)
@@ -90,23 +89,22 @@ class LogRatios(Analysis):
             journal.note(f"{', '.join(fields)} are read as {', '.join(usual)}.")
         with journal.gathering(fields):
             ratios = np.column_stack([self.source.measurements(field, journal) for field in fields])
-        if self.transform == Transform.ILR:
+        if self.transform == LogRatio.ILR:
             shares = logratios.ilr_inverse(ratios, parse_partition(self.partition or "", names).basis)
         else:
-            shares = (logratios.alr_inverse if self.transform == Transform.ALR else logratios.clr_inverse)(
-                ratios
-            )
+            invert = logratios.alr_inverse if self.transform == LogRatio.ALR else logratios.clr_inverse
+            shares = invert(ratios)
         total, units = self.closing.total or 100.0, own_wholes(self.closing.units, names)
         journal.note(f"The parts are made to sum to {total:,.10g} (TOTAL).")
         return {f"{name}_back": share * units.get(name, total) for name, share in zip(names, shares.T)}
 
     def _part_names(self) -> list[str]:
         partition = self.partition or ""
-        if self.transform == Transform.ILR and not partition:
+        if self.transform == LogRatio.ILR and not partition:
             raise InputError(
                 "PARTITION is blank. Give the partition that made the balances; that run's log has it."
             )
-        if not self.parts and not (self.transform == Transform.ILR and "|" in partition):
+        if not self.parts and not (self.transform == LogRatio.ILR and "|" in partition):
             raise InputError(
                 "PARTS is blank. Name every part in order, with semicolons between: Fe; SiO2; remainder."
             )
@@ -114,7 +112,7 @@ class LogRatios(Analysis):
             dict.fromkeys(self.parts or filter(None, map(str.strip, re.split(r"[,;|\n]", partition))))
         )
         return (
-            [names[part] for part in self._divisor_last(names)] if self.transform == Transform.ALR else names
+            [names[part] for part in self._divisor_last(names)] if self.transform == LogRatio.ALR else names
         )
 
     def _divisor_last(self, names: list[str]) -> list[int]:
@@ -125,7 +123,7 @@ class LogRatios(Analysis):
         return sorted(range(len(names)), key=lambda part: part == divisor)
 
     def _field_names(self, names: list[str]) -> list[str]:
-        if self.transform == Transform.ILR:
+        if self.transform == LogRatio.ILR:
             return [f"ilr_{number}" for number in range(1, len(names))]
-        named = names[:-1] if self.transform == Transform.ALR else names
+        named = names[:-1] if self.transform == LogRatio.ALR else names
         return [f"{name}_{self.transform.name.lower()}" for name in named]

@@ -19,7 +19,7 @@ from ..runtime.journal import Journal
 from .compositing import NO_DOMAIN, Average, Composites, lay_out_composites, usual_length
 from .compositing_report import account_for_losses, describe_composites, fault_columns
 from .drill_tables import Drilling, DrillTables
-from .variables import Log, Variables
+from .variables import IntervalFields, Log
 
 Column = tuple[str, np.ndarray]  # not yet in a mapping, since names may clash
 
@@ -32,7 +32,7 @@ class CompositeBy(IntEnum):
 @dataclass(frozen=True)
 class CompositeDrillholes(Analysis):
     tables: DrillTables = DrillTables()
-    variables: Variables = Variables()
+    variables: IntervalFields = IntervalFields()
     method: CompositeBy = CompositeBy.LENGTH
     length: float | None = settings.length()
     min_recovery: float = settings.number(0.5, 0, 1)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from ..results.colours import Ramp
 from ..runtime.journal import Journal
 from .compositing import Average, Composites
 from .faults import Fault
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MOST_FAULTS = 200
 MOST_HISTOGRAMS = 6
@@ -33,11 +29,12 @@ def account_for_losses(composites: Composites, averages: Mapping[str, Average], 
     for name, each in averages.items():
         if each.dropped_length:
             share = each.dropped_length / (each.length + each.dropped_length)
-            message = (
+            say = journal.warn if share > WORRYING_LOSS else journal.note
+            say(
                 f"MIN_RECOVERY dropped {share:.2%} of the length assayed for {name}, with a mean of "
                 f"{each.dropped_metal / each.dropped_length:.4g}."
             )
-            (journal.warn if share > WORRYING_LOSS else journal.note)(message)
+
     if averages:
         gaps = 1 - max(each.lengths.sum() for each in averages.values()) / composites.piece_lengths.sum()
         if gaps > WORRYING_GAPS:
@@ -60,13 +57,13 @@ def describe_composites(
     report.verdict(verdict)
     _add_balance(report, averages)
     report.heading("Problems in the tables")
-    columns = fault_columns(faults)
     if faults:
-        report.table(["Hole", "Problem", "Detail", "Action"], [*zip(*columns.values())][:MOST_FAULTS])
+        rows = [*zip(*fault_columns(faults).values())]
+        report.table(["Hole", "Problem", "Detail", "Action"], rows[:MOST_FAULTS])
+    else:
+        report.paragraph("None was found.")
     if len(faults) > MOST_FAULTS:
         report.paragraph(f"The PROBLEMS table lists all {len(faults):,}.")
-    if not faults:
-        report.paragraph("None was found.")
     report.heading("The holes")
     name = next(iter(averages))
     caption = f"Check that the holes point the right way. Grey has no value of {name}."
@@ -89,44 +86,31 @@ def _add_balance(report: Report, averages: Mapping[str, Average]) -> None:
         "Metal is value × assayed length. That of the usable intervals is either in the composites, or was "
         "dropped with those under the minimum recovery, or was counted twice where intervals overlap."
     )
-    header = ["Field", "Metal in intervals", "In composites", "Dropped", "Counted twice"]
-    report.table(
-        header,
-        (
-            [name, each.interval_metal, each.metal, each.dropped_metal, each.overlap_metal]
-            for name, each in averages.items()
-        ),
-    )
+    metals, means = [], []
+    for name, each in averages.items():
+        metals.append([name, each.interval_metal, each.metal, each.dropped_metal, each.overlap_metal])
+        amounts = np.isfinite(each.values).sum(), each.length + each.dropped_length, each.dropped_length
+        before, after = (
+            each.interval_metal / (each.interval_length or np.nan),
+            each.metal / (each.length or np.nan),
+        )
+        means.append([name, *amounts, before, after, np.fmax.reduce(each.values)])
+    report.table(["Field", "Metal in intervals", "In composites", "Dropped", "Counted twice"], metals)
     header = ["Field", "Composites", "Assayed length", "Length dropped"]
-    report.table(
-        [*header, "Mean of intervals", "Mean of composites", "Highest composite"],
-        (
-            [
-                name,
-                np.isfinite(each.values).sum(),
-                each.length + each.dropped_length,
-                each.dropped_length,
-                each.interval_metal / (each.interval_length or np.nan),
-                each.metal / (each.length or np.nan),
-                np.fmax.reduce(each.values),
-            ]
-            for name, each in averages.items()
-        ),
-    )
+    report.table([*header, "Mean of intervals", "Mean of composites", "Highest composite"], means)
 
 
-def _views(composites: Composites, name: str, values: np.ndarray) -> Figure:
+def _views(composites: Composites, name: str, values: np.ndarray) -> plots.Figure:
     figure, (plan, section) = plots.panels(2, columns=1, height=4.2)
     middles = composites.points[:, 1]
-    views = {"{field} in plan": (plan, [0, 1]), "{field} looking north": (section, [0, 2])}
-    for title, (axes, pair) in views.items():
+    for view, axes, pair in (("in plan", plan, [0, 1]), ("looking north", section, [0, 2])):
         blank = middles[np.isnan(values)][:, pair]
         axes.scatter(*blank[:: 1 + len(blank) // plots.MOST_POINTS].T, s=2, color="#ccc", linewidths=0)
-        plots.draw_points(axes, title.format(field=name), middles[:, pair], values, Ramp.VALUE)
+        plots.draw_points(axes, f"{name} {view}", middles[:, pair], values, Ramp.VALUE)
     return figure
 
 
-def _histograms(composites: Composites, fields: Mapping[str, tuple[np.ndarray, Average]]) -> Figure:
+def _histograms(composites: Composites, fields: Mapping[str, tuple[np.ndarray, Average]]) -> plots.Figure:
     figure, panels = plots.panels(len(fields), columns=2 if len(fields) == 4 else 3, height=2.8)
     for axes, (name, (assays, average)) in zip(panels, fields.items()):
         before = assays[composites.rows]

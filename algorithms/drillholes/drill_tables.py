@@ -111,18 +111,14 @@ class DrillTables(Settings):
             points[:, 2] = table.numbers("Z", self.z_field, "Z_FIELD")
         elif field := table.find("Z", self.z_field):
             points[:, 2] = table.column("Z", field)
-        azimuth, dip = (
-            table.find("azimuth", self.collar_azimuth_field),
-            table.find("dip", self.collar_dip_field),
-        )
+        azimuth = table.find("azimuth", self.collar_azimuth_field)
+        dip = table.find("dip", self.collar_dip_field)
         table.note_roles()
         frame = self._frame(points, rows.crs if rows.has_points else None, from_fields, journal)
-        numbers = [
-            frame.transform(points, frame.layer_crs),
-            table.column("azimuth", azimuth),
-            table.column("dip", dip),
-        ]
-        return HoleTable(names, np.column_stack(numbers)), frame.crs
+        angles = table.column("azimuth", azimuth), table.column("dip", dip)
+        return HoleTable(
+            names, np.column_stack([frame.transform(points, frame.layer_crs), *angles])
+        ), frame.crs
 
     def _frame(self, points: np.ndarray, own: Crs | None, from_fields: bool, journal: Journal) -> Frame:
         crs = (self.crs or own) if from_fields else (own or self.crs)

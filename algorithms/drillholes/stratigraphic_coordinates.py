@@ -14,8 +14,7 @@ from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..samples.rows import Rows
 from ..samples.survey import Source
-from .contacts import Contacts, Seam
-from .stratigraphy import Correlation, Flattening, mean_thickness
+from .stratigraphy import Contacts, Correlation, Flattening, Seam, mean_thickness
 
 ON_CONTACT = 1e-3  # a raster of 32-bit elevations is no more exact than this
 

@@ -37,7 +37,7 @@ class Log(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Variables(Settings):
+class IntervalFields(Settings):
     fields: Sequence[str] = settings.names()
     category_fields: Sequence[str] = settings.names()
     domain_field: str | None = None

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..methods.method import Fitted, Method
 from ..notation import settings
+from ..reports import plots
 from ..reports.report import Report
 from ..results.colours import Highlights
 from ..results.maps import Maps, Product
@@ -18,10 +19,16 @@ from ..runtime.journal import Journal, paced
 from ..samples.samples import Samples
 from ..samples.survey import Source, Survey
 from ..targets.targets import Targets
-from . import anomaly_report
+from ..variography.experimental.model_axes import variograms_along_axes
+from ..variography.formats.model_text import format_model
 from .anomaly_scores import THRESHOLD, BackgroundEstimator, Scored, combined_score, find_anomalies
+from .description import Cloud
+from .description_report import draw_cloud
 from .elements import ElementSurvey, for_each, read_elements
 from .scale import Scale, Scaled
+
+MOST_LISTED, LEAST_LISTED, NUMBERED = 50, 10, 10
+MOST_DETAILED = 6  # fields with a map, a cloud and a variogram
 
 
 @dataclass(frozen=True)
@@ -64,10 +71,8 @@ class Ranking(Fitted):
             f"{method.threshold:g}."
         )
         fields = [f"{name}_bg" for name in found] if len(found) > 1 else ["background"]
-        bands, shown = (
-            [f"{name} background" for name in found],
-            range(len(found))[: 1 + anomaly_report.MOST_DETAILED],
-        )
+        bands = [f"{name} background" for name in found]
+        shown = range(len(found))[: 1 + MOST_DETAILED]
         self._product = Product(
             "background", "BACKGROUND", f"{names} background", fields, bands=bands, shown=shown
         )
@@ -81,11 +86,9 @@ class Ranking(Fitted):
 
     def describe(self, report: Report, maps: Maps, validation: None) -> None:
         report.verdict(self.verdict)
-        anomaly_report.add_map(report, self.survey, self._score, self._order, self._style, maps)
-        anomaly_report.add_ranking(
-            report, self.survey, self._listed(report.journal), self._order, self._count
-        )
-        anomaly_report.add_backgrounds(report, self._found, self._style.threshold)
+        add_map(report, self.survey, self._score, self._order, self._style, maps)
+        add_ranking(report, self.survey, self._listed(report.journal), self._order, self._count)
+        add_backgrounds(report, self._found, self._style.threshold)
 
     def _columns(self, samples: Samples) -> Columns:
         """Those that are added to the rows."""
@@ -115,3 +118,71 @@ class Ranking(Fitted):
             rows = paced(self._scores > self._style.threshold, journal)
             columns["Anomalous in"] = np.array([", ".join(names[row]) for row in rows])
         return columns
+
+
+def add_ranking(
+    report: Report, survey: Survey, columns: Mapping[str, np.ndarray], order: np.ndarray, count: int
+) -> None:
+    """`order` has the samples from the highest score down, and the first `count` are anomalies."""
+    report.heading("Ranked samples")
+    listed = order[: np.clip(count, LEAST_LISTED, MOST_LISTED)]
+    report.paragraph(
+        f"The {len(listed)} highest scores; the layer has them all. A score is the number of deviations by which a "
+        "sample exceeds what the ground around it predicts."
+    )
+    places = survey.rows.points[survey.samples.rows]
+    xs, ys = ([f"{value:.8g}" for value in axis] for axis in places[listed, :2].T)
+    rows = zip(range(1, len(listed) + 1), xs, ys, *(each[listed] for each in columns.values()))
+    report.table(["Rank", "X", "Y", *columns], rows)
+
+
+def add_map(
+    report: Report, survey: Survey, scores: np.ndarray, order: np.ndarray, style: Highlights, maps: Maps
+) -> None:
+    report.heading("Map")
+    width, height = np.ptp(survey.coordinates[:, :2], axis=0)
+    figure, (axes,) = plots.panels(
+        1, height=float(np.clip(1.3 + 8 * height / (width or height or 1), 2.9, 7))
+    )
+    figure.set_figwidth(plots.PAGE_WIDTH)
+    points, previews, cells = survey.coordinates, maps.previews, maps.targets.grid
+    if previews and cells:
+        points = survey.frame.transform(points, survey.frame.crs, cells.crs)
+        plots.draw_raster(axes, previews[0])
+    else:
+        axes.set_aspect("equal")
+        axes.ticklabel_format(style="plain", useOffset=False)
+    for low, high, colour, size, name in style.classes:
+        shown = np.flatnonzero((scores > low) & (scores <= high))[: plots.MOST_POINTS]
+        look = {"s": (2.2 * size) ** 2, "c": colour, "edgecolors": "black", "linewidths": size / 8}
+        axes.scatter(*points[shown, :2].T, label=name, **look)
+    for rank, sample in enumerate(order[:NUMBERED], 1):
+        if scores[sample] > style.threshold:
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+            axes.annotate(str(rank), points[sample, :2], (7, 7), textcoords="offset points", bbox=box)
+    below = -0.35 / figure.get_figheight() ** 0.8
+    axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, below), ncol=4, frameon=False)
+    report.figure(figure, "The numbers are ranks. Anomalies that lie together are the better targets.")
+    if len(previews) > 1:
+        report.figure(plots.raster_panels(previews[1:]), "The backgrounds of the next fields.")
+
+
+def add_backgrounds(report: Report, found: Mapping[str, Scored], threshold: float) -> None:
+    caption = (
+        "Left: pairs of close samples; those with an anomaly are orange. Right: the variogram without the "
+        "samples that rule the cloud, and its model."
+    )
+    for name, each in list(found.items())[:MOST_DETAILED]:
+        scale = "logarithms" if each.scaled.scale is Scale.LOGARITHM else "normal scores"
+        report.heading(f"Background of {name}, in {scale}")
+        report.code(format_model(each.model))
+        figure, (cloud, variogram) = plots.panels(2, height=3.3)
+        values, kept = each.scaled.scattered, each.in_model
+        draw_cloud(cloud, "Variogram cloud", Cloud.of(each.coordinates, values), each.scores > threshold)
+        groups = variograms_along_axes(each.coordinates[kept], values[kept], each.model, report.journal)
+        for group in groups[:1]:
+            plots.draw_variograms(variogram, group, each.model)
+        variogram.set_title("Background variogram", fontsize=11)
+        report.figure(figure, caption)
+    if len(found) > MOST_DETAILED:
+        report.paragraph(f"Only the first {MOST_DETAILED} fields are drawn.")

@@ -99,18 +99,13 @@ class BackgroundEstimator:
     """Each field's background, in the field's units."""
 
     def __init__(self, fields: Sequence[Scored]) -> None:
-        self._maps = [
-            (
-                OrdinaryEstimator(
-                    each.coordinates[each.in_background],
-                    each.scaled.raised[each.in_background],
-                    each.model,
-                    Search(),  # wider than the scores' search, which leaves seams between far clusters
-                ),
-                each.scaled.back,
+        self._maps = []
+        for each in fields:
+            coordinates, values = each.coordinates[each.in_background], each.scaled.raised[each.in_background]
+            # This search is wider than the scores', which leaves seams between far clusters.
+            self._maps.append(
+                (OrdinaryEstimator(coordinates, values, each.model, Search()), each.scaled.back)
             )
-            for each in fields
-        ]
 
     def __call__(self, tile: Tile) -> dict[str, np.ndarray]:
         return {"background": np.column_stack([back(krige(tile)["estimate"]) for krige, back in self._maps])}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..methods.analysis import Analysis, Result
 from ..notation import settings
+from ..reports import plots
 from ..reports.report import Report
 from ..results.colours import Ramp
 from ..results.tables import Outputs, Table, Wanted
@@ -18,7 +19,7 @@ from ..samples.declustering import automatic_cell, declustering_weights, gslib_w
 from ..samples.influence import influence_weights
 from ..samples.survey import Source, Survey
 from ..space.mask import Polygons
-from .declustering_report import Scan, describe_declustering
+from ..statistics.distribution import Distribution
 
 DOMINANT = 0.1  # one sample's share of all the weight
 
@@ -51,9 +52,8 @@ class Decluster(Analysis):
         cell[2:] = self.cell_height or cell[2:]
         if self.method >= Declustering.LOWEST_MEAN:
             scan = self._scan(survey, cell, journal)
-            cell[:2] = scan.sizes[
-                (np.argmin if self.method is Declustering.LOWEST_MEAN else np.argmax)(scan.means)
-            ]
+            best = np.argmin if self.method is Declustering.LOWEST_MEAN else np.argmax
+            cell[:2] = scan.sizes[best(scan.means)]
         weights = self._weigh(survey, cell, journal)
         if weights.max() > max(DOMINANT, 5 / len(weights)):
             journal.warn(
@@ -120,3 +120,56 @@ def _weighted_rows(survey: Survey, weights: np.ndarray) -> Table:
     return Table(
         f"{survey.name} declustering weights", columns, survey.rows, colouring=("weight", Ramp.VALUE)
     )
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The declustered mean for each cell size."""
+
+    sizes: np.ndarray
+    means: np.ndarray
+
+
+def describe_declustering(
+    report: Report, survey: Survey, weights: np.ndarray, scan: Scan, size: float | None, verdict: str
+) -> None:
+    values = survey.values
+    report.verdict(verdict)
+    report.heading("Weights")
+    figure, (curve, weight_map) = plots.panels(2)
+    _draw_scan(curve, scan, values.mean(), weights @ values, size)
+    plots.draw_points(weight_map, "Weights", survey.coordinates, weights * len(weights), Ramp.VALUE)
+    caption = (
+        "Very small and very large cells both tend to equal weights. The mean is well settled if the curve is "
+        "flat around the spacing of the sparse samples."
+    )
+    report.figure(figure, caption)
+
+    report.heading("Histograms")
+    cases = {"Equal weights": np.full(len(values), 1 / len(values)), "Declustered": weights}
+    figure, axes = plots.panels(2, height=3.0)
+    axes[1].sharey(axes[0])
+    bins = int(np.clip(2 * np.sqrt(len(values)), 5, 60))
+    for plot, colour, (title, shares) in zip(axes, plots.COLOURS, cases.items()):
+        plot.hist(values, bins, weights=100 * shares, color=colour)
+        plot.axvline(shares @ values, color="black", lw=0.8)
+        plots.label(plot, title, survey.name, "Share (%)")
+    report.figure(figure, "The lines are the means.")
+    header = ["Weights", "Mean", "Standard deviation", "Lower quartile", "Median", "Upper quartile"]
+    rows = [[title, *_summary(values, shares)] for title, shares in cases.items()]
+    report.table(header, rows)
+
+
+def _draw_scan(axes: plots.Axes, scan: Scan, naive: float, mean: float, size: float | None) -> None:
+    axes.plot(scan.sizes, scan.means, ".-", color="#555", label="Cells of each size")
+    axes.axhline(naive, color=plots.COLOURS[0], label="Equal weights")
+    axes.axhline(mean, color=plots.COLOURS[1], label="Weights used")
+    if size:
+        axes.plot(size, mean, "o", color=plots.COLOURS[1])
+    axes.legend(fontsize=8)
+    plots.label(axes, "Scan of cell sizes", "Cell size", "Mean")
+
+
+def _summary(values: np.ndarray, weights: np.ndarray) -> list[float]:
+    histogram = Distribution.of(values, weights)
+    return [histogram.mean, histogram.variance**0.5, *histogram.smooth_quantiles(np.array([0.25, 0.5, 0.75]))]

@@ -1,11 +1,13 @@
-"""Statistics of many fields, and how alike the fields are in value and in space."""
+"""Statistics of many fields, their variogram clouds, and how alike the fields are in value and in space."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
+from scipy.spatial import cKDTree
 
 from ..runtime.journal import Journal, Silent
 from ..statistics.moments import moments
@@ -16,6 +18,8 @@ from ..variography.experimental.variograms import ExperimentalVariogram, experim
 
 LEAST_PAIRS = 5  # of values, for a correlation
 LOG_SKEWNESS = 1.0
+MOST_PAIRS = 15_000
+NEIGHBOURS = 30
 
 
 def quartiles(values: np.ndarray) -> dict[str, float]:
@@ -69,3 +73,22 @@ def alike_order(profiles: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
     if len(profiles) < 3:
         return np.arange(len(profiles))
     return leaves_list(linkage(np.nan_to_num(profiles), "average", optimal_ordering=True))
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """`pairs` (2, n) numbers the samples, and `semivariance` is half their squared difference."""
+
+    pairs: np.ndarray
+    distance: np.ndarray
+    semivariance: np.ndarray
+
+    @classmethod
+    def of(cls, coordinates: np.ndarray, values: np.ndarray) -> Cloud:
+        """Each sample with its nearest ones, where an odd sample shows best. A large survey is thinned."""
+        count = min(NEIGHBOURS, len(values) - 1)
+        heads = np.sort(np.random.default_rng(0).permutation(len(values))[: 2 * MOST_PAIRS // count])
+        tails = cKDTree(coordinates).query(coordinates[heads], range(2, count + 2))[1]
+        first, second = pairs = np.unique(np.sort([np.repeat(heads, count), tails.ravel()], axis=0), axis=1)
+        distance = np.linalg.norm(coordinates[first] - coordinates[second], axis=1)
+        return cls(pairs, distance, (values[first] - values[second]) ** 2 / 2)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,12 +15,8 @@ from ..results.tables import Columns
 from ..samples.survey import Survey
 from ..variography.experimental.lags import automatic_lags
 from . import description
-from .cloud import Cloud
+from .description import Cloud
 from .elements import Element
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MOST_MAPS = 6
 PER_FIGURE = 12  # fields; drawing more at once would keep Cancel waiting
@@ -152,7 +147,7 @@ def _add_variograms(report: Report, elements: Sequence[Element], sites: np.ndarr
         report.figure(figure, caption)
 
 
-def draw_cloud(axes: Axes, title: str, cloud: Cloud, marked: np.ndarray | None = None) -> None:
+def draw_cloud(axes: plots.Axes, title: str, cloud: Cloud, marked: np.ndarray | None = None) -> None:
     """Pairs with a `marked` sample get a second colour."""
     groups = [slice(None)] if marked is None else [slice(None), marked[cloud.pairs].any(axis=0)]
     for group, colour in zip(groups, plots.COLOURS):
@@ -167,7 +162,7 @@ def _shown(element: Element) -> tuple[str, np.ndarray]:
     return element.name, element.values
 
 
-def _small_panels(count: int, columns: int) -> tuple[Figure, list[Axes]]:
+def _small_panels(count: int, columns: int) -> tuple[plots.Figure, list[plots.Axes]]:
     """With fixed margins: measuring every label of so many plots takes longer than drawing them."""
     rows, height = -(-count // columns), min(3.0, 9.0 / columns)
     figure, axes = plots.panels(count, columns, height, measured=False)
@@ -179,11 +174,11 @@ def _small_panels(count: int, columns: int) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def _title(axes: Axes, text: str) -> None:
+def _title(axes: plots.Axes, text: str) -> None:
     axes.set_title(plots.literal(text[:22]), fontsize=9, y=1.0, pad=3)
 
 
-def _draw_probability(axes: Axes, values: np.ndarray, censored: np.ndarray) -> None:
+def _draw_probability(axes: plots.Axes, values: np.ndarray, censored: np.ndarray) -> None:
     order = np.argsort(values, kind="stable")
     scores = ndtri((np.arange(len(values)) + 0.5) / len(values))
     shown = np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], 2 * MOST_PLOTTED)))
@@ -196,7 +191,7 @@ def _draw_probability(axes: Axes, values: np.ndarray, censored: np.ndarray) -> N
     _title(axes, "by normal score")
 
 
-def _matrix(title: str, fields: Sequence[str], correlations: np.ndarray) -> Figure:
+def _matrix(title: str, fields: Sequence[str], correlations: np.ndarray) -> plots.Figure:
     order = description.alike_order(correlations)
     names = [plots.literal(fields[number][:22]) for number in order]
     values = correlations[np.ix_(order, order)]

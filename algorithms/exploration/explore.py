@@ -33,11 +33,9 @@ class Explore(Analysis):
         ]
         survey = read_elements(self.source, journal, numeric)
         fields = list(survey.elements.values())
-        given = (
-            Weighting(self.weight_field).of(survey, journal)
-            if self.weight_field
-            else np.zeros(len(survey.samples))
-        )
+        given = np.zeros(len(survey.samples))
+        if self.weight_field:
+            given = Weighting(self.weight_field).of(survey, journal)
         table = _statistics(fields, given, journal)
         varied = [field for field in fields if varies(field.values)]
         if idle := [field.name for field in fields if not varies(field.values)]:

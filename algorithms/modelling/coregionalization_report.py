@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +14,8 @@ from ..variography.coregionalization import Coregionalization
 from ..variography.experimental.variograms import ExperimentalVariogram
 from ..variography.formats.coregionalization_text import format_coregionalization
 from ..variography.multivariate.automatic_coregionalization import detrended
-from ..variography.multivariate.cross_variograms import cross_variograms
+from ..variography.multivariate.codispersion import cross_variograms
 from .variables import Variables
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MOST_DRAWN = 6
 
@@ -71,7 +67,7 @@ def _add_matrices(report: Report, variables: Variables, model: Coregionalization
 
 
 def _draw(
-    axes: Axes,
+    axes: plots.Axes,
     model: Coregionalization,
     own: Sequence[ExperimentalVariogram],
     points: Sequence[ExperimentalVariogram],

@@ -12,8 +12,7 @@ from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..variography.experimental.measures import Measure, semivariogram
 from ..variography.experimental.study import Study
-from ..variography.fitting.fit import USUAL_SHAPES, advise_on_ranges, fit_model, refit
-from ..variography.fitting.held import parse_held
+from ..variography.fitting.fit import USUAL_SHAPES, advise_on_ranges, fit_model, parse_held, refit
 from ..variography.fitting.least_squares import NUGGET, Fit, Parameter
 from ..variography.fitting.structure_search import MAX_STRUCTURES
 from ..variography.formats.model_file import Origin

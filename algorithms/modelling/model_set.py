@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from ...algorithms.variography.formats.model_text import format_model, parse_mod
 from ...algorithms.variography.model import Model
 from ..runtime.journal import Journal
 from .choice import Chosen, GivenModel, advise_on_model
+
+
+class Sharing(IntEnum):
+    """Whether each variable has an automatic model of its own."""
+
+    SEPARATE = 0
+    SHARED = 1
 
 
 def choose_models(
@@ -54,8 +62,7 @@ def choose_models(
             model = stabilized(model, *samples, journal)
         title = "; ".join(names)
         fitted[title] = samples[0], model
-        message = "Model of {name}: {model}" if given else "Automatic model of {name}: {model}"
-        journal.note(message.format(name=title, model=format_model(model)))
+        journal.note(f"{'Model' if given else 'Automatic model'} of {title}: {format_model(model)}")
         models.update(dict.fromkeys(names, model))
     with journal.gathering(fitted):
         for title, (places, model) in fitted.items():

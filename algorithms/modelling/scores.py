@@ -20,15 +20,6 @@ from .variance import with_variance
 SCORES = "normal scores"  # the transform that a model file records
 SILL_TOLERANCE = 0.15
 MANY_TIES = 0.1  # of the samples at one value
-WRONG_SILL = (
-    "The model's sill is {sill:.4g}, but it describes normal scores, which call for {variance:.3g}. The "
-    "realizations will miss the histogram. Rescale it or clear it; for a model of the values themselves, "
-    "set TRANSFORM to none."
-)
-RESCALED = (
-    "The model's sill of {sill:.4g} was rescaled to {variance:.3g}, since it must describe the normal scores. If it "
-    "was fitted to the values themselves, clear it."
-)
 
 
 def normal_scores(survey: Survey, shares: np.ndarray, journal: Journal, *tails: float | None) -> NormalScores:
@@ -69,10 +60,18 @@ def choose_score_model(
             variogram = with_variance(variogram, variance)
     require_sill(variogram)
     if variance and abs(variogram.sill / variance - 1) > SILL_TOLERANCE:
-        message = RESCALED if rescale else WRONG_SILL
-        journal.warn(message.format(sill=variogram.sill, variance=variance))
         if rescale:
+            journal.warn(
+                f"The model's sill of {variogram.sill:.4g} was rescaled to {variance:.3g}, since it must describe the "
+                "normal scores. If it was fitted to the values themselves, clear it."
+            )
             variogram = variogram.scaled(variance / variogram.sill)
+        else:
+            journal.warn(
+                f"The model's sill is {variogram.sill:.4g}, but it describes normal scores, which call for "
+                f"{variance:.3g}. The realizations will miss the histogram. Rescale it or clear it; for a model of "
+                "the values themselves, set TRANSFORM to none."
+            )
     variogram = stabilized(variogram, survey.coordinates, values, journal)
     if terms is None:
         advise_on_model(survey.name, survey.coordinates, variogram, journal)

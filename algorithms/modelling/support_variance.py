@@ -11,6 +11,8 @@ import numpy as np
 from ..methods.analysis import Analysis, Result
 from ..notation import settings
 from ..notation.numbers import rounded, warn_of_lone_commas
+from ..reports.plots import COLOURS, label, panels
+from ..reports.report import Report
 from ..results.tables import Outputs, Table, Wanted
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
@@ -22,12 +24,24 @@ from ..variography.formats.model_text import format_model, parse_model
 from ..variography.model import Model
 from ..variography.support import Size, format_size, read_sizes, support_variances
 from .choice import GivenModel
-from .support_report import add_variances
 
 TITLE = "Support and variance"
 MULTIPLES = (0.125, 0.25, 0.5, 1, 2)  # of the sample spacing or half the range, for the default blocks
 TOLERATED_MISFIT = 0.25
 _ONE_SIZE = "Join the sides of one size with x, as in 50x50x10, and give each size once."
+VARIANCES = {
+    "sample_in_block": "Samples within a block",
+    "block_in_domain": "Blocks within the domain",
+    "sample_in_domain": "Samples within the domain",
+    "variance_ratio": "Share left to blocks",
+    "estimation_variance": "Estimation variance",
+}
+MEANS = {
+    "gamma_sample": "Within a sample",
+    "gamma_block": "Within a block",
+    "gamma_domain": "Within the domain",
+    "gamma_sample_block": "Between a block and its central sample",
+}
 
 
 def _sizes(value: Any, id: str, journal: Journal) -> list[list[float]]:
@@ -136,3 +150,26 @@ def _compare_with_samples(survey: Survey, modelled: float, journal: Journal) -> 
         journal.warn(f"{message} Fit the sill and the long ranges with the Variogram tool first.")
     else:
         journal.note(message)
+
+
+def add_variances(report: Report, blocks: list[Size], table: dict[str, np.ndarray]) -> None:
+    names, shares = [format_size(block).replace(" ", "") for block in blocks], table["variance_ratio"]
+    ends = dict.fromkeys([shares.argmax(), shares.argmin()])
+    report.verdict(
+        " ".join(f"Blocks of {names[end]} keep {shares[end]:.0%} of the samples' variance." for end in ends)
+    )
+    figure, (split, error) = panels(2, height=max(2.6, 1.4 + 0.35 * len(names)))
+    between, within = table["block_in_domain"], table["sample_in_block"]
+    split.barh(names, between, color=COLOURS[0], label=VARIANCES["block_in_domain"])
+    split.barh(names, within, left=between, color="#ccd", label=VARIANCES["sample_in_block"])
+    split.legend(fontsize=8, ncol=2, loc="upper center", bbox_to_anchor=(0.5, -0.12), frameon=False)
+    error.barh(names, table["estimation_variance"], color=COLOURS[1])
+    for axes, name in ((split, "Dispersion variance"), (error, VARIANCES["estimation_variance"])):
+        axes.invert_yaxis()
+        label(axes, name, y="Block")
+    report.figure(
+        figure, "Estimation variance is that of giving a block the grade of a sample at its centre."
+    )
+    for heading, columns in (("Variances", VARIANCES), ("Mean variograms", MEANS)):
+        report.heading(heading)
+        report.table(["Block", *columns.values()], zip(names, *(table[key] for key in columns)))

@@ -51,15 +51,8 @@ class VariogramMap(Analysis):
             _add_maps(report, previews, well_informed)
             sections.add_samples(report, survey)
 
-        product = Product(
-            "map",
-            "OUTPUT",
-            title,
-            ["value", "pairs"],
-            bands=[title, "pairs"],
-            shown=(0, 1),
-            scale=well_informed,
-        )
+        fields, bands = ["value", "pairs"], [title, "pairs"]
+        product = Product("map", "OUTPUT", title, fields, bands=bands, shown=(0, 1), scale=well_informed)
         # Lags are no place on the Earth, so the raster has no CRS.
         maps = Maps.of_arrays(grid, None, [product], np.stack([found.value, found.pairs])[:, None])
         return Result(f"Variogram map of {survey.name}", {}, describe, maps)

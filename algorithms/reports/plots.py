@@ -115,22 +115,11 @@ def draw_variograms(axes: Axes, variograms: Sequence[ExperimentalVariogram], mod
     for number, variogram in enumerate(variograms):
         colour = COLOURS[number % len(COLOURS)]
         sizes = 6 + 40 * np.sqrt(variogram.pairs / most_pairs)
-        axes.scatter(
-            variogram.distance,
-            variogram.semivariance,
-            s=sizes,
-            color=colour,
-            alpha=0.8,
-            linewidths=0,
-            label=variogram.direction.label,
-        )
+        dots = {"s": sizes, "color": colour, "alpha": 0.8, "linewidths": 0}
+        axes.scatter(variogram.distance, variogram.semivariance, label=variogram.direction.label, **dots)
         if model:
-            axes.plot(
-                distances,
-                model.variogram(distances[:, None] * variogram.direction.vector),
-                color=colour,
-                lw=1.5,
-            )
+            curve = model.variogram(distances[:, None] * variogram.direction.vector)
+            axes.plot(distances, curve, color=colour, lw=1.5)
     axes.set(xlim=(0, reach or 1), ylim=(0, 1.05 * axes.get_ylim()[1]))
     axes.legend(fontsize=8, loc="lower right")
     axes.grid(alpha=0.25)
@@ -140,14 +129,8 @@ def draw_variograms(axes: Axes, variograms: Sequence[ExperimentalVariogram], mod
 def draw_scatter(axes: Axes, comparison: Comparison) -> None:
     shown = _thinned(np.flatnonzero(np.isfinite(comparison.error)))
     size = 12 if len(shown) < 2000 else 3
-    axes.scatter(
-        comparison.estimate[shown],
-        comparison.observed[shown],
-        s=size,
-        color=COLOURS[0],
-        alpha=0.5,
-        linewidths=0,
-    )
+    points = comparison.estimate[shown], comparison.observed[shown]
+    axes.scatter(*points, s=size, color=COLOURS[0], alpha=0.5, linewidths=0)
     ends = comparison.observed.min(), comparison.observed.max()
     axes.plot(ends, ends, color="black", lw=0.8)
     label(axes, "Observed against estimated", "Estimated", "Observed")

@@ -123,7 +123,7 @@ class Audit:
         return _ratio(np.sqrt(scatter), area)
 
 
-class Closure:
+class PartSums:
     """How far the parts of each cell are from summing to the whole."""
 
     def __init__(self, whole: float) -> None:

@@ -11,7 +11,7 @@ from ..reports.plots import COLOURS, label, literal, panels
 from ..reports.report import Report
 from ..results.tables import Columns
 from ..runtime.checks import Outcome
-from .audit import Closure
+from .audit import PartSums
 from .auditor import Audited
 from .findings import AXES, Checked, bias, stray_swaths
 
@@ -94,7 +94,7 @@ def add_audits(
     verdict: str,
     audited: Sequence[Audited],
     table: Columns,
-    closures: Mapping[str, Closure],
+    closures: Mapping[str, PartSums],
     tolerance: float,
 ) -> None:
     report.verdict(verdict)

@@ -18,7 +18,7 @@ from ..samples.samples import sampled_alike
 from ..samples.survey import Survey
 from ..samples.weights import Weighting
 from ..space.grid_layout import outline
-from .audit import Audit, Closure, usual_whole
+from .audit import Audit, PartSums, usual_whole
 from .block_model import BlockModel, PointBlocks
 from .findings import Supported
 
@@ -57,7 +57,7 @@ class Auditor:
 
     def read(
         self, model: BlockModel, pairing: dict[int, int], support: Supported, whole: float | None
-    ) -> tuple[list[Audited], Closure | None]:
+    ) -> tuple[list[Audited], PartSums | None]:
         """The audit of each variable, and their closure if they are parts of a whole."""
         samples, patterns = self._survey.samples, self._patterns
         audits = {variable: self._audit(field) for variable, field in pairing.items()}
@@ -76,7 +76,7 @@ class Auditor:
             for variable, audit in audits.items():
                 audit.add(centres, nearest[patterns[pairing[variable]]], values[:, variables.index(variable)])
             if are_parts and number == 0 and (whole := whole or usual_whole(values * scales)):
-                closure = Closure(whole)
+                closure = PartSums(whole)
             if closure:
                 closure.add(places, values * scales)
         for variable, audit in audits.items():

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.checks import Finding, Outcome, judge, listed, not_run
 from ..statistics.moments import usual_sign
-from .audit import Audit, Closure
+from .audit import Audit, PartSums
 
 AXES = "XYZ"
 FEWEST_SAMPLES = 8  # in a swath, for its noise to be known
@@ -102,7 +102,7 @@ def stray_swaths(audit: Audit, axis: int, tolerance: float) -> np.ndarray:
     return is_stray & (swaths.worth >= FEWEST_SAMPLES)
 
 
-def examine_closure(name: str, closure: Closure) -> Checked:
+def examine_closure(name: str, closure: PartSums) -> Checked:
     place = ", ".join(f"{value:.8g}" for value in closure.place)
     faults = {
         f"do not close: their sum misses {closure.whole:g} by up to {abs(closure.worst):.3g}, at ({place}). "

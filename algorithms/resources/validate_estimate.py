@@ -22,7 +22,7 @@ from ..samples.support import locate_supported, read_support
 from ..samples.survey import Source
 from ..samples.weights import Weighting
 from ..space.frame import warn_of_uneven_cells
-from .audit import Closure
+from .audit import PartSums
 from .audit_report import add_audits, summary_table, swath_table
 from .auditor import Audited, Auditor, has_parts, pair, swath_edges
 from .block_model import BlockModel, MeanBlocks, PointBlocks, RasterBlocks
@@ -98,7 +98,7 @@ class ValidateEstimate(Analysis):
 
     def _audit(
         self, models: list[BlockModel], journal: Journal
-    ) -> tuple[list[Audited], dict[str, Closure], list[Finding]]:
+    ) -> tuple[list[Audited], dict[str, PartSums], list[Finding]]:
         """The audit of every estimate, the closure of each model of parts, and what was left unchecked."""
         supports = [self._support(model, journal) for model in models]
         alike: dict[str, list[BlockModel]] = {}

@@ -40,12 +40,8 @@ class Previewer:
         if grid.levels and grid.levels.count > 1:
             west, _, east, north = grid.bounds
             title = f"{name}, section at y = {north - (grid.rows // 2 + 0.5) * grid.cell_y:.10g}"
-            bounds = (
-                west,
-                grid.levels.bottom,
-                east,
-                grid.levels.bottom + grid.levels.count * grid.levels.height,
-            )
+            bottom, top = grid.levels.bottom, grid.levels.bottom + grid.levels.count * grid.levels.height
+            bounds = west, bottom, east, top
             section = Preview(title, np.full((grid.levels.count, columns), np.nan), bounds, ramp)
         return Preview(band, np.full((rows, columns), np.nan), grid.bounds, ramp, section)
 

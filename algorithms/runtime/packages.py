@@ -42,29 +42,27 @@ def _absent(name: str) -> str:
 
 
 def _broken(name: str, error: BaseException) -> str:
-    message = (
-        "Jazida needs the Python package {name}, which is there but will not load ({cause}). If {name} or numpy "
-        "was added with pip, uninstall that copy, which hides the one that came with QGIS. {remedy}"
-    )
     cause = textwrap.shorten(f"{type(error).__name__}: {error}", 500, placeholder="…")
-    return message.format(name=name, cause=cause, remedy=_remedy(name, "reinstall"))
+    return (
+        f"Jazida needs the Python package {name}, which is there but will not load ({cause}). If {name} or numpy "
+        "was added with pip, uninstall that copy, which hides the one that came with QGIS. "
+        f"{_remedy(name, 'reinstall')}"
+    )
 
 
 def _remedy(name: str, verb: str) -> str:
     if sys.platform == "darwin":
         # Its packages are sealed in the application, and recent ones come without pip.
-        remedy = (
-            "To get {name}, install another release of QGIS than this one, such as the newest or the long-term "
+        return (
+            f"To get {name}, install another release of QGIS than this one, such as the newest or the long-term "
             "release: the installers for macOS differ in their packages."
         )
-    elif sys.platform == "win32":
-        remedy = (
-            "To get {name}, open OSGeo4W Setup from the Start menu, choose Advanced Install, {verb} "
-            "python3-{name}, and restart QGIS."
+    if sys.platform == "win32":
+        return (
+            f"To get {name}, open OSGeo4W Setup from the Start menu, choose Advanced Install, {verb} "
+            f"python3-{name}, and restart QGIS."
         )
-    else:
-        remedy = (
-            "To get {name}, run 'sudo apt {verb} python3-{name}' on Debian or Ubuntu, or else use the package "
-            "manager that installed QGIS. Then restart QGIS."
-        )
-    return remedy.format(name=name, verb=verb)
+    return (
+        f"To get {name}, run 'sudo apt {verb} python3-{name}' on Debian or Ubuntu, or else use the package "
+        "manager that installed QGIS. Then restart QGIS."
+    )

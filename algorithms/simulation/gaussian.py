@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,12 +18,12 @@ from ..variography.model import Model
 from .ensemble import Ensemble, Purpose, Technique
 from .fallbacks import UNSTEADY, find_fallbacks, note_fallbacks
 from .sequence import Plan, samples_under
-from .sequential import fill_with_noise, gaussian_state
 from .turning_bands import TurningBands, spacing_of
 
 _FEWEST_PER_THREAD, _ROWS_AT_ONCE = 8, 65_536
 _LARGEST_PLAN_SENT = 256_000_000  # bytes; a plan travels through memory, whole
 _COLUMNS_AT_ONCE = 32  # kriging gathers every neighbour's value in each of them
+_NOISE_ROWS = 4096  # few enough to be turned from rows into columns within the cache
 
 
 class GaussianField:
@@ -172,3 +172,26 @@ def _by_tile(
     tiles = places.split(TILE_SIZE)
     for number, (_, result) in enumerate(send_jobs(work, tiles, len(tiles), journal)):
         yield slice(number * TILE_SIZE, (number + 1) * TILE_SIZE), result
+
+
+def gaussian_state(
+    plan: Plan, residuals: np.ndarray, rngs: Sequence[np.random.Generator], journal: Journal
+) -> np.ndarray:
+    """The state (rows, realizations) of the plan's first model; `state[plan.places]` is at the nodes.
+
+    Each realization has a generator of its own, so it does not depend on which others are made with it.
+    """
+    state = np.empty((plan.size, len(rngs)), dtype=np.float32)
+    state[: plan.sample_count] = residuals[:, None]
+    fill_with_noise(state[plan.sample_count :], rngs, journal)
+    for step in plan.steps(journal):
+        state[step.rows] = step.weights[0] @ state + step.deviations[0] * state[step.rows]
+    return state
+
+
+def fill_with_noise(columns: np.ndarray, rngs: Sequence[np.random.Generator], journal: Journal) -> None:
+    """Standard normal numbers, from one generator for each column."""
+    for start in range(0, len(columns), _NOISE_ROWS):
+        journal.progress(0.0)
+        rows = columns[start : start + _NOISE_ROWS]
+        rows[:] = np.array([rng.standard_normal(len(rows), dtype=np.float32) for rng in rngs]).T

@@ -8,6 +8,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from ..engine.drift import Drift
+from ..engine.layout import Layout
+from ..engine.regression import beyond_chance
 from ..modelling.choice import RESIDUALS, Chosen, GivenModel, origin_of, settle
 from ..modelling.scores import SCORES, choose_score_model, many_ties, normal_scores, require_sill
 from ..modelling.stability import stabilized
@@ -23,10 +26,43 @@ from ..statistics.distribution import Distribution
 from ..statistics.normal_scores import NormalScores
 from ..variography.model import Model
 from .ground import Ground, refuse_without_samples
-from .overall_mean import OverallDrift
+
+# Probabilities stored in single precision sum to 1 only to seven digits, and the rest must not pass for a drift.
+_ROUNDING = 1e-5
 
 
-class Transform(IntEnum):
+class OverallDrift:
+    """A least-squares fit with the declustering weights, so that it splits the variance of their histogram.
+
+    The weights sum to 1.
+    """
+
+    def __init__(self, samples: Tile, values: np.ndarray, weights: np.ndarray, degree: int) -> None:
+        self._drift = Drift(Layout.of(samples.points), degree=degree, covariates=samples.covariates)
+        raw = self._drift.trend(samples).T
+        self._centres, self.constant = weights @ raw, float(weights @ values)
+        spreads = np.sqrt(weights @ (raw - self._centres) ** 2)
+        scales = 1 / np.where(spreads > _ROUNDING / 100 * np.abs(self._centres), spreads, np.inf)
+        standard = (raw - self._centres) * scales
+        variances, axes = np.linalg.eigh(standard.T @ (standard * weights[:, None]))
+        kept = variances > _ROUNDING**2
+        self._whitening = scales[:, None] * axes[:, kept] / np.sqrt(variances[kept])
+        self.redundant = int((~kept).sum())
+        self._slopes = (weights * values) @ self.terms(samples)
+        self.unexplained = max(
+            1 - float(self._slopes @ self._slopes / (weights @ (values - self.constant) ** 2)), 0.0
+        )
+        self.explained = beyond_chance(self.unexplained, 1 / (weights @ weights), int(kept.sum()))
+
+    def terms(self, places: Tile) -> np.ndarray:
+        """(places, terms): as many uncorrelated combinations of the drifts as the samples can tell apart."""
+        return (self._drift.trend(places).T - self._centres) @ self._whitening
+
+    def of(self, terms: np.ndarray) -> np.ndarray:
+        return self.constant + terms @ self._slopes
+
+
+class Normalizing(IntEnum):
     NORMAL_SCORES = 0
     NONE = 1
 
@@ -50,7 +86,7 @@ class GaussianVariable:
 
 @dataclass(frozen=True)
 class ToGaussian(Settings):
-    transform: Transform = Transform.NORMAL_SCORES
+    transform: Normalizing = Normalizing.NORMAL_SCORES
     mean: float | None = settings.number()
     lowest: float | None = settings.number()
     highest: float | None = settings.number()
@@ -58,10 +94,8 @@ class ToGaussian(Settings):
 
     def of(self, survey: Survey, shares: np.ndarray, user: GivenModel, journal: Journal) -> GaussianVariable:
         advise_on_count(survey.name, len(shares), journal)
-        distribution, transform = (
-            Distribution.of(survey.values, shares),
-            self._scores(survey, shares, journal),
-        )
+        distribution = Distribution.of(survey.values, shares)
+        transform = self._scores(survey, shares, journal)
         values, name = survey.values, survey.name
         if transform:
             values, name = transform.scores, f"Normal scores of {name}"
@@ -96,7 +130,7 @@ class ToGaussian(Settings):
         return GaussianVariable(ground.name, settle(model, origin, journal), self.mean or 0.0)
 
     def _scores(self, survey: Survey, shares: np.ndarray, journal: Journal) -> NormalScores | None:
-        if self.transform == Transform.NONE:
+        if self.transform == Normalizing.NONE:
             self._ignore_tails("only normal scores have bounded tails.", journal)
             return None
         settings.ignore(

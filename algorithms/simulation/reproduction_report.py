@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,9 +18,6 @@ from ..variography.experimental.model_axes import variograms_along_axes
 from ..variography.experimental.variograms import ExperimentalVariogram
 from ..variography.formats.model_text import format_model
 from .reproduction import PROBABILITIES, Histograms, Variograms, normality_ratio
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MEAN_TOLERANCE = 0.15  # in standard deviations of the samples
 SPREAD_TOLERANCE = 1.25  # as a ratio of standard deviations
@@ -53,7 +49,7 @@ def add_histograms(report: Report, grades: Sequence[Grade], journal: Journal) ->
     rows = []
     for axes, grade in zip(panels, grades):
         histograms, data = grade.histograms, grade.distribution
-        draw_ensemble(axes, [np.column_stack([values, PROBABILITIES]) for values in histograms.quantiles])
+        _draw_ensemble(axes, [np.column_stack([values, PROBABILITIES]) for values in histograms.quantiles])
         mean, spread = np.mean(histograms.means), np.sqrt(np.mean(histograms.variances))
         wanted = (data.mean, np.sqrt(data.variance)) if data else (np.nan, np.nan)
         rows.append(
@@ -68,16 +64,8 @@ def add_histograms(report: Report, grades: Sequence[Grade], journal: Journal) ->
         "Cumulative histograms of the simulated points, before any averaging into blocks. The samples, with "
         "their declustering weights, should run among the realizations.",
     )
-    header = [
-        "Variable",
-        "Mean of the samples",
-        "Simulated mean",
-        "Lowest",
-        "Highest",
-        "Deviation of the samples",
-        "Simulated deviation",
-    ]
-    report.table(header, rows)
+    means = ["Mean of the samples", "Simulated mean", "Lowest", "Highest"]
+    report.table(["Variable", *means, "Deviation of the samples", "Simulated deviation"], rows)
 
 
 def add_variograms(
@@ -98,21 +86,12 @@ def add_variograms(
         observed = {each.direction: each for each in _of_samples(variable, coordinates, journal)}
         for curves in variable.variograms.curves:
             axes = panels.pop(0)
-            draw_ensemble(axes, [np.column_stack([curves.distances, each]) for each in curves.realizations])
-            average = np.mean(curves.realizations, axis=0)
-            axes.plot(curves.distances, average, "--", color=plots.COLOURS[0], label="Their mean")
+            draw_realized(axes, curves.distances, curves.realizations)
             axes.plot(curves.distances, curves.expected, color="black", lw=1.2, label="Model")
             reach = 1.04 * max(curves.distances)
             if data := observed.get(curves.direction):
                 near = data.distance <= reach
-                axes.scatter(
-                    data.distance[near],
-                    data.semivariance[near],
-                    18,
-                    plots.COLOURS[1],
-                    zorder=3,
-                    label="Samples",
-                )
+                draw_sampled(axes, data.distance[near], data.semivariance[near])
             axes.set(xlim=(0, reach), ylim=(0, None))
             finish_panel(axes, f"{variable.name}\n{curves.direction.label}", "Distance", "Semivariance")
     report.figure(
@@ -192,7 +171,7 @@ def _advise_on_normality(name: str, nearest: list[tuple[float, int]], journal: J
         )
 
 
-def draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
+def _draw_ensemble(axes: plots.Axes, lines: list[np.ndarray]) -> None:
     if isinstance(axes, Unplotted):
         return
     from matplotlib.collections import LineCollection
@@ -204,7 +183,16 @@ def draw_ensemble(axes: Axes, lines: list[np.ndarray]) -> None:
     axes.autoscale_view()
 
 
-def finish_panel(axes: Axes, title: str, x: str, y: str) -> None:
+def draw_realized(axes: plots.Axes, distances: Sequence[float], variograms: Sequence[np.ndarray]) -> None:
+    _draw_ensemble(axes, [np.column_stack([distances, each]) for each in variograms])
+    axes.plot(distances, np.mean(variograms, axis=0), "--", color=plots.COLOURS[0], label="Their mean")
+
+
+def draw_sampled(axes: plots.Axes, distances: np.ndarray, semivariances: np.ndarray) -> None:
+    axes.scatter(distances, semivariances, 18, plots.COLOURS[1], zorder=3, label="Samples")
+
+
+def finish_panel(axes: plots.Axes, title: str, x: str, y: str) -> None:
     axes.legend(fontsize=8, loc="lower right")
     axes.grid(alpha=0.25)
     plots.label(axes, title, x, y)

@@ -32,11 +32,8 @@ def settle_codes(
         values = np.where(column.is_marked, np.nan, column.values)
         missing = missing_value_codes(values)
         limits = limit_codes(values, name) & (not is_position(name, list(columns)))
-        for kind, rows in (
-            ("missing", missing),
-            ("limits", limits),
-            ("signed", (values < 0) & ~missing & ~limits),
-        ):
+        signed = (values < 0) & ~missing & ~limits
+        for kind, rows in {"missing": missing, "limits": limits, "signed": signed}.items():
             if rows.any():
                 found[kind][name] = values[rows]
         if negatives != Negatives.KEEP:

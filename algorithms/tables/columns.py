@@ -73,12 +73,8 @@ class ColumnReader:
         settings: ImportSettings,
         journal: Journal,
     ) -> None:
-        self._cells, self._separator, self._settings, self._journal = (
-            dict(cells),
-            separator,
-            settings,
-            journal,
-        )
+        self._cells, self._separator = dict(cells), separator
+        self._settings, self._journal = settings, journal
         self._glances = {name: _glance(name, cells[name], journal) for name in cells if name not in labels}
         self._units: dict[str, str] = {}
         for name in [name for name, glance in self._glances.items() if not glance.is_numeric]:

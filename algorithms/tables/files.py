@@ -13,11 +13,10 @@ from ..notation.numbers import quoted
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from .body import HEADER_WITHIN, header_row, no_header
-from .decoding import decode
 from .ods import CONTENT, read_ods
 from .settings import ImportSettings
 from .sheet import MOST_BYTES, Sheet, check_size
-from .text_files import SEPARATORS, SPACES, check_length, read_delimited, read_gslib
+from .text_files import SEPARATORS, SPACES, check_length, decode, read_delimited, read_gslib
 from .workbook import check_packing
 from .xlsx import WORKBOOK, read_xlsx
 

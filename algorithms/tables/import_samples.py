@@ -9,13 +9,18 @@ import numpy as np
 
 from ..methods.analysis import Analysis, Result
 from ..notation import settings
+from ..notation.censoring import NOT_DETECTED, is_mark
+from ..notation.lab_cells import Flag, read_text
+from ..notation.numbers import quoted
+from ..reports.plots import MOST_POINTS, label, panels
+from ..reports.report import Report
 from ..results.tables import Outputs, Table, Wanted
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..space.crs import WGS84, Crs
 from ..space.frame import in_degrees
 from ..space.projection import look_like_degrees
-from .import_report import describe_import
+from .columns import Column
 from .importing import SampleTable, import_table
 from .settings import ImportSettings
 
@@ -28,24 +33,17 @@ class ImportSamples(Analysis):
     reading: ImportSettings = ImportSettings()
 
     def apply(self, wanted: Wanted, journal: Journal) -> Result:
+        if self.file is None:
+            raise InputError("INPUT is blank. Choose a table of samples.")
         if not isinstance(self.file, (Path, str)):
-            raise InputError(
-                "INPUT is blank. Choose a table of samples."
-                if self.file is None
-                else "INPUT must be a file's path."
-            )
+            raise InputError("INPUT must be a file's path.")
         path, crs = Path(self.file), self.reading.crs
         table = import_table(path, self.reading, journal)
         if crs:
             _check_crs(table.points, crs, journal)
         units = {name: column.unit for name, column in table.columns.items()}
-        samples = Table(
-            path.stem,
-            table.fields,
-            points=table.points,
-            crs=crs or _inferred_crs(table, journal),
-            units=units,
-        )
+        placed = crs or _inferred_crs(table, journal)
+        samples = Table(path.stem, table.fields, points=table.points, crs=placed, units=units)
         verdict = f"{len(table.points):,} samples were imported from {path.name}."
         journal.note(verdict)
         outputs: Outputs = {"OUTPUT": samples, "SAMPLES": len(table.points)}
@@ -81,3 +79,49 @@ def _check_crs(points: np.ndarray, crs: Crs, journal: Journal) -> None:
             f"The coordinates do not look like those of {crs.name}. Check CRS, and that X_FIELD and Y_FIELD are "
             "not swapped."
         )
+
+
+def describe_import(report: Report, table: SampleTable, verdict: str) -> None:
+    report.verdict(verdict)
+    figure, (axes,) = panels(1, columns=1)
+    axes.scatter(*table.points[:: 1 + len(table.points) // MOST_POINTS].T, s=9, color="#2a6f97")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    label(axes, "", *(("Longitude", "Latitude") if table.degrees else ("X", "Y")))
+    report.figure(figure, "A stray point usually has a mistyped coordinate.")
+
+    methods: dict[str, list[str]] = {}
+    numbers, texts = [], []
+    for name, column in table.columns.items():
+        if column.method:
+            methods.setdefault(column.method, []).append(name)
+        if column.is_numeric:
+            numbers.append(
+                [name if name.endswith(column.unit) else f"{name} ({column.unit})", *_summary(column)]
+            )
+        else:
+            cells = column.values[column.is_filled]
+            texts.append([name, len(cells), quoted(cells)])
+    if methods:
+        report.heading("Laboratory methods")
+        report.table(["Method", "Fields"], [[method, ", ".join(names)] for method, names in methods.items()])
+    report.heading("Numeric fields")
+    header = ["Field", "Measured", "Lowest", "Highest", "Below", "Above", NOT_DETECTED, "Empty", "Limits"]
+    report.table(header, numbers)
+    if texts:
+        report.heading("Text fields")
+        report.table(["Field", "Filled", "Values"], texts)
+
+
+def _summary(column: Column) -> list[object]:
+    measured = column.values[column.is_filled & ~column.is_marked]
+    marks = list(filter(is_mark, column.marks[column.is_marked]))
+    limits = [mark for mark in marks if read_text(mark)[1] != Flag.NOT_DETECTED]
+    return [
+        len(measured),
+        *((measured.min(), measured.max()) if len(measured) else (np.nan, np.nan)),
+        *(sum(mark.startswith(sign) for mark in limits) for sign in "<>"),
+        len(marks) - len(limits),
+        len(column.values) - len(measured) - len(marks),
+        " ".join(sorted(set(limits))[:5]) or column.limit,
+    ]

@@ -8,8 +8,7 @@ from zipfile import ZipFile
 
 from ..runtime.journal import Journal
 from .sheet import MOST_COLUMNS, Budget, Cell, Merged, Sheet, check_size
-from .shown import as_shown
-from .workbook import CLOSE, OPEN, TEXT, Event, events
+from .workbook import CLOSE, OPEN, TEXT, Event, as_shown, events
 
 CONTENT = "content.xml"
 

@@ -14,8 +14,7 @@ from ..notation.column_names import find_typed
 from ..runtime.journal import Journal
 from .number_formats import adds_text, section_for, shown_text
 from .sheet import MOST_COLUMNS, MOST_ROWS, Budget, Cell, Merged, Sheet, check_size
-from .shown import as_shown
-from .workbook import CLOSE, OPEN, TEXT, Event, events
+from .workbook import CLOSE, OPEN, TEXT, Event, as_shown, events
 
 WORKBOOK = "xl/workbook.xml"
 _DATES = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))

@@ -9,7 +9,6 @@ import time
 import uuid
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from types import TracebackType
 
 from osgeo import gdal
 
@@ -61,9 +60,7 @@ class Replacement:
     def __enter__(self) -> Replacement:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if error is not None:
             self._undo.close()  # should even this fail, the earlier results stay in their hidden folders
         for folder in self._kept:

@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 from qgis.core import QgsRectangle
 
 from ...algorithms.notation.settings import Settings, build
+from ...algorithms.runtime.errors import InputError
 from ...algorithms.samples.rows import Rows
 from ...algorithms.space.mask import Polygons
 from ...algorithms.targets.where import Extent, Template
 from .. import compat
+from ..compat import field_names
 from ..run import Run
 from .crs import bounds_of, known_crs
 from .layer_raster import LayerRaster, grid_of
@@ -53,37 +55,44 @@ class Given:
         return [value] if isinstance(value, str) else value
 
     def _read(self, id: str, definition: Any) -> Any:
+        """A value that is not blank."""
         run, kind = self._run, definition.type()
+        tool, asked = run.algorithm, (run.parameters, id, run.context)
         if kind == "number":
-            return run.integer(id) if definition.dataType() == compat.INTEGER else run.number(id)
-        if kind == "field":
-            return run.fields(id) if definition.allowMultiple() else run.text(id)
+            number = tool.parameterAsDouble(*asked)
+            return round(number) if definition.dataType() == compat.INTEGER else number
+        if kind == "enum":
+            return tool.parameterAsEnum(*asked)
+        if kind == "boolean":
+            return tool.parameterAsBoolean(*asked)
+        if kind == "file":
+            return run.file(id)
+        if kind == "field" and definition.allowMultiple():
+            return list(dict.fromkeys(filter(None, field_names(tool, *asked))))
         if kind == "source":
-            return self._layer(id, definition.dataTypes()[0])
-        if kind == "raster" and (layer := run.raster(id)) is not None:
-            # Only its cells are needed, so a template may be any kind of raster.
-            is_template = id == "TEMPLATE"
-            crs = known_crs(layer.crs(), self._transforms)
-            return Template(grid_of(layer), crs) if is_template else LayerRaster(layer, self._transforms)
+            return self._layer(id, _opened(id, tool.parameterAsSource(*asked)), definition.dataTypes()[0])
+        if kind == "raster":
+            layer = _opened(id, tool.parameterAsRasterLayer(*asked))
+            if id == "TEMPLATE":  # only its cells are needed, so it may be any kind of raster
+                return Template(grid_of(layer), known_crs(layer.crs(), self._transforms))
+            return LayerRaster(layer, self._transforms)
         if kind == "multilayer":
-            return [LayerRaster(layer, self._transforms) for layer in run.rasters(id)]
+            layers, named = tool.parameterAsLayerList(*asked), run.parameters[id]
+            is_whole = len(layers) >= (len(named) if isinstance(named, list) else 1)
+            return [LayerRaster(each, self._transforms) for each in _opened(id, layers if is_whole else None)]
         if kind == "crs":
-            return known_crs(run.crs(id), self._transforms)
+            return known_crs(tool.parameterAsCrs(*asked), self._transforms)
         if kind == "extent":
             return self._extent(id)
-        return {"enum": run.choice, "boolean": run.flag, "file": run.file}.get(kind, run.text)(id)
+        text = tool.parameterAsString(*asked)
+        return text if text.strip() else None
 
-    def _layer(self, id: str, kind: Any) -> Rows | Polygons:
-        run, source = self._run, self._run.source(id)
+    def _layer(self, id: str, source: Any, kind: Any) -> Rows | Polygons:
         if kind == compat.POLYGON_LAYER:
             return LayerPolygons(source, self._transforms)
-        chosen = (
-            self(each.name()) for each in run.algorithm.parameterDefinitions() if each.type() == "field"
-        )
-        fields = [
-            field for value in chosen if value for field in ([value] if isinstance(value, str) else value)
-        ]
-        return LayerRows(id, source, run.journal, fields, self._transforms, kind == compat.TABLE_LAYER)
+        ids = (each.name() for each in self._run.algorithm.parameterDefinitions() if each.type() == "field")
+        fields = [field for each in ids for field in self._fields(each)]
+        return LayerRows(id, source, self._run.journal, fields, self._transforms, kind == compat.TABLE_LAYER)
 
     def _extent(self, id: str) -> Extent:
         run, value = self._run, self._run.parameters[id]
@@ -93,3 +102,9 @@ class Given:
             return Extent(bounds)
         crs = run.algorithm.parameterAsExtentCrs(run.parameters, id, run.context)
         return Extent(bounds, known_crs(crs, self._transforms))
+
+
+def _opened(id: str, layer: Any) -> Any:
+    if layer is None:
+        raise InputError(f"The layer in {id} could not be opened. Check its path.")
+    return layer

@@ -140,9 +140,5 @@ def _coding(band: gdal.Band) -> tuple[float, float, float, bool]:
     no_data, flags = band.GetNoDataValue(), band.GetMaskFlags()
     # Other programs round the code that they declare, and GDAL knows how to allow for that.
     is_plain = flags == gdal.GMF_ALL_VALID or (flags == gdal.GMF_NODATA and no_data in (NO_DATA, 0, -9999))
-    return (
-        band.GetScale() or 1.0,
-        band.GetOffset() or 0.0,
-        np.nan if no_data is None else no_data,
-        not is_plain,
-    )
+    scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+    return scale, offset, np.nan if no_data is None else no_data, not is_plain

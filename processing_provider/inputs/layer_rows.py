@@ -29,7 +29,7 @@ from ...algorithms.samples.rows import Rows
 from ..compat import POINT, SKIP_VALIDITY_CHECKS, plain_value
 from .crs import known_crs
 
-_NOWHERE = (math.nan,) * 3
+_NOWHERE = math.nan, math.nan, math.nan
 _TO_PYTHON = {QDate: QDate.toPyDate, QTime: QTime.toPyTime, QDateTime: QDateTime.toPyDateTime}
 
 
@@ -50,10 +50,8 @@ class LayerRows(Rows):
     ) -> None:
         super().__init__(name, journal)
         self.source, self.title, self.names = source, source.sourceName(), source.fields().names()
-        self.crs, self.wkb_type = (
-            known_crs(source.sourceCrs(), context),
-            QgsWkbTypes.singleType(source.wkbType()),
-        )
+        self.crs = known_crs(source.sourceCrs(), context)
+        self.wkb_type = QgsWkbTypes.singleType(source.wkbType())
         self.has_points, self._is_table = QgsWkbTypes.flatType(self.wkb_type) == POINT, is_table
         if not (self.has_points or is_table):
             raise InputError(
@@ -98,11 +96,8 @@ class LayerRows(Rows):
 
     def declared_whole(self, field: str) -> float | None:
         declared = self.source.fields().at(self.index(field))
-        unit = (
-            unit_in_name(declared.alias())
-            or read_unit(declared.comment())
-            or unit_in_name(declared.comment())
-        )
+        comment = declared.comment()
+        unit = unit_in_name(declared.alias()) or read_unit(comment) or unit_in_name(comment)
         return unit.whole if unit else None
 
     def batches(self, fields: Sequence[str], size: int) -> Iterator[tuple[np.ndarray, list[list[Any]]]]:
@@ -148,11 +143,8 @@ class LayerRows(Rows):
         # A selection comes in no particular order. Unsaved features count down from -1, and belong last.
         order = np.argsort(abs(found) + (found < 0) * 2**62, kind="stable")
         rows, places = order.tolist(), np.array(points, dtype=float).reshape(-1, 3)[order]
-        return (
-            found[order],
-            places,
-            {index: [column[row] for row in rows] for index, column in columns.items()},
-        )
+        columns = {index: [column[row] for row in rows] for index, column in columns.items()}
+        return found[order], places, columns
 
     def _some(self, rows: np.ndarray, fields: Sequence[str]) -> dict[str, list[Any]]:
         ids, indexes = self.feature_ids[rows].tolist(), list(map(self.index, fields))
@@ -164,12 +156,10 @@ class LayerRows(Rows):
         }
         return {name: [found.get(each, blank)[place] for each in ids] for place, name in enumerate(fields)}
 
-    def _places(self, feature: QgsFeature) -> list[tuple[float, ...]]:
+    def _places(self, feature: QgsFeature) -> list[tuple[float, float, float]]:
         """X, Y and Z of each of a feature's rows."""
         points = feature.geometry().vertices() if self.has_points else ()
-        places: list[tuple[float, ...]] = [(point.x(), point.y(), point.z()) for point in points] or [
-            _NOWHERE
-        ]
+        places = [(point.x(), point.y(), point.z()) for point in points] or [_NOWHERE]
         return places[:1] if self._is_table else places
 
     def _having(self, indexes: list[int]) -> Iterator[QgsFeature]:

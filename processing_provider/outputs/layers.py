@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from itertools import compress, count, islice
-from types import TracebackType
 
 import numpy as np
 from qgis.core import (
@@ -22,6 +21,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.notation.field_names import distinct_names
 from ...algorithms.results.tables import Columns, Table
 from ...algorithms.runtime.translation import tr
 from .. import compat
@@ -29,7 +29,6 @@ from ..gdal_errors import gdal_errors
 from ..inputs.crs import native_crs
 from ..inputs.layer_rows import LayerRows
 from ..run import Run
-from .field_names import free_names
 from .precision import DecimalFields
 from .styles import point_style
 
@@ -59,13 +58,10 @@ class LayerWriter:
             self._axes = "xyz" if QgsWkbTypes.hasZ(wkb_type) else "xy"
         if wkb_type == compat.NO_GEOMETRY and run.destinations.suffix(output) == ".shp":
             wkb_type = compat.POINT  # with no points; or else GDAL would write the .dbf alone
-        wanted = [
-            *(QgsField(field) for field in inherited),
-            *(compat.make_field(axis, float) for axis in self._axes),
-            *(
-                compat.make_field(name, _KINDS.get(column.dtype.kind, str))
-                for name, column in example.items()
-            ),
+        wanted = [QgsField(field) for field in inherited]
+        wanted += [compat.make_field(axis, float) for axis in self._axes]
+        wanted += [
+            compat.make_field(name, _KINDS.get(each.dtype.kind, str)) for name, each in example.items()
         ]
         names = free_names(run, output, (field.name() for field in wanted), keyed)
         self._names = dict(zip(example, names[len(names) - len(example) :]))
@@ -98,9 +94,7 @@ class LayerWriter:
     def __enter__(self) -> LayerWriter:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         with gdal_errors():
             flushed = self._sink.flushBuffer()
             self._sink = None  # closes the file
@@ -113,9 +107,8 @@ class LayerWriter:
         self._decimals.warn(self._output, self._run.journal)
         style = None
         if self._colouring:
-            style = point_style(
-                self._names[self._colouring[0]], self._colouring[1], np.concatenate(self._style_values)
-            )
+            column, ramp = self._colouring
+            style = point_style(self._names[column], ramp, np.concatenate(self._style_values))
         self._run.destinations.present(self._output, self._title, style)
 
     def write(self, features: Iterable[QgsFeature], columns: Columns) -> None:
@@ -184,3 +177,27 @@ def _moved(feature: QgsFeature, to: QgsFeature) -> QgsFeature:
 def _add(sink: QgsFeatureSink, features: list[QgsFeature]) -> None:
     if not sink.addFeatures(features):
         raise OSError(sink.lastError())
+
+
+def free_names(run: Run, output: str, wanted: Iterable[str], keyed: bool) -> list[str]:
+    """A distinct name, in any case, for each wanted one, which no driver will rename or drop unseen.
+
+    `keyed` says that a `fid` can be the table's key.
+    """
+    suffix = run.destinations.suffix(output)
+    fitted = _for_dbf if suffix in (".shp", ".dbf") else _for_others
+    reserved = set() if suffix != ".gpkg" else {"geom"} if keyed else {"geom", "fid"}
+    return distinct_names(list(wanted), output, run.journal, reserved, fitted)
+
+
+def _for_dbf(name: str, ending: str) -> str:
+    """GDAL would drop a space at the end, and replace a colon."""
+    return (_cut(name, 10 - len(ending)) + ending).rstrip().replace(":", "_")
+
+
+def _for_others(name: str, ending: str) -> str:
+    return _cut(name, 255 - len(ending)) + ending
+
+
+def _cut(name: str, size: int) -> str:
+    return name.encode()[:size].decode(errors="ignore")

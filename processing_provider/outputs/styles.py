@@ -47,11 +47,8 @@ def _figure(value: float) -> str:
 
 def _paletted(band: int, classes: Classes) -> QgsRasterRenderer:
     entries = enumerate(zip(classes.colours, classes.names), 1)
-    return QgsPalettedRasterRenderer(
-        None,
-        band,
-        [QgsPalettedRasterRenderer.Class(n, QColor(colour), name) for n, (colour, name) in entries],
-    )
+    legend = [QgsPalettedRasterRenderer.Class(n, QColor(colour), name) for n, (colour, name) in entries]
+    return QgsPalettedRasterRenderer(None, band, legend)
 
 
 def _shaded(band: int, ramp: Ramp, low: float, high: float) -> QgsRasterRenderer:
@@ -60,12 +57,8 @@ def _shaded(band: int, ramp: Ramp, low: float, high: float) -> QgsRasterRenderer
     function = QgsColorRampShader(
         low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops), LINEAR_SHADING
     )
-    function.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(v, c, _figure(v))
-            for v, c in zip(np.linspace(low, high, STOPS), colours)
-        ]
-    )
+    steps = zip(np.linspace(low, high, STOPS), colours)
+    function.setColorRampItemList([QgsColorRampShader.ColorRampItem(v, c, _figure(v)) for v, c in steps])
     if ramp is not Ramp.PROBABILITY:
         function.legendSettings().setMinimumLabel(f"≤ {_figure(low)}")
         function.legendSettings().setMaximumLabel(f"≥ {_figure(high)}")
@@ -150,10 +143,8 @@ class PointStyle(_Style):
         self._field, self._ramp = field, ramp
         known = values[np.isfinite(values)]
         self._edges = np.linspace(*ramp.limits(known), CLASSES + 1)
-        self._edges[0], self._edges[-1] = (
-            known.min(initial=self._edges[0]),
-            known.max(initial=self._edges[-1]),
-        )
+        self._edges[0] = known.min(initial=self._edges[0])
+        self._edges[-1] = known.max(initial=self._edges[-1])
 
     def _apply(self, layer: QgsVectorLayer) -> None:
         earlier = layer.renderer()

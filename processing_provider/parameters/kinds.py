@@ -9,6 +9,7 @@ from typing import Any, Union
 from qgis.core import (
     QgsProcessingOutputDefinition,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition as Parameter,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -105,6 +106,10 @@ def rasters(name: str, label: str, help: str, required: bool = False) -> Paramet
     return described(parameter, help)
 
 
+def crs(name: str, label: str, help: str) -> Parameter:
+    return described(QgsProcessingParameterCrs(name, label, optional=True), help)
+
+
 def model_file(name: str, label: str, help: str) -> Parameter:
     return described(QgsProcessingParameterFile(name, label, optional=True, fileFilter=MODEL_FILES), help)
 
@@ -140,8 +145,6 @@ def translated(declared: Declaration) -> Declaration:
     declared.setDescription(tr(declared.description()))
     if isinstance(declared, QgsProcessingParameterEnum):
         declared.setOptions(list(map(tr, declared.options())))
-    return (
+    if isinstance(declared, Parameter):
         described(declared, tr(html.unescape(declared.help())))
-        if isinstance(declared, Parameter)
-        else declared
-    )
+    return declared

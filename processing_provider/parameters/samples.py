@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterCrs
-
 from . import kinds
 
 
@@ -38,18 +36,26 @@ def declare(*fields: kinds.Parameter) -> list[kinds.Parameter]:
                 "Some laboratories write -0.5 for <0.5.",
                 ["Keep them", "They mean below detection", "Skip the sample"],
             ),
-            kinds.number(
-                "MISSING_VALUE", "Missing-value code", "A number that means no value, such as -999."
-            ),
+            declare_missing_value(),
             kinds.choice(
                 "DUPLICATES",
                 "Samples at one location",
                 "Kriging needs one value for each location.",
                 ["Their mean", "The first", "The highest", "The lowest", "Stop with an error"],
             ),
-            kinds.described(QgsProcessingParameterCrs("WORKING_CRS", "Working CRS", optional=True), crs_help),
+            kinds.crs("WORKING_CRS", "Working CRS", crs_help),
         ),
     ]
+
+
+def declare_missing_value() -> kinds.Parameter:
+    return kinds.number("MISSING_VALUE", "Missing-value code", "A number that means no value, such as -999.")
+
+
+def declare_elements(help: str) -> list[kinds.Parameter]:
+    """For one or many assay fields, each on its own."""
+    single = kinds.field("FIELD", "One more field", "For scripts and models that pass a single field.")
+    return declare(kinds.fields("FIELDS", "Fields", help), *kinds.advanced(single))
 
 
 def declare_rows(*fields: kinds.Parameter) -> list[kinds.Parameter]:

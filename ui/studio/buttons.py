@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QIODevice, QSaveFile, Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QMessageBox, QPushButton, QWidget
 
+from ...algorithms.modelling.choice import MAX_FILE_BYTES
+from ...algorithms.runtime.errors import InputError
 from ...algorithms.runtime.translation import tr
+from ...algorithms.variography.formats.model_file import model_from_json, model_to_json
 from ...processing_provider.parameters.kinds import MODEL_FILES
 from ..manual import Manual
 from . import handover
-from .model_files import open_model, save_model
 from .workbench import Workbench
 
 
@@ -120,3 +122,30 @@ class FileButtons(_Row):
         question = tr(f"{path.name} already exists. Replace it?")
         yes = QMessageBox.StandardButton.Yes
         return not path.exists() or QMessageBox.question(self, tr("Save the model"), question) == yes
+
+
+def open_model(bench: Workbench, path: Path) -> None:
+    """As in saving, a failure becomes the workbench's remark."""
+    if bench.variable is None:
+        return
+    try:
+        with path.open("rb") as file:
+            model, origin = model_from_json(file.read(MAX_FILE_BYTES))
+    except (OSError, InputError) as error:
+        bench.say(f"⚠ {path.name} was not opened. {error}")
+        return
+    bench.replace_model(model)
+    doubts = [f"⚠ {tr(difference)}" for difference in origin.differences(bench.variable.origin)]
+    bench.say("\n".join([*doubts, f"Opened {path}."]))
+
+
+def save_model(bench: Workbench, path: Path) -> None:
+    if not (bench.variable and bench.model):
+        return
+    file = QSaveFile(str(path))  # an earlier file stays whole if this one fails
+    if file.open(QIODevice.OpenModeFlag.WriteOnly):
+        file.write(model_to_json(bench.model, bench.variable.origin).encode("utf-8"))
+        if file.commit():
+            bench.say(f"Saved {path}.")
+            return
+    bench.say(f"⚠ {path} was not saved ({file.errorString()}). Choose another folder.")

@@ -9,7 +9,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPainter, QPen, QPolygonF
 
-from ...algorithms.exploration.cloud import Cloud
+from ...algorithms.exploration.description import Cloud
 from ...algorithms.runtime.translation import tr
 from ...processing_provider.compat import mouse_position
 from .plot import DATA, MODEL, Plot

@@ -16,7 +16,7 @@ from ...algorithms.variography.experimental.study import Plan
 from ...processing_provider.compat import ADVANCED, plain_value, standard_dialog
 from ...processing_provider.labels import Offer
 from ...processing_provider.parameters import kinds, samples, weights
-from ...processing_provider.tools.variography import lags
+from ...processing_provider.tools.variography import pairs
 
 MOST_DIRECTIONS = 4
 CONE = 22.5
@@ -62,7 +62,7 @@ class RulesForm(ParameterForm):
 
 class LagsForm(ParameterForm):
     def __init__(self) -> None:
-        definitions = {definition.name(): definition for definition in lags.declare()}
+        definitions = {definition.name(): definition for definition in pairs.declare()}
         definitions["DIRECTIONS"].setMaximum(MOST_DIRECTIONS)
         for name in "AZIMUTH", "DIP", "ANGLE_TOLERANCE":
             definitions[name].setMetadata({"widget_wrapper": {"decimals": 2}})
@@ -86,7 +86,7 @@ def studio_offer() -> Offer:
     bar = [kinds.field("Z_FIELD", "Elevation", ""), kinds.field("GROUP_FIELD", "Drillhole", "")]
     settings = [
         each
-        for each in (*samples.declare(), *weights.declare(), *lags.declare())
+        for each in (*samples.declare(), *weights.declare(), *pairs.declare())
         if each.name() != "WEIGHT_FIELD"
     ]
     for each in settings:

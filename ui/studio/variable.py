@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.exploration.cloud import Cloud
+from ...algorithms.exploration.description import Cloud
 from ...algorithms.modelling.transformed import Transform, Transformed
 from ...algorithms.notation.settings import build
 from ...algorithms.runtime.journal import Journal

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -15,13 +16,26 @@ from ...runtime.errors import InputError
 from ...runtime.journal import Journal
 from ..ellipsoid import ANGLES, Ellipsoid, angles_of, principal_axes
 from ..experimental.variograms import ExperimentalVariogram
+from ..formats.model_text import suggestion
 from ..model import Model, Structure
 from .fit_points import RANGES, Points, resolved
-from .least_squares import Fit, Parameter, adjust
+from .least_squares import NUGGET, Fit, Parameter, adjust
 from .structure_search import MAX_STRUCTURES, StructureSearch, merit
 
 # The Gaussian shape often fits best and then kriges badly, so it has to be asked for.
 USUAL_SHAPES = ("spherical", "exponential")
+# The words are those of the model file.
+_NAMES = {
+    "sill": "sill",
+    "range": "major",
+    "minor_range": "minor",
+    "vertical_range": "vertical",
+    "azimuth": "azimuth",
+    "dip": "dip",
+    "rake": "rake",
+    "smoothness": "parameter",
+    "exponent": "parameter",
+}
 
 
 def fit_model(
@@ -154,3 +168,24 @@ def advise_on_ranges(model: Model, variograms: Sequence[ExperimentalVariogram], 
             f"The variogram is still rising at the last lag ({longest:.4g}), so its sill and longest "
             "range are guesses. Use more lags, or look for a trend."
         )
+
+
+def parse_held(text: str, model: Model) -> set[Parameter]:
+    """From text like `nugget range1 azimuth`. A number picks one structure, counted from 1; without it, all."""
+    held: set[Parameter] = set()
+    count = len(model.structures)
+    for word, number in re.findall(r"([^\s,;0-9]+|[0-9]+)\s*([0-9]{0,9})", text.lower()):
+        if word not in ("nugget", "all", *_NAMES):
+            raise InputError(
+                f"HOLD has no parameter '{word}'. {suggestion(word, ['nugget', *_NAMES, 'all'])}"
+            )
+        if number and (word == "nugget" or not 1 <= int(number) <= count):
+            raise InputError(
+                f"HOLD names '{word}{number}', which the starting model lacks. It has {count} structures, "
+                "counted from 1, and the nugget takes no number."
+            )
+        if word in ("nugget", "all") and not number:
+            held.add(NUGGET)
+        structures = [int(number) - 1] if number else range(count)
+        held |= {(k, name) for k in structures for key, name in _NAMES.items() if word in (key, "all")}
+    return held

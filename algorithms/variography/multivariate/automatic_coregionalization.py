@@ -19,7 +19,6 @@ from ..automatic import automatic_model
 from ..coregionalization import Coregionalization
 from ..model import Model, Structure
 from .codispersion import Pairs, codispersion, correlation_apart, share_sites
-from .goulard_voltz import fit_sills, nearest_semidefinite
 
 MOST_STRUCTURES = 3
 DISTINCT = 0.15  # a structure is new if, at some lag, it differs by this share of its sill from every other
@@ -27,6 +26,7 @@ CLASSES = 8
 PRIMARY_WEIGHT = 3.0
 # With these the kriging system has a solution even when variables are perfectly correlated.
 LOOSENING, LEAST_NUGGET = 1e-3, 1e-4
+MOST_SWEEPS, SETTLED = 1000, 1e-6
 
 
 def automatic_coregionalization(
@@ -179,3 +179,31 @@ def _warn_of_unshared_sites(values: np.ndarray, names: Sequence[str], journal: J
             f"{'; '.join(apart)} share too few sites for a cross-variogram, so their link was judged from "
             "neighbouring samples (cross-covariances). That is less certain: measure both at some sites if you can."
         )
+
+
+def fit_sills(
+    shapes: np.ndarray, variograms: np.ndarray, weights: np.ndarray, journal: Journal
+) -> np.ndarray:
+    """Positive semidefinite matrices, one for each row of `shapes` (structures, lags).
+
+    `variograms` is (lags, variables, variables). Each matrix in turn is fitted by least squares to what the
+    others leave (Goulard and Voltz 1992).
+    """
+    overlaps = np.einsum("sl,tl,l->st", shapes, shapes, weights)
+    goals = np.einsum("sl,l,lij->sij", shapes, weights, variograms)
+    sills = np.zeros_like(goals)
+    for sweep in range(MOST_SWEEPS):
+        journal.progress(sweep / MOST_SWEEPS)
+        before = sills.copy()
+        for s, overlap in enumerate(overlaps):
+            left = goals[s] - np.einsum("t,tij->ij", overlap, sills)
+            sills[s] = nearest_semidefinite(sills[s] + left / overlap[s])
+        if np.abs(sills - before).max() <= SETTLED * np.abs(sills).max():
+            break
+    return sills
+
+
+def nearest_semidefinite(matrix: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrix)
+    root = vectors * np.sqrt(np.maximum(values, 0.0))
+    return root @ root.T

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...runtime.journal import Journal
 from ..ellipsoid import Ellipsoid
+from ..experimental.measures import Measure
+from ..experimental.model_axes import variograms_along_axes
+from ..experimental.variograms import ExperimentalVariogram
 from ..model import Model
 
 LEAST_SHARED = 12  # sites, for a cross-variogram
@@ -99,3 +103,20 @@ def correlation_apart(coordinates: np.ndarray, two: np.ndarray, models: tuple[Mo
     # A little doubt takes the answer to 0 when no sites are within range of each other.
     weights = perfect / variances
     return float(np.clip(weights @ products / (weights @ perfect + DOUBT), -1.0, 1.0))
+
+
+def _products(tail: np.ndarray, head: np.ndarray) -> list[np.ndarray]:
+    return [(head[0] - tail[0]) * (head[1] - tail[1])]
+
+
+cross_variogram = Measure("cross-variogram", _products, lambda means, pairs: means[0] / 2, prepare=np.asarray)
+
+
+def cross_variograms(
+    coordinates: np.ndarray, two: np.ndarray, axes: Model, journal: Journal
+) -> list[list[ExperimentalVariogram]]:
+    """Those of two columns at their shared sites, along a model's axes. None if they share too few."""
+    if not share_sites(*two.T):
+        return []
+    shared = np.isfinite(two).all(axis=1)
+    return variograms_along_axes(coordinates[shared], two[shared], axes, journal, cross_variogram)

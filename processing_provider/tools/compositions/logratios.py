@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ....algorithms.compositions.transforms import LogRatios, Transform
+from ....algorithms.compositions.transforms import LogRatio, LogRatios
 from ...driver import AnalysisTool
 from ...parameters import kinds, samples
 from . import composition
@@ -38,7 +38,7 @@ class LogRatiosTool(AnalysisTool):
                     "clr: over the geometric mean",
                     "ilr: balances",
                 ],
-                Transform.ILR.value,
+                LogRatio.ILR.value,
             ),
             kinds.flag(
                 "INVERSE",

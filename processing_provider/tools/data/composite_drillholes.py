@@ -8,7 +8,6 @@ from ....algorithms.drillholes.composite_drillholes import CompositeDrillholes
 from ... import compat
 from ...driver import AnalysisTool
 from ...parameters import kinds, samples
-from . import drillholes
 
 SAMPLE_SETTINGS = ("BELOW_DETECTION", "ND_BELOW_DETECTION", "NEGATIVES", "MISSING_VALUE", "WORKING_CRS")
 
@@ -34,8 +33,8 @@ class CompositeDrillholesTool(AnalysisTool):
             "not depths that have no row. Blank: unassayed is unknown."
         )
         return [
-            *drillholes.declare_tables(),
-            *drillholes.declare_variables(),
+            *_declare_tables(),
+            *_declare_variables(),
             kinds.choice(
                 "METHOD",
                 "Composite by",
@@ -49,7 +48,7 @@ class CompositeDrillholesTool(AnalysisTool):
             *kinds.advanced(
                 kinds.number("BENCH_ELEVATION", "Bench elevation", "The floor of any one bench.", 0.0),
                 kinds.number("UNASSAYED_VALUE", "Value of unassayed intervals", unassayed_help),
-                *drillholes.declare_columns(),
+                *_declare_columns(),
                 *(setting for setting in samples.declare() if setting.name() in SAMPLE_SETTINGS),
             ),
             kinds.layer_output("OUTPUT", "Composites", "A point in the middle of each.", by_default=True),
@@ -64,3 +63,56 @@ class CompositeDrillholesTool(AnalysisTool):
             QgsProcessingOutputNumber("COMPOSITE_COUNT", "Composites"),
             QgsProcessingOutputNumber("PROBLEM_COUNT", "Problems found"),
         ]
+
+
+def _declare_tables() -> list[kinds.Parameter]:
+    collar_help = "A row for each hole: its name, X, Y and Z, as fields or as a point."
+    survey_help = (
+        "The hole, depth, azimuth and dip of each station. Blank: holes are straight, in the direction that "
+        "the collars or the intervals give, or else vertical."
+    )
+    interval_help = "The hole, from, to, and the assays or logs."
+    crs_help = "For collars that are a plain table. Blank: a mine grid."
+    return [
+        kinds.layer("COLLARS", "Collars", collar_help, compat.TABLE_LAYER, required=True),
+        kinds.layer("SURVEYS", "Surveys", survey_help, compat.TABLE_LAYER),
+        kinds.layer("INTERVALS", "Intervals", interval_help, compat.TABLE_LAYER, required=True),
+        kinds.crs("CRS", "CRS of the collars", crs_help),
+    ]
+
+
+def _declare_variables() -> list[kinds.Parameter]:
+    category_help = "Such as rock type. Each class becomes a field with its share of the composite."
+    return [
+        kinds.fields("FIELDS", "Fields to average", "Blank: every field that holds numbers.", "INTERVALS"),
+        kinds.fields("CATEGORY_FIELDS", "Category fields", category_help, "INTERVALS"),
+        kinds.field("DOMAIN_FIELD", "Domain field", "No composite crosses a change in it.", "INTERVALS"),
+    ]
+
+
+def _declare_columns() -> list[kinds.Parameter]:
+    columns = [
+        ("COLLARS", "HOLE_FIELD", "Collars: hole"),
+        ("COLLARS", "X_FIELD", "Collars: X"),
+        ("COLLARS", "Y_FIELD", "Collars: Y"),
+        ("COLLARS", "Z_FIELD", "Collars: elevation"),
+        ("COLLARS", "COLLAR_AZIMUTH_FIELD", "Collars: azimuth of unsurveyed holes"),
+        ("COLLARS", "COLLAR_DIP_FIELD", "Collars: dip of unsurveyed holes"),
+        ("SURVEYS", "SURVEY_HOLE_FIELD", "Surveys: hole"),
+        ("SURVEYS", "DEPTH_FIELD", "Surveys: depth"),
+        ("SURVEYS", "AZIMUTH_FIELD", "Surveys: azimuth"),
+        ("SURVEYS", "DIP_FIELD", "Surveys: dip"),
+        ("INTERVALS", "INTERVAL_HOLE_FIELD", "Intervals: hole"),
+        ("INTERVALS", "FROM_FIELD", "Intervals: from"),
+        ("INTERVALS", "TO_FIELD", "Intervals: to"),
+    ]
+    help = "Blank: found by its usual English, Portuguese or Spanish name."
+    return [
+        kinds.choice(
+            "DIP_SIGN",
+            "Sign of the dip",
+            "Set it if most holes were drilled upwards, as they may be underground.",
+            ["Most holes point down", "Negative is down", "Positive is down"],
+        ),
+        *(kinds.field(name, label, help, parent) for parent, name, label in columns),
+    ]

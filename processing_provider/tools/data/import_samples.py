@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
 )
 
 from ....algorithms.tables.import_samples import ImportSamples
 from ...driver import AnalysisTool
-from ...parameters import kinds
+from ...parameters import kinds, samples
 
 
 class ImportSamplesTool(AnalysisTool):
@@ -44,7 +43,7 @@ class ImportSamplesTool(AnalysisTool):
             ),
             kinds.text("X_FIELD", "Column of easting or longitude", axis_help),
             kinds.text("Y_FIELD", "Column of northing or latitude", axis_help),
-            kinds.described(QgsProcessingParameterCrs("CRS", "CRS", optional=True), crs_help),
+            kinds.crs("CRS", "CRS", crs_help),
             kinds.text(
                 "SHEET", "Sheet of the workbook", "Its name or number. Blank: the one that has coordinates."
             ),
@@ -56,9 +55,7 @@ class ImportSamplesTool(AnalysisTool):
                     ["From the file", "Point", "Comma"],
                 ),
                 kinds.text("ENCODING", "Encoding", "Such as windows-1251. Blank: from the file."),
-                kinds.number(
-                    "MISSING_VALUE", "Missing-value code", "A number that means no value, such as -999."
-                ),
+                samples.declare_missing_value(),
                 kinds.optional(
                     kinds.choice(
                         "NEGATIVES",

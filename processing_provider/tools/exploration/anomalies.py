@@ -7,8 +7,7 @@ from qgis.core import QgsProcessingOutputNumber
 from ....algorithms.exploration.anomalies import Anomalies
 from ....algorithms.exploration.anomaly_scores import THRESHOLD
 from ...driver import MethodTool
-from ...parameters import kinds, targets
-from . import elements
+from ...parameters import kinds, samples, targets
 
 
 class AnomaliesTool(MethodTool):
@@ -28,7 +27,7 @@ class AnomaliesTool(MethodTool):
 
     def declare(self) -> list[kinds.Declaration]:
         return [
-            *elements.declare("One element, or several for a combined score."),
+            *samples.declare_elements("One element, or several for a combined score."),
             kinds.number(
                 "THRESHOLD",
                 "Score above which a sample is an anomaly",

@@ -5,8 +5,7 @@ from __future__ import annotations
 from ....algorithms.exploration.explore import Explore
 from ... import compat
 from ...driver import AnalysisTool
-from ...parameters import kinds
-from . import elements
+from ...parameters import kinds, samples
 
 
 class ExploreTool(AnalysisTool):
@@ -24,7 +23,9 @@ class ExploreTool(AnalysisTool):
 
     def declare(self) -> list[kinds.Declaration]:
         return [
-            *elements.declare("Blank: every numeric field. A text field may hold numbers such as <0.5."),
+            *samples.declare_elements(
+                "Blank: every numeric field. A text field may hold numbers such as <0.5."
+            ),
             kinds.field("WEIGHT_FIELD", "Weights", "For the weighted mean: a length, a thickness or a mass."),
             kinds.report_output("The statistics and all the plots."),
             kinds.layer_output("TABLE", "Statistics", "A row for each field.", compat.TABLE_LAYER),

@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingOutputNumber
+
 from ....algorithms.modelling.variogram import Variogram
+from ....algorithms.variography.fitting.structure_search import MAX_STRUCTURES
 from ... import compat
 from ...driver import AnalysisTool
 from ...parameters import kinds, model, samples
-from . import fit, lags, measure
+from . import pairs
+
+SHAPES = (
+    "The better of spherical and exponential",
+    "Spherical",
+    "Exponential",
+    "Gaussian",
+    "Matérn",
+    "Cubic",
+    "Power",
+)
 
 
 class VariogramTool(AnalysisTool):
@@ -29,12 +42,42 @@ class VariogramTool(AnalysisTool):
         table = "A row for each direction and lag that has pairs."
         return [
             *samples.declare(),
-            *measure.declare(),
-            *lags.declare(),
+            *pairs.declare_measure(),
+            *pairs.declare(),
             *kinds.advanced(kinds.field("HOLE_FIELD", "Drillhole field", holes)),
-            *fit.declare(),
+            *_declare_fit(),
             *model.declare_outputs("OUTPUT", by_default=True),
             kinds.layer_output("TABLE", "Experimental variogram", table, compat.TABLE_LAYER),
             kinds.report_output("The variograms and their model."),
-            *fit.declare_outputs(),
+            QgsProcessingOutputNumber("AIC", "Akaike's criterion of a least-squares fit"),
         ]
+
+
+def _declare_fit() -> list[kinds.Parameter]:
+    method = (
+        "Automatic gives the model that the kriging tools fit by themselves, whatever the lags and directions. "
+        "Least squares fits the points of this variogram, and is used whenever another measure or a fitting "
+        "setting needs it."
+    )
+    start = "A model for least squares to improve. It keeps its shapes."
+    return [
+        kinds.choice("FIT", "Fitting method", method, ["Automatic", "Least squares"]),
+        *kinds.advanced(
+            kinds.choice("SHAPE", "Shape", "The shape of every structure.", SHAPES),
+            kinds.integer(
+                "STRUCTURES",
+                "Number of structures",
+                "Besides the nugget. Blank: chosen by Akaike's criterion.",
+                minValue=0,
+                maxValue=MAX_STRUCTURES,
+            ),
+            kinds.model_file("MODEL", "Starting model file", start),
+            kinds.text("MODEL_TEXT", "Starting model as text", start),
+            kinds.text(
+                "HOLD",
+                "Parameters to hold fixed",
+                "Those of the starting model to keep, such as: nugget range1 azimuth. A number picks one "
+                "structure. 'all' only draws the model over the points.",
+            ),
+        ),
+    ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....algorithms.modelling.variogram_map import VariogramMap
 from ...driver import AnalysisTool
 from ...parameters import kinds, samples
-from . import lags, measure
+from . import pairs
 
 
 class VariogramMapTool(AnalysisTool):
@@ -25,9 +25,9 @@ class VariogramMapTool(AnalysisTool):
         raster = "The measure by lag vector, and the number of pairs."
         return [
             *samples.declare(),
-            *measure.declare(),
-            *lags.declare_lags(),
-            *kinds.advanced(lags.declare_vertical_bandwidth()),
+            *pairs.declare_measure(),
+            *pairs.declare_lags(),
+            *kinds.advanced(pairs.declare_vertical_bandwidth()),
             kinds.raster_output("OUTPUT", "Variogram map", raster, by_default=True),
             kinds.report_output("The map beside its pair counts, and how to read it."),
         ]

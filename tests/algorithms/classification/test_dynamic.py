@@ -4,8 +4,7 @@ import scipy
 from scipy import optimize, sparse
 
 from jazida.algorithms.classification import transport
-from jazida.algorithms.classification.dynamic import closeness_to_a_tie, soares_classes
-from jazida.algorithms.classification.quotas import largest_remainder
+from jazida.algorithms.classification.allocation import closeness_to_a_tie, largest_remainder, soares_classes
 from jazida.algorithms.runtime.journal import Journal
 
 # Before 1.9, linprog by default only nears the optimum, and stops too soon to judge ours.

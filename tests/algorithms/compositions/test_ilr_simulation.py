@@ -6,8 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial import cKDTree
 
 from jazida.algorithms.compositions.closure import compose
-from jazida.algorithms.compositions.envelope import Envelope
-from jazida.algorithms.compositions.factors import CompositionFactors, ratios_to_largest
+from jazida.algorithms.compositions.factors import CompositionFactors, Envelope, ratios_to_largest
 from jazida.algorithms.compositions.gaussian_factors import GaussianFactors
 from jazida.algorithms.compositions.simulation_report import correlations
 from jazida.algorithms.runtime.journal import Journal

@@ -4,7 +4,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
 from jazida.algorithms.exploration.anomaly_scores import THRESHOLD, combined_score
-from jazida.algorithms.exploration.cloud import Cloud
+from jazida.algorithms.exploration.description import Cloud
 from jazida.algorithms.exploration.scale import Scale
 from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.runtime.journal import Journal

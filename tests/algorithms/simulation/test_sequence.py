@@ -8,9 +8,9 @@ from jazida.algorithms.engine.drift import Means
 from jazida.algorithms.engine.search import Search
 from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.simulation import spool
+from jazida.algorithms.simulation.gaussian import gaussian_state
 from jazida.algorithms.simulation.path import multigrid_path
 from jazida.algorithms.simulation.sequence import Plan
-from jazida.algorithms.simulation.sequential import gaussian_state
 from jazida.algorithms.variography.formats.model_text import parse_model
 
 MODEL = parse_model("0.1 nugget + 0.6 spherical(14, 6, azimuth=30) + 0.3 exponential(25)")

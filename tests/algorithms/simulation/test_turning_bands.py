@@ -7,8 +7,13 @@ from jazida.algorithms.engine.search import Search
 from jazida.algorithms.runtime.errors import InputError
 from jazida.algorithms.simulation.ensemble import Ensemble, Technique
 from jazida.algorithms.simulation.gaussian import GaussianField
-from jazida.algorithms.simulation.spectra import DENSITIES, frequency_exceeded
-from jazida.algorithms.simulation.turning_bands import DEFAULT_LINES, TurningBands, spacing_of
+from jazida.algorithms.simulation.turning_bands import (
+    DEFAULT_LINES,
+    DENSITIES,
+    TurningBands,
+    frequency_exceeded,
+    spacing_of,
+)
 from jazida.algorithms.variography.ellipsoid import Ellipsoid
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.model import Structure

@@ -10,7 +10,7 @@ from jazida.algorithms.variography.experimental import measures, pairs
 from jazida.algorithms.variography.experimental.directions import Direction, evenly_spaced
 from jazida.algorithms.variography.experimental.lags import Lags
 from jazida.algorithms.variography.experimental.variograms import experimental_variograms
-from jazida.algorithms.variography.multivariate.cross_variograms import cross_variogram
+from jazida.algorithms.variography.multivariate.codispersion import cross_variogram
 from support import FIXTURES
 from support.field_data import field_data
 from support.jura import jura

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jazida.algorithms.runtime.errors import InputError
-from jazida.algorithms.variography.fitting.held import parse_held
+from jazida.algorithms.variography.fitting.fit import parse_held
 from jazida.algorithms.variography.fitting.least_squares import NUGGET
 from jazida.algorithms.variography.formats.model_text import parse_model
 

@@ -22,9 +22,9 @@ from jazida.algorithms.variography.formats.model_file import Origin, read_docume
 from jazida.algorithms.variography.formats.model_text import parse_model
 from jazida.algorithms.variography.multivariate.automatic_coregionalization import (
     automatic_coregionalization,
+    fit_sills,
     intrinsic_coregionalization,
 )
-from jazida.algorithms.variography.multivariate.goulard_voltz import fit_sills
 from jazida.algorithms.variography.shapes import spherical
 from support import FIXTURES
 

@@ -1,10 +1,31 @@
-"""The Lags group: the distances and directions at which pairs of samples are compared."""
+"""How pairs of samples are compared: by what measure, and at which distances and directions."""
 
 from __future__ import annotations
 
 from ....algorithms.variography.experimental.lags import MAX_LAGS
 from ....algorithms.variography.experimental.study import MAX_DIRECTIONS
 from ...parameters import kinds
+
+MEASURES = (
+    "Semivariogram",
+    "Indicator semivariogram",
+    "Cressie–Hawkins",
+    "Pairwise relative",
+    "Covariance",
+    "Correlogram",
+)
+
+
+def declare_measure() -> list[kinds.Parameter]:
+    help = (
+        "If a few high values make the semivariogram erratic, try the pairwise relative, the correlogram or "
+        "Cressie–Hawkins."
+    )
+    cutoff = "The indicator is 1 at or below this value, and 0 above it. Blank: the median."
+    return [
+        kinds.choice("MEASURE", "Measure", help, MEASURES),
+        kinds.number("CUTOFF", "Cutoff, for the indicator", cutoff),
+    ]
 
 
 def declare_lags() -> list[kinds.Parameter]:

@@ -1,1 +1,0 @@
-"""Categories and cutoffs, and the indicators that code them."""
