@@ -34,13 +34,10 @@ def _from_field(survey: Survey, field: str, journal: Journal) -> np.ndarray:
     column = survey.source.measurements(field, journal)
     used = column[survey.samples.owners >= 0]
     remedy = "Correct them, or clear WEIGHT_FIELD to decluster automatically."
-    faults = {
-        "{count:,} of {total:,} weights in {field} are missing.": np.isnan(used).sum(),
-        "{count:,} of {total:,} weights in {field} are negative.": (used < 0).sum(),
-        "All {total:,} weights in {field} are 0.": not used.any(),
-    }
-    for fault, count in faults.items():
+    for fault, count in (("missing", np.isnan(used).sum()), ("negative", (used < 0).sum())):
         if count:
-            raise InputError(f"{fault.format(count=count, total=len(used), field=field)} {remedy}")
+            raise InputError(f"{count:,} of {len(used):,} weights in {field} are {fault}. {remedy}")
+    if not used.any():
+        raise InputError(f"All {len(used):,} weights in {field} are 0. {remedy}")
     weights = survey.samples.merged(column, "sum")
     return weights / weights.sum()

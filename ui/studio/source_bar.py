@@ -104,11 +104,9 @@ class SourceBar(QWidget):
 
 def _edits(layer: QgsVectorLayer | None) -> list[Any]:
     """The signals after which a layer's samples may differ."""
-    return (
-        []
-        if layer is None
-        else [layer.dataChanged, layer.layerModified, layer.subsetStringChanged, layer.crsChanged]
-    )
+    if layer is None:
+        return []
+    return [layer.dataChanged, layer.layerModified, layer.subsetStringChanged, layer.crsChanged]
 
 
 def _likely_field(layer: QgsVectorLayer) -> str:

@@ -48,15 +48,7 @@ def experimental_variograms(
     With `groups` (a label per sample), only pairs within a group count, as down a drillhole. Every pair is
     used unless a `pair_budget` is given: PAIR_BUDGET suits automatic use.
     """
-    result = tally(
-        coordinates,
-        values,
-        _LagBins(lags, directions),
-        measure,
-        journal,
-        groups,
-        pair_budget,
-    )
+    result = tally(coordinates, values, _LagBins(lags, directions), measure, journal, groups, pair_budget)
     columns = result.pairs, result.distance, result.value, result.semivariance
     return [
         ExperimentalVariogram(direction, *(column[k][result.pairs[k] > 0] for column in columns))
