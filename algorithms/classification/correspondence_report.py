@@ -46,7 +46,7 @@ def add_correspondence(report: Report, analysis: Correspondence) -> None:
 
     report.heading("Classes")
     report.paragraph("Each class's place on each axis, and the percentage of that axis that it makes.")
-    header = [f"{title} {n + 1}" for title in ("Axis", "% of") for n in range(count)]
+    header = [f"Axis {n + 1}" for n in range(count)] + [f"% of {n + 1}" for n in range(count)]
     lines = []
     for point in analysis.classes:
         made = np.full(count, np.nan) if point.contributions is None else (100 * point.contributions).round()

@@ -87,8 +87,10 @@ def part_fields(source: Source) -> list[str]:
 
 def choose_partition(text: str | None, parts: Composition, journal: Journal) -> Partition:
     partition = parse_partition(text, parts.names) if text else automatic_partition(parts.names, parts.shares)
-    title = "Partition" if text else "Partition chosen from the data (PARTITION)"
-    journal.note(f"{title}: {partition.text}")
+    if text:
+        journal.note(f"Partition: {partition.text}")
+    else:
+        journal.note(f"Partition chosen from the data (PARTITION): {partition.text}")
     return partition
 
 

@@ -103,10 +103,10 @@ def _add_balance(report: Report, averages: Mapping[str, Average]) -> None:
 def _views(composites: Composites, name: str, values: np.ndarray) -> plots.Figure:
     figure, (plan, section) = plots.panels(2, columns=1, height=4.2)
     middles = composites.points[:, 1]
-    for view, axes, pair in (("in plan", plan, [0, 1]), ("looking north", section, [0, 2])):
+    for title, axes, pair in (f"{name} in plan", plan, [0, 1]), (f"{name} looking north", section, [0, 2]):
         blank = middles[np.isnan(values)][:, pair]
         axes.scatter(*blank[:: 1 + len(blank) // plots.MOST_POINTS].T, s=2, color="#ccc", linewidths=0)
-        plots.draw_points(axes, f"{name} {view}", middles[:, pair], values, Ramp.VALUE)
+        plots.draw_points(axes, title, middles[:, pair], values, Ramp.VALUE)
     return figure
 
 

@@ -62,7 +62,8 @@ def choose_models(
             model = stabilized(model, *samples, journal)
         title = "; ".join(names)
         fitted[title] = samples[0], model
-        journal.note(f"{'Model' if given else 'Automatic model'} of {title}: {format_model(model)}")
+        text = format_model(model)
+        journal.note(f"Model of {title}: {text}" if given else f"Automatic model of {title}: {text}")
         models.update(dict.fromkeys(names, model))
     with journal.gathering(fitted):
         for title, (places, model) in fitted.items():

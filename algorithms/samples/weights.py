@@ -34,9 +34,10 @@ def _from_field(survey: Survey, field: str, journal: Journal) -> np.ndarray:
     column = survey.source.measurements(field, journal)
     used = column[survey.samples.owners >= 0]
     remedy = "Correct them, or clear WEIGHT_FIELD to decluster automatically."
-    for fault, count in (("missing", np.isnan(used).sum()), ("negative", (used < 0).sum())):
-        if count:
-            raise InputError(f"{count:,} of {len(used):,} weights in {field} are {fault}. {remedy}")
+    if missing := np.isnan(used).sum():
+        raise InputError(f"{missing:,} of {len(used):,} weights in {field} are missing. {remedy}")
+    if negative := (used < 0).sum():
+        raise InputError(f"{negative:,} of {len(used):,} weights in {field} are negative. {remedy}")
     if not used.any():
         raise InputError(f"All {len(used):,} weights in {field} are 0. {remedy}")
     weights = survey.samples.merged(column, "sum")

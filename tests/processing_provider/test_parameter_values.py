@@ -15,6 +15,7 @@ from qgis.core import (
 
 from jazida.algorithms.notation.numbers import read_number_list
 from jazida.processing_provider.compat import INTEGER
+from jazida.processing_provider.inputs.given import Given
 from jazida.processing_provider.run import Run
 from package import build_zip
 from qgis_profile import Profile
@@ -86,19 +87,19 @@ def test_other_ways_to_write_a_value_are_read(name):
     tool, context = algorithm(name).create(), QgsProcessingContext()
 
     def reading(setting, value):
-        return Run(tool, {setting.name(): value, "REPORT": None}, context, None)
+        return Given(Run(tool, {setting.name(): value, "REPORT": None}, context, None))(setting.name())
 
     for setting in settings(tool, "number"):
         low, high = max(setting.minimum(), -100), min(setting.maximum(), 100)
         number = int(high) if setting.dataType() == INTEGER else round((low + high) / 2 + 0.01, 2)
         comma, expression = f" {number:.2f}".replace(".", ","), QgsProperty.fromExpression(f"'{number}'")
         for value in comma, np.array(number)[()], expression:
-            assert reading(setting, value).number(setting.name()) == number
-        assert reading(setting, " ").number(setting.name()) == setting.defaultValue()
+            assert reading(setting, value) == number
+        assert reading(setting, " ") is None  # which leaves the default of the core
     for setting in settings(tool, "enum"):
         last, label = len(setting.options()) - 1, setting.options()[-1]
         for value in np.int64(last), str(last), label.upper():
-            assert reading(setting, value).choice(setting.name()) == last
+            assert reading(setting, value) == last
     for setting in settings(tool, "boolean"):
         for value, truth in (
             ("no", False),
@@ -107,12 +108,12 @@ def test_other_ways_to_write_a_value_are_read(name):
             ("yes", True),
             (np.True_, True),
         ):
-            assert reading(setting, value).flag(setting.name()) is truth
+            assert reading(setting, value) is truth
     for setting in settings(tool, "crs"):
-        assert reading(setting, 32723).crs(setting.name()).authid() == "EPSG:32723"
+        assert reading(setting, 32723).native.authid() == "EPSG:32723"
     for setting in settings(tool, "string"):
         for value in [30, 50.5], (30, 50.5), np.array([30, 50.5]):
-            assert read_number_list(reading(setting, value).text(setting.name()), "LIST") == [30, 50.5]
+            assert read_number_list(reading(setting, value), "LIST") == [30, 50.5]
 
 
 @pytest.mark.parametrize("name", TOOLS)
