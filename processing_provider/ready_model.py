@@ -73,6 +73,9 @@ class ReadyModel(Tool):
         is_able, reason = self.canExecute()
         if not is_able:
             raise QgsProcessingException(reason)
+        from .inputs.given import Given  # only now is numpy known to load
+
+        Given(run)  # refuses a field that its layer lacks, before any step has run
         model, parameters, wanted = self.model(), {}, {}
         for each in self.parameterDefinitions():
             if not each.isDestination():

@@ -43,4 +43,8 @@ def test_loading_imports_no_tool_and_no_heavy_package():
         "jazida.algorithms",
         "jazida.processing_provider.tools",
     )
-    assert [name for name in loaded["modules"] if name.startswith(heavy)] == []
+    # Of the core, only what speaks of missing packages and in other languages. Those need no package themselves.
+    light = ["", ".runtime", ".runtime.packages", ".runtime.translation"]
+    assert sorted(name for name in loaded["modules"] if name.startswith(heavy)) == [
+        f"jazida.algorithms{each}" for each in light
+    ]
