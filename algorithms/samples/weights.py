@@ -34,13 +34,11 @@ def _from_field(survey: Survey, field: str, journal: Journal) -> np.ndarray:
     column = survey.source.measurements(field, journal)
     used = column[survey.samples.owners >= 0]
     remedy = "Correct them, or clear WEIGHT_FIELD to decluster automatically."
-    faults = {
-        "{count:,} of {total:,} weights in {field} are missing.": np.isnan(used).sum(),
-        "{count:,} of {total:,} weights in {field} are negative.": (used < 0).sum(),
-        "All {total:,} weights in {field} are 0.": not used.any(),
-    }
-    for fault, count in faults.items():
-        if count:
-            raise InputError(f"{fault.format(count=count, total=len(used), field=field)} {remedy}")
+    if missing := np.isnan(used).sum():
+        raise InputError(f"{missing:,} of {len(used):,} weights in {field} are missing. {remedy}")
+    if negative := (used < 0).sum():
+        raise InputError(f"{negative:,} of {len(used):,} weights in {field} are negative. {remedy}")
+    if not used.any():
+        raise InputError(f"All {len(used):,} weights in {field} are 0. {remedy}")
     weights = survey.samples.merged(column, "sum")
     return weights / weights.sum()
