@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..methods.method import Fitted, Method
+from ..modelling.model_set import Sharing
 from ..notation import settings
 from ..reports import sections
 from ..reports.report import Report
@@ -27,7 +28,7 @@ from .columns import ColumnKriging
 from .cutoffs import advise_on_cutoffs, number_labels
 from .exceedance import ExceedanceMethod, events, exceedance_product, numbered_fields
 from .indicator_report import add_accuracy, add_repairs, add_variograms
-from .indicators import IndicatorModels, Indicators, KrigingType, Sharing
+from .indicators import IndicatorModels, Indicators, KrigingType
 from .local_distributions import Interpolation, WithinClasses
 from .repairs import RepairedMaps, ordered, repairs_to_report
 from .skill import judge_skills

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..classification.indicators import Sharing
 from ..modelling.choice import Chosen, GivenModel, origin_of
-from ..modelling.model_set import choose_models
+from ..modelling.model_set import Sharing, choose_models
 from ..notation.settings import Settings
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal

@@ -12,8 +12,9 @@ import numpy as np
 from ..classification.categorical_kriging import judge_classes
 from ..classification.categories import Categories, read_categories
 from ..classification.indicator_report import add_class_validation
-from ..classification.indicators import IndicatorModels, Indicators, Sharing
+from ..classification.indicators import IndicatorModels, Indicators
 from ..methods.method import Fitted
+from ..modelling.model_set import Sharing
 from ..notation import settings
 from ..notation.numbers import rounded
 from ..reports.report import Report
