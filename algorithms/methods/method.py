@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..space.tiles import Estimator, Tile
 from ..targets.spread import some_targets
 from ..targets.targets import Targets
 from ..validation.advice import advise_on_reach
-from ..validation.at_map import CELLS, Matching, has_estimate
+from ..validation.at_map import CELLS, Matching
 from ..validation.cross_validation import ALL, Tested, cross_validate, cross_validate_refitting
 from ..validation.outcome import Trial, Validation
 from ..validation.scheme import Scheme
@@ -150,22 +151,13 @@ def validate(
         found, at_map = left_out(groups, journal), None
         cells = some_targets(targets, CELLS, journal)
     if cells:
+        rounds, ellipsoids = REFITTING_ROUNDS if refit else ROUNDS, _ellipsoids(fitted)
         with journal.stage(0.6, 0.65):
-            matching = run_job(
-                lambda: Matching(survey.coordinates, groups, cells.points, _ellipsoids(fitted)), journal
-            )
-            # Cells that the search leaves blank are no part of the map. Only far ones could mislead.
-            is_even = matching.is_even()
-            mapped = (
-                np.ones(len(cells), bool)
-                if is_even
-                else has_estimate(run_job(lambda: fitted.checker(cells), journal))
-            )
-        if mapped.any():
-            with journal.stage(0.65, 0.95):
-                rounds = REFITTING_ROUNDS if refit else ROUNDS
-                at_map = matching.validate(mapped, found, left_out, scheme.units(survey), rounds, journal)
-                advise_on_reach(at_map.out_of_reach, journal)
+            matching = run_job(partial(Matching, survey.samples, groups, found, cells, ellipsoids), journal)
+        with journal.stage(0.65, 0.95):
+            at_map = matching.validate(fitted.checker, left_out, scheme.units(survey), rounds, journal)
+    if at_map:
+        advise_on_reach(at_map.out_of_reach, journal)
     scheme.advise(survey, at_map is not None, journal)
     with journal.stage(0.95, 1.0):
         return fitted.judge(Trial(found, groups, scheme, at_map), journal)

@@ -36,10 +36,8 @@ def some_targets(targets: Targets, most: int, journal: Journal) -> Tile | None:
 
 
 def unmapped(where: Where, survey: Survey, journal: Journal) -> Targets:
-    """The targets that a map would have, for a run that only validates. There are none if no map can be made."""
+    """The cells that a map would have, for a run that only validates. There are none if no map can be made."""
     try:
-        if where.points:
-            return Targets(points=where.at_points(where.points, survey, Silent(journal)))
         return Targets(where.on_grid(survey, Silent(journal)))
     except InputError:
         return Targets()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,6 +18,11 @@ from scipy.spatial.distance import cdist
 from ..results.maps import Results
 from ..runtime.errors import InputError
 from ..runtime.journal import Journal
+from ..runtime.parallel import run_job
+from ..samples.samples import Samples
+from ..space.tiles import Estimator, Tile
+from ..statistics.groups import by_group, group_numbers
+from ..targets.spread import SEED
 from ..variography.ellipsoid import Ellipsoid
 from .gaps import ALIKE, Ruler, are_matched, open_gaps
 
@@ -70,78 +76,78 @@ class AtMap:
         return replace(self, tests=kept(self.tests), distances=distances, stand_ins=stand_ins)
 
 
+class _Round(NamedTuple):
+    """Tests, and their distances by the ruler and on the ground."""
+
+    tests: Tests
+    reached: np.ndarray
+    distances: np.ndarray
+
+
 class Matching:
-    """The distances of some `cells`, beside those of cross-validation by `groups`."""
+    """The distances of some `cells`, beside those at which cross-validation by `groups` `found` its results."""
 
     def __init__(
-        self, coordinates: np.ndarray, groups: np.ndarray, cells: np.ndarray, ellipsoids: Sequence[Ellipsoid]
+        self,
+        samples: Samples,
+        groups: np.ndarray,
+        found: Results,
+        cells: Tile,
+        ellipsoids: Sequence[Ellipsoid],
     ) -> None:
-        self._coordinates, self._groups, self._cells = coordinates, groups, cells
-        self._ruler = Ruler.strictest(coordinates, cells, ellipsoids)
-
-    def is_even(self, cells: np.ndarray | slice = slice(None)) -> bool:
-        spacing = self._ruler.outside_group(self._ruler.evenly(CELLS), self._groups)[0]
-        return are_matched(self._ruler.to_samples(self._cells[cells])[0], spacing)
+        self._coordinates, self._groups, self._cells = samples.coordinates, groups, cells
+        self._ruler = ruler = Ruler.fitting(samples, cells.points, ellipsoids)
+        self._needed, self._nearest = ruler.to_samples(cells.points)
+        self._spacing = ruler.outside_group(ruler.evenly(CELLS), groups)[0]
+        self._usual = Tests(np.arange(len(samples)), found)
 
     def validate(
-        self,
-        mapped: np.ndarray,
-        found: Results,
-        left_out: LeftOut,
-        units: np.ndarray,
-        rounds: int,
-        journal: Journal,
-    ) -> AtMap:
-        """For the cells that are `mapped`. `found` is cross-validation's, and `units` are never divided."""
-        ruler, (needed, centres) = self._ruler, self._ruler.to_samples(self._cells[mapped])
-        cells = np.linalg.norm(self._cells[mapped] - self._coordinates[centres], axis=1)
-        if self.is_even(mapped):
-            samples = ruler.evenly(10 * CELLS)
-            tests, _, distances = self._measured(samples, self._groups, _rows(found, samples))
+        self, checker: Estimator, left_out: LeftOut, units: np.ndarray, rounds: int, journal: Journal
+    ) -> AtMap | None:
+        """The `units`, such as holes, are withheld whole. It gives None if no cell has an estimate."""
+        ruler, mapped = self._ruler, np.ones(len(self._cells), dtype=bool)
+        if not are_matched(self._needed, self._spacing):  # far cells may be blank, and so no part of the map
+            mapped = has_estimate(run_job(partial(checker, self._cells), journal))
+        if not mapped.any():
+            return None
+        needed, centres = self._needed[mapped], self._nearest[mapped]
+        cells = np.linalg.norm(self._cells.points[mapped] - self._coordinates[centres], axis=1)
+        if are_matched(needed, self._spacing):
+            tests, _, distances = self._measured(self._usual.take(ruler.evenly(5 * CELLS)), self._groups)
             return AtMap(tests, distances, cells)
         if len(np.unique(centres)) < FEWEST_CENTRES:
-            centres = np.random.default_rng(0).permutation(ruler.evenly(CELLS))
+            centres = np.random.default_rng(SEED).permutation(ruler.evenly(CELLS))
             centres, needed = (np.resize(each, CELLS) for each in (centres, needed))
         samples = np.unique(centres)
-        parts = [self._measured(samples, self._groups, _rows(found, samples))]
+        parts = [self._measured(self._usual.take(samples), self._groups)]
         is_far = needed > ALIKE * ruler.outside_group(centres, self._groups)[0]
-        gaps = open_gaps(ruler, centres[is_far], needed[is_far], units)
-        for done, withheld in enumerate(islice(gaps, rounds)):
+        for done, withheld in enumerate(
+            islice(open_gaps(ruler, centres[is_far], needed[is_far], units), rounds)
+        ):
             groups, tested = withheld.astype(int), samples[withheld[samples]]
             with journal.stage(done / rounds, (done + 1) / rounds):
                 try:
-                    parts.append(self._measured(tested, groups, left_out(groups, journal, tested)))
-                except InputError:  # too few are left to refit to, so those distances stay untested
-                    continue
-        tests = Tests(
-            np.concatenate([each.samples for each, _, _ in parts]),
-            {name: np.concatenate([each.found[name] for each, _, _ in parts]) for name in parts[0][0].found},
-        )
-        reached, distances = (np.concatenate([part[column] for part in parts]) for column in (1, 2))
-        if not len(reached):
-            return AtMap(tests, distances, cells)
-        chosen = self._stand_ins(centres, needed, tests.samples, reached)
-        farthest = np.zeros(len(units))
-        np.maximum.at(farthest, tests.samples, reached)
-        reach = np.sort(farthest)[-FEWEST_AT_REACH:][0]
-        places = self._places(tests.samples[chosen[:, 0]], reached[chosen[:, 0]])
-        return AtMap(
-            tests,
-            distances,
-            cells,
-            tests.take(chosen.ravel()),
-            places,
-            float(np.mean(needed > BEYOND * reach)),
-        )
+                    parts.append(self._measured(Tests(tested, left_out(groups, journal, tested)), groups))
+                except InputError:
+                    journal.note("Too few samples were left around a wide gap to fit the method again.")
+        return self._matched(_joined(parts), centres, needed, cells)
 
-    def _measured(
-        self, samples: np.ndarray, groups: np.ndarray, found: Results
-    ) -> tuple[Tests, np.ndarray, np.ndarray]:
-        """The tests that gave an estimate, and their distances by the ruler and on the ground."""
-        reached, nearest = self._ruler.outside_group(samples, groups)
-        distances = np.linalg.norm(self._coordinates[nearest] - self._coordinates[samples], axis=1)
-        known = has_estimate(found)
-        return Tests(samples, found).take(known), reached[known], distances[known]
+    def _measured(self, tests: Tests, groups: np.ndarray) -> _Round:
+        """Only those that gave an estimate."""
+        reached, nearest = self._ruler.outside_group(tests.samples, groups)
+        distances = np.linalg.norm(self._coordinates[nearest] - self._coordinates[tests.samples], axis=1)
+        known = has_estimate(tests.found)
+        return _Round(tests.take(known), reached[known], distances[known])
+
+    def _matched(self, pool: _Round, centres: np.ndarray, needed: np.ndarray, cells: np.ndarray) -> AtMap:
+        tests, reached, distances = pool
+        if not len(reached):
+            return AtMap(tests, distances, cells, tests)
+        chosen = self._stand_ins(centres, needed, tests.samples, reached)
+        farthest = by_group(group_numbers(tests.samples), reached, "max")
+        beyond = np.mean(needed > BEYOND * np.sort(farthest)[-FEWEST_AT_REACH:][0])
+        places = self._places(tests.samples[chosen[:, 0]], reached[chosen[:, 0]])
+        return AtMap(tests, distances, cells, tests.take(chosen.ravel()), places, float(beyond))
 
     def _stand_ins(
         self, centres: np.ndarray, needed: np.ndarray, samples: np.ndarray, reached: np.ndarray
@@ -164,5 +170,8 @@ def has_estimate(found: Results) -> np.ndarray:
     return np.isfinite(main.reshape(len(main), -1)).any(axis=1)
 
 
-def _rows(found: Results, samples: np.ndarray) -> Results:
-    return {name: array[samples] for name, array in found.items()}
+def _joined(rounds: Sequence[_Round]) -> _Round:
+    tests, reached, distances = zip(*rounds)
+    found = {name: np.concatenate([each.found[name] for each in tests]) for name in tests[0].found}
+    samples = np.concatenate([each.samples for each in tests])
+    return _Round(Tests(samples, found), np.concatenate(reached), np.concatenate(distances))

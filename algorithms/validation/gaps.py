@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ..engine.neighbourhood import Neighbourhood
 from ..engine.search import Search
+from ..samples.samples import Samples
 from ..space.tiles import Holdout, Tile
 from ..variography.ellipsoid import Ellipsoid
 
@@ -33,19 +34,28 @@ class Ruler:
         self._nearest = Neighbourhood(self.places, Search(max_neighbours=1), _PLAIN)
 
     @classmethod
-    def strictest(cls, coordinates: np.ndarray, cells: np.ndarray, ellipsoids: Sequence[Ellipsoid]) -> Ruler:
-        """The plain one, unless a model finds the cells more remote.
+    def fitting(cls, samples: Samples, cells: np.ndarray, ellipsoids: Sequence[Ellipsoid]) -> Ruler:
+        """A model's, if it makes the test harder or the samples bear it out, and otherwise the plain one.
 
-        Where grades run along the holes, a gap in a hole hides less than the same distance across them. A model
-        is never trusted to make the test easier.
+        Where grades run along the holes, a gap in a hole hides less than the same distance across them. In flat
+        layers it hides more, but a model must not make its own test easier by merely saying so.
         """
-        plain = cls(coordinates)
+        plain = cls(samples.coordinates)
         others = [
-            cls(coordinates, each) for each in ellipsoids if max(each.ranges) > ALIKE * min(each.ranges)
+            cls(samples.coordinates, each)
+            for each in ellipsoids
+            if max(each.ranges) > ALIKE * min(each.ranges)
         ]
-        return max(
-            [plain, *others], key=lambda each: each._remoteness(cells) * (ALIKE if each is plain else 1)
+        if not others:
+            return plain
+        hardest, gap = (
+            max(others, key=lambda each: each._remoteness(cells)),
+            plain.to_samples(cells)[0].mean(),
         )
+        is_harder = hardest._remoteness(cells) > ALIKE * plain._remoteness(cells)
+        own, usual = (each._misses(samples, plain.evenly(_PROBES), gap) for each in (hardest, plain))
+        both = np.isfinite(own + usual)
+        return hardest if is_harder or own[both].sum() < usual[both].sum() else plain
 
     def to_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's distance to its nearest sample, and that sample."""
@@ -67,6 +77,15 @@ class Ruler:
     def _remoteness(self, cells: np.ndarray) -> float:
         spacing = self.tree.query(self.places[self.evenly(_PROBES)], [2])[0]
         return float(self.to_samples(cells)[0].mean() / spacing.mean())
+
+    def _misses(self, samples: Samples, probes: np.ndarray, gap: float) -> np.ndarray:
+        """How much each probe differs from the nearest sample that is at least a `gap` away on the ground."""
+        near = self.tree.query(self.places[probes], np.arange(min(_PROBES, self.tree.n)) + 1)[1]
+        is_clear = (
+            np.linalg.norm(samples.coordinates[near] - samples.coordinates[probes, None], axis=2) >= gap
+        )
+        first, values = near[np.arange(len(near)), is_clear.argmax(axis=1)], samples.values[:, 0]
+        return np.where(is_clear.any(axis=1), np.abs(values[first] - values[probes]), np.nan)
 
 
 def are_matched(cells: np.ndarray, samples: np.ndarray) -> bool:
