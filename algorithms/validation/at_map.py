@@ -31,7 +31,7 @@ STAND_INS = 3  # for each of them
 FEWEST_CENTRES = 30  # a map that lies beside fewer samples is tested all over the survey
 FEWEST_AT_REACH = 5
 BEYOND = 1.5  # times the distance at which so many samples were tested
-_FAR_APART = 0.5  # of the survey's radius: a stand-in so far off is as poor as one at e times the distance
+_FAR_APART = 1.0  # times the survey's radius: a stand-in so far off is as poor as one at e times the distance
 
 # The results at some samples, each without its group.
 LeftOut = Callable[[np.ndarray, Journal, np.ndarray], Results]
@@ -115,9 +115,7 @@ class Matching:
         if are_matched(needed, self._spacing):
             tests, _, distances = self._measured(self._usual.take(ruler.evenly(5 * CELLS)), self._groups)
             return AtMap(tests, distances, cells)
-        if len(np.unique(centres)) < FEWEST_CENTRES:
-            centres = np.random.default_rng(SEED).permutation(ruler.evenly(CELLS))
-            centres, needed = (np.resize(each, CELLS) for each in (centres, needed))
+        centres, needed = self._spread(centres, needed)
         samples = np.unique(centres)
         parts = [self._measured(self._usual.take(samples), self._groups)]
         is_far = needed > ALIKE * ruler.outside_group(centres, self._groups)[0]
@@ -131,6 +129,16 @@ class Matching:
                 except InputError:
                     journal.note("Too few samples were left around a wide gap to fit the method again.")
         return self._matched(_joined(parts), centres, needed, cells)
+
+    def _spread(self, centres: np.ndarray, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The samples to test, and at what distance. Where cells are few, each calls on others near its own."""
+        ruler, random, count = self._ruler, np.random.default_rng(SEED), len(centres)
+        centres, needed = (np.tile(each, CELLS // count) for each in (centres, needed))
+        places = ruler.places[centres[count:]]
+        centres[count:] = ruler.tree.query(places + random.normal(size=places.shape) * needed[count:, None])[1]
+        if len(np.unique(centres)) < FEWEST_CENTRES:
+            centres = np.resize(random.permutation(ruler.evenly(CELLS)), len(needed))
+        return centres, needed
 
     def _measured(self, tests: Tests, groups: np.ndarray) -> _Round:
         """Only those that gave an estimate."""

@@ -126,4 +126,4 @@ def open_gaps(
         yield withheld
         inside = np.flatnonzero(withheld[centres])
         reached[inside] = ruler.outside_group(centres[inside], withheld.astype(int))[0]
-        waiting = [ball for ball in later if ALIKE * reached[ball] < radii[ball]]
+        waiting = [ball for ball in later if not radii[ball] / ALIKE < reached[ball] < radii[ball] * ALIKE]
