@@ -29,7 +29,8 @@ class MethodTool(Tool):
         # A mistake in the targets or the folds is refused before any model is fitted.
         with journal.stage(0.0, 0.03):
             survey = self.survey(method, given, journal)
-            targets = _targets(given.make(Where), survey, self.needs_grid(run), wanted, journal)
+            where = given.make(Where)
+            targets = _targets(where, survey, self.needs_grid(run), wanted, journal)
             self.check_room(run, method, survey, targets)
             scheme, groups = given.make(Scheme), None
             is_asked = scheme.group_field or scheme.folds or run.wants("CROSS_VALIDATION", "REPORT")
@@ -47,11 +48,7 @@ class MethodTool(Tool):
         validation = None
         if groups is not None:
             with journal.stage(mapped, 0.92):
-                ground = (
-                    targets
-                    if targets.grid or targets.points
-                    else unmapped(given.make(Where), survey, journal)
-                )
+                ground = targets if targets.grid or targets.points else unmapped(where, survey, journal)
                 validation = validate(fitted, scheme, groups, journal, targets=ground)
                 write_outputs(run, validation.outputs)
         _write_report(run, fitted.title, lambda report: fitted.describe(report, maps, validation))

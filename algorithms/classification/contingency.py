@@ -11,10 +11,11 @@ from scipy import special
 from ..runtime.journal import Journal
 from ..validation.advice import (
     MIRRORED,
+    ONLY_NEARBY,
     advise_on_unvalidated,
     can_be_graded,
     graded,
-    how_far,
+    holds_nearby,
     judge_skill,
     left_out,
     roughness,
@@ -159,9 +160,12 @@ def advise_on_classes(name: str, trial: Trial, comparison: ClassComparison, jour
     if statistics["variance_explained"] < 0 and statistics["agreement"] < statistics["baseline_agreement"]:
         journal.note(f"Agreement is below a blind guess's, so a large χ² is no sign of skill. {MIRRORED}")
     if journal.checked(judge_skill(name, judged)):
+        meaning = (
+            ONLY_NEARBY if holds_nearby(judged) else "Its patches may be single samples rather than areas."
+        )
         journal.warn(
-            f"Cross-validation finds that the map of {name} says little more than the classes' proportions do"
-            f"{how_far(judged)}. Its patches may be single samples rather than areas."
+            f"Cross-validation finds that the map of {name} says little more than the classes' proportions do. "
+            f"{meaning}"
         )
 
 

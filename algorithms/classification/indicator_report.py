@@ -8,7 +8,7 @@ from textwrap import shorten
 import numpy as np
 
 from ..reports import plots
-from ..reports.distances import add_distances
+from ..reports.distances import add_distances, start_cross_validation
 from ..reports.report import Report
 from ..results.colours import Ramp
 from ..runtime.journal import Journal, Silent
@@ -26,9 +26,9 @@ from .skill import judge_skills
 
 PLOTS_IN_A_FIGURE = 6  # drawing more at once would delay cancelling
 BY_DISTANCE = {
+    "brier_score": "Squared error of the probabilities",
     "agreement": "Share classed correctly",
     "baseline_agreement": "By guessing the commonest",
-    "brier_score": "Brier score",
 }
 
 
@@ -117,7 +117,7 @@ def add_class_validation(report: Report, categories: Categories, validation: Val
     if not statistics["validated"]:
         return
     add_distances(report, trial, comparison, BY_DISTANCE)
-    report.heading("Cross-validation")
+    start_cross_validation(report, trial)
     figure, (calibration, errors) = plots.panels(2)
     calibration.plot([0, 1], [0, 1], color="black", lw=0.8)
     calibration.plot(*comparison.calibration(), "o-", color=plots.COLOURS[0])

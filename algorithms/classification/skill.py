@@ -8,10 +8,19 @@ import numpy as np
 
 from ..runtime.checks import Outcome, judge, listed
 from ..runtime.journal import Journal
-from ..validation.advice import AT_MAP, FEWEST_VALIDATED, IN_TURN, LITTLE_EXPLAINED, grade, out_of_reach
+from ..validation.advice import (
+    AT_MAP,
+    FEWEST_VALIDATED,
+    IN_TURN,
+    LITTLE_EXPLAINED,
+    SOME_EXPLAINED,
+    grade,
+    out_of_reach,
+)
 from ..validation.outcome import Trial
 
 FEWEST_CASES = 5  # with the event, and without it
+_SPOTTY = "their patches may be single samples rather than areas"
 _NO_SKILL = "hardly better than a blind guess"
 
 
@@ -34,8 +43,8 @@ def judge_skills(
     The trial has their chances under `key`.
     """
     samples, found = trial.stand_ins or (np.arange(len(happened)), trial.found)
-    happened, chances, once = happened[samples], found[key], np.unique(samples, return_index=True)[1]
-    scores = skills(happened, chances) + 0 * skills(happened[once], chances[once])  # a case counts once
+    truths, chances, once = happened[samples], found[key], np.unique(samples, return_index=True)[1]
+    scores = skills(truths, chances) + 0 * skills(truths[once], chances[once])  # a case counts once
     lack = out_of_reach(trial.at_map.out_of_reach if trial.at_map else 0.0)
     why_not = (
         f"it takes {FEWEST_CASES} cross-validated samples where a thing is true, and as many where it is not"
@@ -45,9 +54,11 @@ def judge_skills(
         for event, score in zip(events, scores)
     ]
     if poor := journal.checked(*findings):
+        nearby = skills(happened, trial.found[key])[[each.failed for each in findings]]
+        why = "they hold only close to the samples" if (nearby >= SOME_EXPLAINED).all() else _SPOTTY
         journal.warn(
             f"Cross-validation finds that the probabilities of {listed(poor)} are {_NO_SKILL}. Do not use those "
-            "maps to choose ground: their patches may be single samples rather than areas."
+            f"maps to choose ground: {why}."
         )
     graded: dict[str, list[str]] = {}
     for finding, score in zip(findings, scores):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..classification.indicator_report import draw_model_set
 from ..reports import plots
-from ..reports.distances import OF_VALUES, add_distances
+from ..reports.distances import OF_VALUES, add_distances, start_cross_validation
 from ..reports.report import Report
 from ..reports.sections import add_error_shapes
 from ..runtime.checks import judge
@@ -107,7 +107,7 @@ def add_validation(
             ["At the map's distances", *OF_VALUES.values()],
             ([name, *(each[key] for key in OF_VALUES)] for name, each in far.items()),
         )
-    report.heading("Cross-validation")
+    start_cross_validation(report, trial)
     report.paragraph("Bias is how far the mean of the left-out estimates lies above the samples' mean.")
     if np.ptp(comparisons[first].support):
         report.paragraph("Each sample counts by its support.")

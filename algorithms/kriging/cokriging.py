@@ -147,10 +147,10 @@ class Cokriged(Estimate):
         survey, groups, model = self.survey, validation.trial.groups, self.model.direct(0)
         # The rival gets the model that ordinary kriging would fit, unless the user's can serve.
         is_given = self.method.model and not self.method.drift
-        if not is_given and len(survey.samples) >= LEAST_SAMPLES:
+        if not is_given and survey.errors is None and len(survey.samples) >= LEAST_SAMPLES:
             model = own_model(survey.coordinates, survey.values, survey.name, journal)
         search = self.method.search.usable(survey.samples.dimension, journal)
-        rival = OrdinaryEstimator(survey.coordinates, survey.values, model, search)
+        rival = OrdinaryEstimator(survey.coordinates, survey.values, model, search, errors=survey.errors)
         found = cross_validate(rival, Tile(survey.coordinates), groups, journal)
         return against_ordinary(validation.comparison, found, groups)
 

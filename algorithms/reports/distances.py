@@ -49,6 +49,15 @@ def add_distances(
     )
 
 
+def start_cross_validation(report: Report, trial: Trial) -> None:
+    report.heading("Cross-validation")
+    if trial.stand_ins:
+        report.paragraph(
+            "From here on each sample keeps its close neighbours, which the map's cells lack. These figures hold "
+            "only near the samples: for the map's, see above."
+        )
+
+
 def _method(at_map: AtMap) -> str:
     usual = f"Half of the map lies more than {roughly(np.median(at_map.cells))} from the nearest sample."
     if at_map.stand_ins:

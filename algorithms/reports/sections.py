@@ -11,14 +11,13 @@ from ..results.maps import Maps
 from ..results.previews import Preview
 from ..samples.survey import Survey
 from ..validation.advice import verdict
-from ..validation.outcome import Trial, Validation
-from ..validation.scheme import Scheme
+from ..validation.outcome import Validation
 from ..validation.statistics import STATISTICS, Comparison, SupportedComparison
 from ..variography.experimental.model_axes import variograms_along_axes
 from ..variography.formats.model_text import format_model
 from ..variography.model import Model
 from . import plots
-from .distances import add_distances
+from .distances import add_distances, start_cross_validation
 from .report import Report
 
 ERROR_SHAPE = (
@@ -90,8 +89,7 @@ def add_variogram(report: Report, coordinates: np.ndarray, values: np.ndarray, m
 
 
 def add_validation(report: Report, survey: Survey, validation: Validation, subject: str = "The map") -> None:
-    comparison = getattr(validation, "comparison", validation)
-    trial = getattr(validation, "trial", Trial({}, np.empty(0), Scheme()))
+    trial, comparison = validation.trial, validation.comparison
     statistics = comparison.statistics()
     columns, text = (
         {"Value": statistics},
@@ -102,7 +100,7 @@ def add_validation(report: Report, survey: Survey, validation: Validation, subje
         text += " Each sample counts by its support."
     report.verdict(text)
     add_distances(report, trial, comparison)
-    report.heading("Cross-validation")
+    start_cross_validation(report, trial)
     if statistics["validated"]:
         figure, (scatter, histogram, error_map) = plots.panels(3, columns=3, height=3.2)
         plots.draw_scatter(scatter, comparison)

@@ -15,9 +15,15 @@ FEWEST_VALIDATED = 10  # with fewer, no mean error can reach three standard erro
 FEW_PLACES = 30  # independent tests, below which a verdict is called rough
 MOST_OUT_OF_REACH = 0.1  # of the cells
 BIASED_PART = 0.05  # of a part's mean
-GRADES = {0.7: "well", 0.4: "fairly well", 0.15: "only in broad outline", -np.inf: "poorly"}
+SOME_EXPLAINED = 0.15
+GRADES = {0.7: "well", 0.4: "fairly well", SOME_EXPLAINED: "only in broad outline", -np.inf: "poorly"}
 IN_TURN = "For samples left out in turn"
 AT_MAP = "For samples left as far from the others as the map's cells are"
+ONLY_NEARBY = (
+    "It holds only close to the samples, and most cells lie farther. Sample the ground between, or map less of it "
+    "with MASK or RADIUS."
+)
+_SPOTTY = "Its highs and lows may be single samples rather than areas."
 MIRRORED = (
     "An estimate that is little more than the mean of the other samples falls as the sample left out rises."
 )
@@ -51,11 +57,19 @@ def advise_on_skill(statistics: Mapping[str, dict[str, float]], journal: Journal
     """Of any number of variables, by name."""
     if any(each.get("correlation", 0) < 0 for each in statistics.values()):
         journal.note(f"The correlation of samples and estimates is negative, which is no skill. {MIRRORED}")
-    if poor := journal.checked(*(judge_skill(name, each) for name, each in statistics.items())):
-        journal.warn(
-            f"Cross-validation finds that the map of {', '.join(poor)} predicts little more than the mean does"
-            f"{how_far(statistics[poor[0]])}. Its highs and lows may be single samples rather than areas."
-        )
+    poor = journal.checked(*(judge_skill(name, each) for name, each in statistics.items()))
+    far = [name for name in poor if holds_nearby(statistics[name])]
+    for names, meaning in [([name for name in poor if name not in far], _SPOTTY), (far, ONLY_NEARBY)]:
+        if names:
+            journal.warn(
+                f"Cross-validation finds that the map of {', '.join(names)} predicts little more than the mean does. "
+                f"{meaning}"
+            )
+
+
+def holds_nearby(statistics: dict[str, float]) -> bool:
+    """Whether there is skill at the samples' own spacing, if that is not the map's."""
+    return statistics.get("explained_nearby", 0.0) >= SOME_EXPLAINED
 
 
 def advise_on_bias(name: str, statistics: dict[str, float], journal: Journal) -> None:

@@ -30,8 +30,11 @@ CELLS = 2000  # that stand for the map
 STAND_INS = 3  # for each of them
 FEWEST_CENTRES = 30  # a map that lies beside fewer samples is tested all over the survey
 FEWEST_AT_REACH = 5
+# A gap in a line is bridged from both ends along the line, which in a smooth field is easier than reaching a cell
+# beside it. So tests aim this many times as far.
+MARGIN = 1.2
 BEYOND = 1.5  # times the distance at which so many samples were tested
-_FAR_APART = 1.0  # times the survey's radius: a stand-in so far off is as poor as one at e times the distance
+_FAR_APART = 1.5  # times the survey's radius: a stand-in so far off is as poor as one at e times the distance
 
 # The results at some samples, each without its group.
 LeftOut = Callable[[np.ndarray, Journal, np.ndarray], Results]
@@ -133,9 +136,12 @@ class Matching:
     def _spread(self, centres: np.ndarray, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The samples to test, and at what distance. Where cells are few, each calls on others near its own."""
         ruler, random, count = self._ruler, np.random.default_rng(SEED), len(centres)
-        centres, needed = (np.tile(each, CELLS // count) for each in (centres, needed))
+        turns = np.tile(random.permutation(count), CELLS // count)
+        centres, needed = centres[turns], MARGIN * needed[turns]
         places = ruler.places[centres[count:]]
-        centres[count:] = ruler.tree.query(places + random.normal(size=places.shape) * needed[count:, None])[1]
+        centres[count:] = ruler.tree.query(places + random.normal(size=places.shape) * needed[count:, None])[
+            1
+        ]
         if len(np.unique(centres)) < FEWEST_CENTRES:
             centres = np.resize(random.permutation(ruler.evenly(CELLS)), len(needed))
         return centres, needed
@@ -153,7 +159,7 @@ class Matching:
             return AtMap(tests, distances, cells, tests)
         chosen = self._stand_ins(centres, needed, tests.samples, reached)
         farthest = by_group(group_numbers(tests.samples), reached, "max")
-        beyond = np.mean(needed > BEYOND * np.sort(farthest)[-FEWEST_AT_REACH:][0])
+        beyond = np.mean(needed / MARGIN > BEYOND * np.sort(farthest)[-FEWEST_AT_REACH:][0])
         places = self._places(tests.samples[chosen[:, 0]], reached[chosen[:, 0]])
         return AtMap(tests, distances, cells, tests.take(chosen.ravel()), places, float(beyond))
 

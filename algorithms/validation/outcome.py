@@ -57,6 +57,7 @@ class Trial(NamedTuple):
         return {
             **statistics,
             **{name: far[name] for name in AT_MAP if name in far},
+            "explained_nearby": statistics["variance_explained"],
             "tested": len(np.unique(self.stand_ins.samples)),
             "places": self.at_map.places,
             "out_of_reach": self.at_map.out_of_reach,
