@@ -16,6 +16,7 @@ from ..algorithms.reports.report import Report
 from ..algorithms.results.maps import Maps
 from ..algorithms.results.tables import Wanted
 from ..algorithms.runtime.errors import InputError
+from ..algorithms.targets.spread import unmapped
 from ..algorithms.targets.targets import Targets
 from ..algorithms.targets.where import Where
 from ..algorithms.validation.cross_validation import REFIT_FOLDS
@@ -105,12 +106,17 @@ class Estimator:
         return Result({"OUTPUT": table}).to_pandas()
 
     def validate(
-        self, *, folds: int | None = None, group_field: str | None = None, refit: bool = False
+        self, *, folds: int | None = None, group_field: str | None = None, refit: bool = False, **where: Any
     ) -> Validation:
-        """Estimate each sample without its group or fold. With `refit`, the models too are found without it."""
+        """Estimate each sample without its group or fold. With `refit`, the models too are found without it.
+
+        `where` sets the cells whose error `map_rmse` estimates, as in `grid`.
+        """
         fitted, log, _ = self._state()
         with log.speaking():
-            found = self._validated(fitted, folds, group_field, refit, log)
+            places, survey = where_from("validate", where, log), fitted.survey
+            targets = Targets(places.on_grid(survey, log)) if where else unmapped(places, survey, log)
+            found = self._validated(fitted, folds, group_field, refit, targets, log)
         return Validation(Result({"OUTPUT": found.table}).to_pandas(), found.statistics)
 
     def report(
@@ -121,7 +127,9 @@ class Estimator:
         with log.speaking():
             maps, grid = mapped(fitted, where_from("report", where, log), Wanted(["REPORT"], all=True), log)
             found = (
-                self._validated(fitted, folds, group_field, False, log) if self._REPORTS_VALIDATION else None
+                self._validated(fitted, folds, group_field, False, maps.targets, log)
+                if self._REPORTS_VALIDATION
+                else None
             )
             report = Report(fitted.title, log)
             fitted.describe(report, maps, found)
@@ -129,14 +137,20 @@ class Estimator:
         return grid
 
     def _validated(
-        self, fitted: Fitted, folds: int | None, group_field: str | None, refit: bool, log: Log
+        self,
+        fitted: Fitted,
+        folds: int | None,
+        group_field: str | None,
+        refit: bool,
+        targets: Targets,
+        log: Log,
     ) -> Any:
         group_field = group_field or self._settings.get("group_field")  # cokriging is given its own
         scheme = build(Scheme, {"FOLDS": folds, "GROUP_FIELD": group_field}.get, log)
         groups = scheme.groups(
             fitted.survey, log, REFIT_FOLDS if refit else fitted.method.usual_folds(fitted.survey)
         )
-        return validate(fitted, scheme, groups, log, refit)
+        return validate(fitted, scheme, groups, log, refit, targets)
 
     def _log(self, executor: Any = None) -> Log:
         return Log({**_SHARED, **{id: name for name, id in self._IDS.items()}}, executor)

@@ -62,7 +62,7 @@ def in_python(work, values, model_file):
     extra = {"diagnostics": True} if "diagnostics" in inspect.signature(work).parameters else {}
     fitted = work(**take(" ".join(values)), **extra).fit(*leading)
     found = outputs_of(fitted.result_, fitted.grid(**where) if targets is None else None, model_file)
-    found["validate"] = lambda: fitted.validate(**scheme)
+    found["validate"] = lambda: fitted.validate(**scheme, **where)
     return found if targets is None else {**found, "OUTPUT_POINTS": fitted.predict(targets)}
 
 
