@@ -4,6 +4,7 @@ JAZIDA_FIELD_DATA=... PYTHONPATH=tests .venv/bin/python tests/benchmarks/accurac
 """
 
 import argparse
+import hashlib
 import math
 import os
 import subprocess
@@ -25,13 +26,24 @@ from jazida.algorithms.runtime.journal import Journal
 from jazida.algorithms.space.tiles import Tile
 from jazida.algorithms.variography.automatic import automatic_model
 
+R_SCRIPT = Path(__file__).with_suffix(".R")
 MAIN_SURVEYS = ("Jura", "Kola", "Colorado", "Windarling")
+# Surveys of other kinds, by file: their coordinates and variables.
+FURTHER_SURVEYS = {
+    "Midwest": ("usgs_midwest.csv", "x y Pb Cu Mg K As"),
+    "Western Australia": ("gswa/sediments.csv", "X Y As_ppm Au_ppm Co_ppm Cu_ppm Ni_ppm Pb_ppm Zn_ppm"),
+    "Nitrate wells": ("nitrate_wells.csv", "x y NO3"),
+    "American rain": ("namerica_rain.csv", "x y precip elevation"),
+    "Scotland": ("scotland_temp.csv", "x y temp elevation"),
+    "Blast holes": ("blastholes.csv", "x y c1 c2 c3"),
+    "Rio": ("rio_magnetic.csv", "x y anomaly"),
+}
 KOLA = "Ag Al As Ba Bi Ca Cd Co Cr Cu Fe K La Li Mg Mn Na Ni P Pb S Sc Sr Th Ti V Y Zn"
 EARTH_RADIUS = 6_371_000.0
 SMALL_SIZES = (50, 100)
 LARGE_SHARE, MOST_KNOWN, MOST_WITHHELD = 0.7, 500, 400
 # Each survey gets at least this many splits of each size, so that none rules the mean.
-SPLITS_PER_SURVEY = {"main": 36, "other": 12}
+SPLITS_PER_SURVEY = {"main": 36, "other": 12, "further": 6}
 # An RMSE this many times that of the plain mean is a failure of gstat, which would flatter the ratio.
 WILD = 1.5
 
@@ -49,8 +61,7 @@ class Case:
 
 
 def run_r(command, folder):
-    script = Path(__file__).with_suffix(".R")
-    subprocess.run(["Rscript", script, command, folder], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(["Rscript", R_SCRIPT, command, folder], check=True, stdout=subprocess.DEVNULL)
 
 
 def read_surveys():
@@ -68,7 +79,17 @@ def read_surveys():
     east, north = np.radians(soils.Longitude - soils.Longitude.mean()), np.radians(soils.Latitude)
     soils["x"], soils["y"] = EARTH_RADIUS * east * np.cos(north), EARTH_RADIUS * north
     surveys["Colorado"] = soils[["x", "y", *soils.loc[:, "Al":"Zn"].select_dtypes("number")]]
+    for name, (file, columns) in FURTHER_SURVEYS.items():
+        table = pd.read_csv(data / file)[columns.split()]
+        surveys[name] = table.set_axis(["x", "y", *columns.split()[2:]], axis=1)
+    sediments = surveys["Western Australia"]
+    sediments["x"] *= np.cos(np.radians(sediments.y.mean()))
+    sediments.iloc[:, 2:] = sediments.iloc[:, 2:].where(sediments.iloc[:, 2:] > 0)  # the rest are codes
     return surveys
+
+
+def kind_of(survey):
+    return "main" if survey in MAIN_SURVEYS else "further" if survey in FURTHER_SURVEYS else "other"
 
 
 def make_cases(development):
@@ -82,9 +103,7 @@ def make_cases(development):
         for variable in variables:
             rows = table[["x", "y", variable]].dropna().drop_duplicates(["x", "y"]).to_numpy(dtype=float)
             random = np.random.default_rng(zlib.crc32(f"{name} {variable}".encode()))
-            repeats = math.ceil(
-                SPLITS_PER_SURVEY["main" if name in MAIN_SURVEYS else "other"] / len(variables)
-            )
+            repeats = math.ceil(SPLITS_PER_SURVEY[kind_of(name)] / len(variables))
             for known in (*SMALL_SIZES, min(int(LARGE_SHARE * len(rows)), MOST_KNOWN)) * repeats:
                 split = random.permutation(rows)[: known + MOST_WITHHELD]
                 yield Case(name, variable, split[:, :2], split[:, 2], known)
@@ -98,10 +117,15 @@ def gstat_errors(cases):
         )
         for number, case in enumerate(cases)
     ]
-    with tempfile.TemporaryDirectory() as folder:
-        pd.concat(tables).to_csv(Path(folder) / "cases.csv", index=False)
+    text = pd.concat(tables).to_csv(index=False)
+    # gstat is slow, so its answers are kept for as long as the cases and its script stay the same.
+    key = hashlib.sha256(text.encode() + R_SCRIPT.read_bytes()).hexdigest()[:16]
+    folder = Path(tempfile.gettempdir()) / f"jazida-gstat-{key}"
+    if not (folder / "estimates.csv").exists():
+        folder.mkdir(exist_ok=True)
+        (folder / "cases.csv").write_text(text)
         run_r("krige", folder)
-        estimates = pd.read_csv(Path(folder) / "estimates.csv", skip_blank_lines=False).estimate.to_numpy()
+    estimates = pd.read_csv(folder / "estimates.csv", skip_blank_lines=False).estimate.to_numpy()
     ends = np.cumsum([len(case.values) - case.known for case in cases])
     return [case.rmse(part) for case, part in zip(cases, np.split(estimates, ends[:-1]))]
 
@@ -136,10 +160,8 @@ def summary(results):
 
 def report(results):
     results["ratio"] = (results.jazida / results.gstat).where(results.gstat < WILD * results.plain_mean)
-    main = results.survey.isin(MAIN_SURVEYS)
     groups = {
-        "main surveys": results[main],
-        "other surveys": results[~main],
+        **{f"{kind} surveys": group for kind, group in results.groupby(results.survey.map(kind_of))},
         **dict(list(results.groupby("survey", sort=False))),
         **{f"{size} samples": results[results.known == size] for size in SMALL_SIZES},
         "70% of the survey": results[~results.known.isin(SMALL_SIZES)],

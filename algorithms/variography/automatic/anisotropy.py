@@ -13,6 +13,16 @@ from ..ellipsoid import Ellipsoid, angles_of
 PLAN, VERTICAL, TILT = [0, 1], [2], [3, 4]
 # The standard deviation of each number's prior.
 SPREADS = np.array([0.25, 0.25, 3.0, 1.0, 1.0])
+# Layers can be a thousand times as wide as thick, but pipes are seldom ten times as deep as wide.
+PIPE_SPREAD = 0.7
+
+
+def spreads(anisotropy: np.ndarray) -> np.ndarray:
+    """The prior's standard deviations on the side of zero where these numbers lie."""
+    found = SPREADS.copy()
+    if anisotropy[VERTICAL] < 0:
+        found[VERTICAL] = PIPE_SPREAD
+    return found
 
 
 def stretch(anisotropy: np.ndarray, dimensions: int) -> np.ndarray:

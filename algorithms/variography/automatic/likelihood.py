@@ -63,6 +63,10 @@ class Neighbourhoods:
         near, spacing = _nearest_others(stretched(anisotropy, points).T, targets, NEIGHBOURS)
         return cls(points, values, np.vstack([targets, near.T]), np.ones(near.T.shape, dtype=bool), spacing)
 
+    def errors(self, variogram: np.ndarray) -> np.ndarray:
+        """Kriging errors, given the variogram at `lags`."""
+        return self._krige(variogram)[0]
+
     def squared_z_scores(self, variogram: np.ndarray) -> np.ndarray:
         """Squared kriging errors over kriging variances, given the variogram at `lags`."""
         errors, variances, _, _ = self._krige(variogram)

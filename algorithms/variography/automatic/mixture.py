@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..shapes import SHAPES
-from .anisotropy import SPREADS, TILT, stretch, stretched
+from .anisotropy import TILT, spreads, stretch, stretched
 from .likelihood import Neighbourhoods, trust
 
 # A Dirichlet prior on the blend, worth a few samples. It keeps every part in play until the data rule it
@@ -22,6 +22,13 @@ SHORTEST_RANGE = 2.0
 # The variogram is read from a table. This much nugget in every part outweighs the error of doing so.
 KNOTS, LEAST_NUGGET = 2048, 2e-4
 KNOTS_PER_CLASS = 16
+# One fit moves the anisotropy by this many steps at most. Further, lags would leave the table, whose flat ends
+# are no valid variogram.
+MOST_STEPS = 7.0
+# A regional trend is a smooth part that reaches this many times across the survey.
+TREND, TREND_RANGE, TREND_PRIOR = "cubic", 8.0, 0.1
+# It joins the blend where a quadratic surface explains this share of the variance of this many samples.
+TREND_SHARE, MOST_REGRESSED = 0.5, 2000
 
 
 @dataclass(frozen=True)
@@ -29,12 +36,14 @@ class Mixture:
     """A fitted variogram, at distances in the stretched space."""
 
     anisotropy: np.ndarray
+    shares: np.ndarray
     knots: np.ndarray  # logarithms of distances
     table: np.ndarray  # the variogram at the knots
     distances: np.ndarray  # classes of the distance from a target to its neighbours
     relevance: np.ndarray  # how much each class matters to kriging
     misfit: float  # the negative log-likelihood, with the priors' penalties
     gain_over_noise: float
+    has_trend: bool
 
     def variogram(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(np.log(distances), self.knots, self.table)
@@ -47,22 +56,36 @@ def fit_mixture(
     free: list[int],
     shapes: Sequence[str],
     tick: Callable[[], None],
+    shares: np.ndarray | None = None,
 ) -> Mixture:
-    """Fit the blend and the `free` numbers of the anisotropy. Neighbours follow the anisotropy `start`."""
+    """Fit the blend and the `free` numbers of the anisotropy. Neighbours follow the anisotropy `start`.
+
+    The `shares` of an earlier fit shorten the search.
+    """
     # Rare indicators cannot be tamed, and would otherwise prove any anisotropy that lines up a few ones.
     weight = trust((values - values.mean()) ** 2)
-    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), weight, start, free, shapes)
-    guess = np.concatenate([np.log(problem.prior), np.zeros(len(free))])
+    trend = TREND in shapes and _has_trend(points[:, :MOST_REGRESSED], values[:MOST_REGRESSED])
+    problem = _Problem(Neighbourhoods.of_earlier(points, values, start), weight, start, free, shapes, trend)
+    guess = np.concatenate([np.log(problem.prior if shares is None else shares), np.zeros(len(free))])
     best = optimize.minimize(
         problem.misfit,
         guess,
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-25.0, 25.0)] * len(guess),
+        bounds=[(-25.0, 25.0)] * len(problem.prior) + [(-MOST_STEPS, MOST_STEPS)] * len(free),
         callback=lambda _: tick(),
         options={"maxiter": 40, "ftol": 0.0, "gtol": 0.03, "maxcor": 30},
     )
     return problem.mixture(best.x, best.fun)
+
+
+def _has_trend(points: np.ndarray, values: np.ndarray) -> bool:
+    factors = np.vstack([np.ones(len(values)), points])
+    first, second = np.triu_indices(len(factors))
+    terms = (factors[first] * factors[second]).T
+    coefficients, _, rank, _ = np.linalg.lstsq(terms, values, rcond=1e-6)
+    left = ((values - terms @ coefficients) ** 2).sum()
+    return bool(left < (1 - TREND_SHARE) * values.var(ddof=1) * (len(values) - rank))
 
 
 class _Problem:
@@ -75,17 +98,23 @@ class _Problem:
         start: np.ndarray,
         free: list[int],
         names: Sequence[str] = tuple(SHAPE_PRIORS),
+        trend: bool = False,
     ) -> None:
-        self.groups, self.weight, self.start, self.free = groups, weight, start, free
+        self.groups, self.weight, self.start, self.free, self.trend = groups, weight, start, free, trend
         squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
         shortest, extent = np.sqrt([squares.min(), squares.max()])
-        self.knots, self.step = np.linspace(np.log(shortest / 30), np.log(extent * 4), KNOTS, retstep=True)
+        longest = extent * (TREND_RANGE if trend else 4)
+        self.knots, self.step = np.linspace(np.log(shortest / 30), np.log(longest), KNOTS, retstep=True)
         ranges = np.geomspace(SHORTEST_RANGE * groups.spacing, extent, RANGES)
         shapes = [SHAPES[name].function(np.exp(self.knots) / ranges[:, None]) for name in names]
-        self.parts = np.vstack([np.ones(KNOTS), *shapes]) + LEAST_NUGGET
         self.prior = np.append(
             NUGGET_PRIOR, np.repeat([SHAPE_PRIORS[name] for name in names], RANGES) / RANGES
         )
+        if trend:
+            smooth = SHAPES[TREND].function
+            shapes.append(smooth(np.exp(self.knots) / longest) / smooth(extent / longest))
+            self.prior = np.append(self.prior, TREND_PRIOR)
+        self.parts = np.vstack([np.ones(KNOTS), *shapes]) + LEAST_NUGGET
         # Steps of 1 should matter about equally, and the thinner the layers the more a slope does.
         self.units = np.full(len(start), 0.2)
         self.units[TILT] /= max(stretch(start, 3)[2, 2], 1.0)
@@ -100,13 +129,13 @@ class _Problem:
         rise = np.diff(table)[knot]
         misfit, by_lag = self.groups.misfit(table[knot] + fraction * rise)
         misfit, by_lag = self.weight * misfit, self.weight * by_lag
-        misfit += 0.5 * ((anisotropy / SPREADS) ** 2).sum()
+        misfit += 0.5 * ((anisotropy / spreads(anisotropy)) ** 2).sum()
         misfit -= self.prior @ np.log(shares * self.prior.sum() / self.prior)
 
         whole, upper = (np.bincount(knot.ravel(), w.ravel(), KNOTS) for w in (by_lag, by_lag * fraction))
         by_share = shares * np.einsum("pk,k->p", self.parts, whole - upper + np.roll(upper, 1)) - self.prior
         by_matrix = np.einsum("ipn,jpn->ij", lags * (by_lag * rise / (self.step * squares)), self.groups.lags)
-        by_anisotropy = anisotropy / SPREADS**2
+        by_anisotropy = anisotropy / spreads(anisotropy) ** 2
         for k in self.free:
             nudge = 1e-5 * np.eye(len(anisotropy))[k]
             change = stretch(anisotropy + nudge, len(lags)) - stretch(anisotropy - nudge, len(lags))
@@ -124,7 +153,8 @@ class _Problem:
         # A likelihood that hangs on a few samples gets no benefit of the doubt.
         gain = noise - misfit - (1.0 - self.weight)
         table = np.einsum("p,pk->k", shares, self.parts)
-        return Mixture(anisotropy, self.knots, table, distances, np.sqrt(pairs[used]), misfit, gain)
+        relevance = np.sqrt(pairs[used])
+        return Mixture(anisotropy, shares, self.knots, table, distances, relevance, misfit, gain, self.trend)
 
     def _unpack(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         logarithms, steps = np.split(unknowns, [len(self.prior)])

@@ -11,9 +11,12 @@ import numpy as np
 from ...notation.numbers import rounded
 from ...runtime.errors import InputError
 from ...runtime.journal import Journal
+from ...statistics.wild_values import find_wild
 from ..ellipsoid import Ellipsoid, principal_axes
 from ..model import Model
+from .across import Crossings
 from .anisotropy import PLAN, TILT, VERTICAL, stretch, unit_ellipsoid
+from .copies import copies
 from .level import levelled
 from .mixture import Mixture, fit_mixture
 from .nesting import CANDIDATES, nested_model
@@ -22,7 +25,13 @@ from .tails import nugget_of_tails, tamed
 LEAST_SAMPLES = 8
 # The gains in penalised log-likelihood that structure, anisotropy and a dip must bring.
 STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 3.0, 10.0
+# The share by which anisotropy must cut the squared error across lines or holes. On strong evidence any will do.
+GAIN_ACROSS, STRONG_EVIDENCE = 0.02, 15.0
 MOST_REFITS = 3
+COPIES = "which repeat a neighbour's value, as twins and the composites of one long assay do"
+WILD = "whose wild values would hide the structure of the rest"
+# Under this shape near samples screen off far ones best. The others spread a wild value in rings over the map.
+SCREENING = ("exponential",)
 ONE_LINE = 0.001  # a survey's width over its length
 
 
@@ -44,7 +53,15 @@ def automatic_model(
             f"{LEAST_SAMPLES + terms}. Add samples, or give a model of your own."
         )
     size = float(np.ptp(coordinates, axis=0).max())
-    points, residuals = _shuffled(coordinates, size, values, drift)
+    rng = np.random.default_rng(0)
+    points, values, drift = _shuffled(coordinates, size, values, drift, rng)
+    kept, least = np.ones(len(values), dtype=bool), LEAST_SAMPLES + terms
+    kept = _without(copies(points.T, values), kept, least, COPIES, journal)
+    wild = np.isin(np.arange(len(values)), find_wild(values))
+    kept = _without(wild, kept, least, WILD, journal)
+    if wild.any():
+        shapes = SCREENING
+    points, residuals = points[:, kept], _residuals(values[kept], drift[kept], rng)
     with journal.stage(0.0, 0.9):
         mixture = _best_mixture(points, tamed(residuals), shapes, journal)
     if mixture.gain_over_noise < STRUCTURE_EVIDENCE:
@@ -55,7 +72,7 @@ def automatic_model(
 
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
-    model = nested_model(mixture.distances, variogram, mixture.relevance, shapes)
+    model = nested_model(mixture.distances, variogram, mixture.relevance, shapes, mixture.has_trend)
     model = levelled(model, points, residuals, mixture.anisotropy)
     journal.progress(1.0)
 
@@ -71,46 +88,75 @@ def automatic_model(
 
 
 def _shuffled(
-    coordinates: np.ndarray, size: float, values: np.ndarray, drift: np.ndarray | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Points (2 or 3, samples) in a unit box and their residuals, in a random order that ignores the rows'."""
-    rng = np.random.default_rng(0)
+    coordinates: np.ndarray,
+    size: float,
+    values: np.ndarray,
+    drift: np.ndarray | None,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points (2 or 3, samples) in a unit box, values and drift, in a random order that ignores the rows'."""
     order = np.lexsort(coordinates.T)[rng.permutation(len(values))]
     points = np.ascontiguousarray((coordinates[order] - coordinates.min(axis=0)).T / size)
+    # A trace of noise settles ties between a grid's neighbours the same way in any units.
+    points = points + rng.uniform(-1e-8, 1e-8, points.shape)
+    return points, values[order], np.empty((len(values), 0)) if drift is None else drift[order]
+
+
+def _without(
+    misleading: np.ndarray, kept: np.ndarray, least: int, reason: str, journal: Journal
+) -> np.ndarray:
+    """The samples to fit, less the misleading ones if enough remain."""
+    if not misleading.any() or (kept & ~misleading).sum() < least:
+        return kept
+    journal.note(
+        f"The automatic model is fitted without {misleading.sum():,} of the {len(kept):,} samples, {reason}. "
+        "They still count in the estimates."
+    )
+    return kept & ~misleading
+
+
+def _residuals(values: np.ndarray, drift: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     residuals = values - np.mean(values, dtype=float)
     spread = np.abs(residuals).mean()
-    if drift is not None:
+    if drift.size:
         columns = drift - drift.mean(axis=0)
         columns /= np.where(columns.any(axis=0), np.abs(columns).max(axis=0), 1.0)
         residuals -= columns @ np.linalg.lstsq(columns, residuals, rcond=1e-10)[0]
-    # A trace of noise settles ties between a grid's neighbours the same way in any units, and leaves
-    # something to fit where values are flat.
-    points = points + rng.uniform(-1e-8, 1e-8, points.shape)
-    return points, residuals[order] + 1e-8 * spread * rng.standard_normal(len(values))
+    # A trace of noise leaves something to fit where values are flat.
+    return residuals + 1e-8 * spread * rng.standard_normal(len(values))
 
 
 def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str], journal: Journal) -> Mixture:
     """Start from isotropy, and accept each further kind of anisotropy only on enough evidence."""
     dimensions, steps = len(points), count()
+    crossings = Crossings(points, values)
 
     def tick() -> None:
         # The number of steps is not known beforehand.
         journal.progress(1.0 - 0.98 ** (next(steps) / (dimensions - 1) ** 2))
 
     def fit(start: np.ndarray, free: list[int]) -> Mixture:
+        # Along lines the blend ends far from its prior, and a fresh search often runs out of steps.
+        shares = best.shares if crossings.rule_the_survey else None
         for _ in range(MOST_REFITS):
             tick()
-            mixture = fit_mixture(points, values, start, free, shapes, tick)
+            mixture = fit_mixture(points, values, start, free, shapes, tick, shares)
             change = stretch(mixture.anisotropy, dimensions) @ np.linalg.inv(stretch(start, dimensions))
             if np.linalg.cond(change) < 3.0:  # the neighbours were chosen about right
                 break
-            start = mixture.anisotropy
+            start, shares = mixture.anisotropy, mixture.shares
         return mixture
 
     def better(simple: Mixture, richer: Mixture, evidence: float) -> Mixture:
-        return richer if richer.misfit < simple.misfit - evidence else simple
+        gain = simple.misfit - richer.misfit
+        if gain <= evidence:
+            return simple
+        if not crossings.rule_the_survey:
+            return richer
+        margin = GAIN_ACROSS if gain < STRONG_EVIDENCE else 0.0
+        return richer if crossings.error(richer) < (1 - margin) * crossings.error(simple) else simple
 
-    best = fit(np.zeros(5), [])
+    best = fit_mixture(points, values, np.zeros(5), [], shapes, tick)
     if dimensions == 2:
         return better(best, fit(best.anisotropy, PLAN), ANISOTROPY_EVIDENCE)
     # Ranges often follow the proportions of the sampled body, which can be far from isotropy.

@@ -20,6 +20,8 @@ MOST_STRUCTURES = 3
 TOLERANCE = 0.015
 # The least nugget, as a share of the variogram's highest value. It keeps kriging systems well conditioned.
 LEAST_NUGGET = 1e-4
+# The longest range, in multiples of the longest distance. A trend needs one that long to keep rising.
+LONGEST, LONGEST_WITH_TREND = 3.0, 10.0
 
 
 def nested_model(
@@ -27,11 +29,16 @@ def nested_model(
     variogram: np.ndarray,
     relevance: np.ndarray,
     candidates: Sequence[str] = CANDIDATES,
+    has_trend: bool = False,
 ) -> Model:
     """An isotropic model, fitted by least squares on relative errors weighted by `relevance`."""
     weights = np.sqrt(relevance / relevance.sum()) / variogram
+    longest = (LONGEST_WITH_TREND if has_trend else LONGEST) * distances[-1]
     for count in range(1, MOST_STRUCTURES + 1):
-        fits = [_fit(shapes, distances, variogram, weights) for shapes in product(candidates, repeat=count)]
+        fits = [
+            _fit(shapes, distances, variogram, weights, longest)
+            for shapes in product(candidates, repeat=count)
+        ]
         # Rounded, so that of two equally good fits the same one always wins.
         error, model = min(fits, key=lambda fit: round(fit[0], 4))
         if error < TOLERANCE:
@@ -40,7 +47,7 @@ def nested_model(
 
 
 def _fit(
-    shapes: tuple[str, ...], distances: np.ndarray, variogram: np.ndarray, weights: np.ndarray
+    shapes: tuple[str, ...], distances: np.ndarray, variogram: np.ndarray, weights: np.ndarray, longest: float
 ) -> tuple[float, Model]:
     """The error and the best model of these shapes. For given ranges, the sills are a linear problem."""
     floor = LEAST_NUGGET * variogram.max()
@@ -52,8 +59,10 @@ def _fit(
         sills = optimize.nnls(design, target, maxiter=100)[0]
         return sills, design @ sills - target
 
-    bounds = np.log([distances[0], 3 * distances[-1]])
-    start = np.linspace(np.log(np.quantile(distances, 0.25)), bounds[1], len(shapes) + 2)[1:-1]
+    bounds = np.log([distances[0], longest])
+    start = np.linspace(
+        np.log(np.quantile(distances, 0.25)), np.log(LONGEST * distances[-1]), len(shapes) + 2
+    )[1:-1]
     log_ranges = optimize.least_squares(
         lambda x: sills_and_errors(x)[1], start, bounds=bounds, ftol=1e-3, max_nfev=20
     ).x
