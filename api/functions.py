@@ -18,9 +18,10 @@ from ..algorithms.notation.settings import build
 from ..algorithms.results.tables import Wanted
 from ..algorithms.runtime.errors import InputError
 from ..algorithms.runtime.journal import Journal
-from ..algorithms.samples.advice import advise_on_locations, advise_on_values
+from ..algorithms.samples.advice import advise_on_values
 from ..algorithms.samples.samples import Samples as CoreSamples, prepare_samples, refuse_constant
 from ..algorithms.samples.survey import Source, Survey
+from ..algorithms.samples.suspects import name_strays, name_wild_values
 from ..algorithms.space.frame import Frame, in_degrees
 from ..algorithms.space.grid_layout import lay_out_grid, outline
 from ..algorithms.space.projection import look_like_degrees, suitable_projection
@@ -86,7 +87,8 @@ def read_samples(
             points[used], crs = _projected(points[used], crs, log)
         samples = prepare_samples(points, {str(value): values}, source.duplicates, log)
         refuse_constant(samples)
-    advise_on_locations(samples.coordinates, log)
+    name_strays(np.where(used[:, None], points, np.nan), log)
+    name_wild_values({str(value): np.where(used, values, np.nan)}, log)
     advise_on_values(value, samples.values[:, 0], log)
     columns = np.hstack([samples.coordinates, samples.values])
     return Samples(value, pd.DataFrame(columns, table.index[samples.rows], ["x", "y", "value"]), crs)

@@ -10,8 +10,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from enum import Enum
+from functools import cache
 from typing import Any
 
+from ..algorithms.notation.settings import Settings, offered
 from ..algorithms.runtime.cluster import Cluster
 from ..algorithms.runtime.errors import InputError
 from ..algorithms.runtime.journal import Journal, Workers
@@ -52,7 +54,7 @@ class Log(Journal):
 
     def worded(self, text: str) -> str:
         named = {match[1] for match in mentions(text)} - self.own_words
-        lacking = {id for id in named if "_" in id and id not in self._names}
+        lacking = {id for id in named if id not in self._names and ("_" in id or id in _every_id(Settings))}
         names = {id: f"`{self._names[id]}`" for id in named if id in self._names}
         return renamed(tr(without_advice(text, lacking)), names)
 
@@ -70,6 +72,11 @@ class Log(Journal):
             warnings.warn(text, stacklevel=1)
         else:
             logging.getLogger("jazida").info(text)
+
+
+@cache
+def _every_id(kind: type[Settings]) -> frozenset[str]:
+    return frozenset(id for each in kind.__subclasses__() for id in (*offered(each), *_every_id(each)))
 
 
 def check_names(call: str, settings: Iterable[str], known: Collection[str]) -> None:

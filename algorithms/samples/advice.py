@@ -6,14 +6,10 @@ import numpy as np
 
 from ..runtime.journal import Journal
 from ..statistics.moments import moments
-from .suspects import has_wild_values, name_strays
+from .suspects import has_wild_values
 
 FEW_SAMPLES = 30
 STRONG_SKEW = 3.0
-
-
-def advise_on_locations(coordinates: np.ndarray, journal: Journal) -> None:
-    name_strays(coordinates, journal)
 
 
 def advise_on_count(name: str, count: int, journal: Journal) -> None:

@@ -112,3 +112,10 @@ def test_an_executor_does_the_tiles(make, monkeypatch):
 def test_bad_input_is_explained(call, message):
     with pytest.raises(api.InputError, match=message):
         call()
+
+
+def test_a_wild_value_is_named_with_only_the_remedies_that_the_function_has():
+    with pytest.warns(UserWarning) as said:
+        read(TABLE.assign(v=[9000, *VALUES[1:]]))
+    [text] = [str(each.message) for each in said if "wild value" in str(each.message)]
+    assert "row 1 (9000)" in text and "`missing_value`" in text and "CAP" not in text.upper()
