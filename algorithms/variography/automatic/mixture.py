@@ -44,6 +44,7 @@ class Mixture:
     misfit: float  # the negative log-likelihood, with the priors' penalties
     gain_over_noise: float
     has_trend: bool
+    settled: bool  # whether the search ended before it ran out of steps
 
     def variogram(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(np.log(distances), self.knots, self.table)
@@ -76,7 +77,7 @@ def fit_mixture(
         callback=lambda _: tick(),
         options={"maxiter": 40, "ftol": 0.0, "gtol": 0.03, "maxcor": 30},
     )
-    return problem.mixture(best.x, best.fun)
+    return problem.mixture(best.x, best.fun, best.success)
 
 
 def _has_trend(points: np.ndarray, values: np.ndarray) -> bool:
@@ -142,7 +143,7 @@ class _Problem:
             by_anisotropy[k] += (by_matrix * change).sum() / 2e-5
         return misfit, np.append(by_share - shares * by_share.sum(), (by_anisotropy * self.units)[self.free])
 
-    def mixture(self, unknowns: np.ndarray, misfit: float) -> Mixture:
+    def mixture(self, unknowns: np.ndarray, misfit: float, settled: bool) -> Mixture:
         shares, anisotropy = self._unpack(unknowns)
         squares = (stretched(anisotropy, self.groups.lags) ** 2).sum(axis=0)
         knot, _ = self._locate(squares[: self.groups.size])
@@ -154,7 +155,9 @@ class _Problem:
         gain = noise - misfit - (1.0 - self.weight)
         table = np.einsum("p,pk->k", shares, self.parts)
         relevance = np.sqrt(pairs[used])
-        return Mixture(anisotropy, shares, self.knots, table, distances, relevance, misfit, gain, self.trend)
+        return Mixture(
+            anisotropy, shares, self.knots, table, distances, relevance, misfit, gain, self.trend, settled
+        )
 
     def _unpack(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         logarithms, steps = np.split(unknowns, [len(self.prior)])

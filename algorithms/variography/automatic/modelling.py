@@ -136,8 +136,8 @@ def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str],
         journal.progress(1.0 - 0.98 ** (next(steps) / (dimensions - 1) ** 2))
 
     def fit(start: np.ndarray, free: list[int]) -> Mixture:
-        # Along lines the blend ends far from its prior, and a fresh search often runs out of steps.
-        shares = best.shares if crossings.rule_the_survey else None
+        # In lines and dense surveys the blend ends far from its prior, and a fresh search runs out of steps.
+        shares = best.shares if crossings.rule_the_survey or not settled else None
         for _ in range(MOST_REFITS):
             tick()
             mixture = fit_mixture(points, values, start, free, shapes, tick, shares)
@@ -157,6 +157,7 @@ def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str],
         return richer if crossings.error(richer) < (1 - margin) * crossings.error(simple) else simple
 
     best = fit_mixture(points, values, np.zeros(5), [], shapes, tick)
+    settled = best.settled
     if dimensions == 2:
         return better(best, fit(best.anisotropy, PLAN), ANISOTROPY_EVIDENCE)
     # Ranges often follow the proportions of the sampled body, which can be far from isotropy.
