@@ -10,7 +10,8 @@ def declare() -> list[kinds.Parameter]:
         kinds.integer(
             "MAX_NEIGHBOURS",
             "Most samples for each estimate",
-            "Blank: chosen for the data, so as to reach several lines, holes or clusters. 0: all. Nearness follows the model's anisotropy.",
+            "Blank: chosen for the data, so as to reach several lines, holes or clusters. 0: all. "
+            "Nearness follows the model's anisotropy.",
             minValue=0,
         ),
         kinds.integer(

@@ -79,7 +79,7 @@ def twins(seed, noise=0.1, side=40, **field):
     """150 scattered sites, each entered again 3 cm away with the same value."""
     rng = np.random.default_rng([4, seed])
     once = _survey(rng, rng.uniform(0, 1000, (150, 2)), np.arange(150), noise, side, {"reach": 400, **field})
-    points = np.vstack([once.points, once.points + [0.03, 0.0]])
+    points = np.vstack([once.points, np.add(once.points, [0.03, 0.0])])
     return Layout(points, np.tile(once.values, 2), np.tile(once.groups, 2), once.cells, once.field)
 
 
