@@ -114,7 +114,8 @@ class Maps:
             journal.note(
                 f"{product.title} has {len(product.bands):,} maps, and the report does not draw them all."
             )
-        self._previewers[product.key] = Previewer(grid, product.names, product.ramp, shown)
+        middle = (self.targets.grid or GridTargets(grid, None)).middle
+        self._previewers[product.key] = Previewer(grid, product.names, product.ramp, shown, *middle)
         first = self._previewers[product.key].previews[0]
         return first if product.scale is None else replace(first, values=product.scale)
 

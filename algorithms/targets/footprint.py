@@ -32,6 +32,12 @@ class Vicinity:
     def _tree(self) -> cKDTree:
         return cKDTree(self.coordinates, balanced_tree=False)
 
+    @cached_property
+    def middle(self) -> np.ndarray:
+        """The sample nearest to the median of them all."""
+        steps = self.coordinates - np.median(self.coordinates, axis=0)
+        return self.coordinates[np.linalg.norm(steps, axis=1).argmin()]
+
     def within(self, distance: float, points: np.ndarray) -> np.ndarray:
         return np.isfinite(self._tree.query(points, distance_upper_bound=distance * (1 + 1e-9))[0])
 
@@ -67,13 +73,12 @@ class ClosedFootprint(Footprint):
 
     def __init__(self, vicinity: Vicinity, has_base: bool, journal: Journal) -> None:
         (between, gap), coordinates = vicinity.spacing, vicinity.coordinates
-        directions, scale = _directions(coordinates.shape[1]), 1.0
-        # The outline of a vast survey is drawn more coarsely.
-        while (
-            work := len(places := thinned(coordinates, scale * between / 4)) * len(directions)
-        ) > MOST_TRIALS:
+        directions, size = _directions(coordinates.shape[1]), between / 4
+        while (excess := len(places := thinned(coordinates, size)) * len(directions) / MOST_TRIALS) > 1:
             journal.progress(0.0)
-            scale *= 1.1 * np.sqrt(work / MOST_TRIALS)
+            size *= 1.1 * np.sqrt(excess)
+        # The outline of a vast survey is drawn more coarsely, with a margin that covers what thinning hid.
+        scale = max(1.0, size / (between / 2))
         super().__init__(vicinity, scale * between / 2)
         self._ball, self._far, self._places = scale * BALL * gap, scale * FAR * gap, cKDTree(places)
         centres = []

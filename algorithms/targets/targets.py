@@ -46,6 +46,17 @@ class GridTargets:
         return bool(self.mask or self.limits or self.footprint)
 
     @property
+    def middle(self) -> tuple[int, int]:
+        """The level and the row to show. Deep or far holes draw the grid's own middle off the drilled volume."""
+        grid = self.grid
+        if self.footprint and grid.levels:
+            _, y, z = self.frame.transform(self.footprint.vicinity.middle[None], self.frame.crs, self.crs)[0]
+            level, row = (z - grid.levels.bottom) // grid.levels.height, (grid.north - y) // grid.cell_y
+            if 0 <= level < grid.level_count and 0 <= row < grid.rows:
+                return int(level), int(row)
+        return grid.level_count // 2, grid.rows // 2
+
+    @property
     def piece_count(self) -> int:
         """About how many pieces there are, for showing progress."""
         return self.grid.window_count

@@ -70,7 +70,7 @@ class RasterWriter:
             else names
         )
         self._present = partial(run.destinations.present, output, title)
-        self._shown_band = product.shown[0] * grid.level_count + grid.level_count // 2 + 1
+        self._shown_band = product.shown[0] * grid.level_count + preview.level + 1
         self._unflushed, self._largest = 0, np.zeros(len(names))
         self._type, gdal_type, self._no_data, predictor = _WHOLE if isinstance(ramp, Classes) else _REAL
         with gdal_errors():

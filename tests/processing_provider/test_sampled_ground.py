@@ -1,6 +1,7 @@
 """FOOTPRINT in every tool that maps, the cells that it chooses, and the tonnes that come of them."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,7 @@ def test_a_typed_distance_is_the_reach_from_each_sample():
 
 
 def test_targets_off_the_ground_are_counted_and_a_grid_off_it_is_refused():
-    found = KRIGING.at(ell(), log := Log(), ORIGIN + [[50, 400], [600, 500]], FOOTPRINT=1)
+    found = KRIGING.at(ell(), log := Log(), ORIGIN + np.array([[50, 400], [600, 500]]), FOOTPRINT=1)
     assert np.isfinite(found[:, 0]).tolist() == [True, False]
     assert "1 of 2 targets lie off the sampled ground" in "".join(log.warnings)
     with pytest.raises(QgsProcessingException, match="No cell's centre lies on the sampled ground"):
@@ -121,6 +122,9 @@ def test_scout_holes_add_few_tonnes_to_the_drilled_block_whose_cells_are_benches
     settings = {"FIELD": "cu", "Z_FIELD": "z", "MAX_NEIGHBOURS": 4, "OUTPUT": TEMPORARY}
     ground = KRIGING.run(layer, log := Log(), **settings, FOOTPRINT=1)["OUTPUT"]
     assert "cells of 10 × 10 × 10" in log.text and "The usual spacing is 50," in log.text
+    shown = re.search(r'band="(\d+)"', Path(ground).with_suffix(".qml").read_text("utf-8"))[1]
+    dataset = gdal.Open(ground)
+    assert (np.abs(dataset.GetRasterBand(int(shown)).ReadAsArray()) < 100).sum() >= 24**2
     total, warnings = tonnes(ground, CUTOFFS="-9")
     assert total == pytest.approx(250 * 250 * 300 * 2.5, rel=0.1) and not warnings
     total, warnings = tonnes(KRIGING.run(layer, **settings, CELL_SIZE=100)["OUTPUT"], CUTOFFS="-9")

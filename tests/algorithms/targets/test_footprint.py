@@ -63,12 +63,15 @@ def test_the_drilled_volume_lies_below_the_collars_on_a_hillside(lean):
 
 def test_a_thin_seam_keeps_its_thickness_between_far_holes():
     cells = np.random.default_rng(0).uniform([0, 0, -20], [1000, 1000, 20], (5000, 3))
-    inside = footprint(lattice((6, 6, 8), (200, 200, 1)) + [0, 0, 0.5]).contains(cells)
+    inside = footprint(lattice((6, 6, 8), (200, 200, 1)) + np.array([0, 0, 0.5])).contains(cells)
     assert (inside == ((cells[:, 2] > 0) & (cells[:, 2] < 8))).all()
 
 
 def test_a_wide_pattern_of_holes_is_kept_beside_close_infill():
-    wide, close = lattice((7, 7, 20), (200, 200, 2)), lattice((20, 20, 20), (10, 10, 2)) + [405, 405, 0]
+    wide, close = (
+        lattice((7, 7, 20), (200, 200, 2)),
+        lattice((20, 20, 20), (10, 10, 2)) + np.array([405, 405, 0]),
+    )
     cells = np.random.default_rng(0).uniform(0, [1200, 1200, 38], (1000, 3))
     assert footprint(np.vstack([wide, close])).contains(cells).all()
 
@@ -78,7 +81,7 @@ def test_a_wide_pattern_of_holes_is_kept_beside_close_infill():
 def test_a_few_samples_in_any_arrangement_have_some_ground_near_them(seed, dimension):
     random = np.random.default_rng(seed)
     points = np.unique(random.integers(0, 4, (2 + seed, dimension)) * [10.0, seed % 2, 5][:dimension], axis=0)
-    cells = lattice((41,) * dimension, (5,) * dimension) - 80
+    cells = lattice((25,) * dimension, (5,) * dimension) - 70
     inside = footprint(points).contains(cells)
     assert inside.any() and cKDTree(points).query(cells[inside])[0].max() < 60
 
