@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -135,7 +136,9 @@ class _CompleteCells(RasterCells):
 
     def __init__(self, raster: Raster, positions: np.ndarray, traits: Traits) -> None:
         windows = raster.windows(positions.size, Journal())
-        super().__init__(raster.grid, raster.crs, self._tallied, windows, raster.metadata.get(REMOTE_KEY))
+        # A cycle would keep the raster open until garbage is collected, which crashes if QGIS has closed by then.
+        read = partial(_CompleteCells._tallied, weakref.proxy(self))
+        super().__init__(raster.grid, raster.crs, read, windows, raster.metadata.get(REMOTE_KEY))
         self._raster, self._positions, self._traits = raster, positions, traits
         self._totals, self._complete, self._partial, self._codes = np.zeros(1), 0, 0, Counter[float]()
 

@@ -1,5 +1,6 @@
 """FOOTPRINT in every tool that maps, the cells that it chooses, and the tonnes that come of them."""
 
+import gc
 import re
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from osgeo import gdal
 from qgis.core import QgsApplication, QgsProcessingException
 from scipy.spatial import cKDTree
 
+from jazida.processing_provider.inputs.layer_raster import LayerRaster
 from support import FIXTURES
 from support.awkward import taking
 from support.estimators import ESTIMATORS, MODEL, ORIGIN, cell_centres
@@ -151,6 +153,16 @@ def test_tonnes_in_the_air_are_counted_unless_a_top_surface_has_removed_them(tmp
         raster = KRIGING.run(layer, **settings, TOP_SURFACE=top, FOOTPRINT=footprint)["OUTPUT"]
         assert np.isfinite(read_raster(raster)).any(axis=(1, 2)).sum() == 23
         assert not tonnes(raster, CUTOFFS="-9")[1]
+
+
+def test_a_summary_lets_go_of_its_raster_without_a_collection_of_garbage(given):
+    gc.collect()
+    gc.disable()
+    try:
+        run("summarizerealizations", Log(), **CALLS["summarizerealizations"](given), OUTPUT=TEMPORARY)
+        assert not [each for each in gc.get_objects() if type(each) is LayerRaster]
+    finally:
+        gc.enable()
 
 
 def test_the_record_of_far_cells_outlives_a_summary_and_a_clip(tmp_path):
