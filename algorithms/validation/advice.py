@@ -19,9 +19,10 @@ SOME_EXPLAINED = 0.15
 GRADES = {0.7: "well", 0.4: "fairly well", SOME_EXPLAINED: "only in broad outline", -np.inf: "poorly"}
 IN_TURN = "For samples left out in turn"
 AT_MAP = "For samples left as far from the others as the map's cells are"
+_LESS_GROUND = "with FOOTPRINT and a short FOOTPRINT_DISTANCE, or with MASK"
 ONLY_NEARBY = (
     "It holds only close to the samples, and most cells lie farther. Sample the ground between, or map less of it "
-    "with MASK or RADIUS."
+    f"{_LESS_GROUND}."
 )
 _SPOTTY = "Its highs and lows may be single samples rather than areas."
 MIRRORED = (
@@ -129,7 +130,7 @@ def advise_on_reach(share: float, journal: Journal) -> None:
     if reason := out_of_reach(share):
         journal.warn(
             f"About {reason}. The error there is unknown, and probably larger than the one given. Map less "
-            "ground, with MASK or RADIUS."
+            f"ground, {_LESS_GROUND}."
         )
 
 

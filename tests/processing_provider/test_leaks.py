@@ -68,6 +68,7 @@ def test_noise_is_not_explained(name, typed):
         results, _ = VALIDATIONS[name].run(*noise(150, layout, histogram, turn), typed, **SCHEMES[scheme])
         assert results["VALIDATED"] == 150
         assert results["VARIANCE_EXPLAINED"] < A_FEW_PER_CENT, (scheme, layout, histogram)
+        assert results["MAP_VARIANCE_EXPLAINED"] < A_FEW_PER_CENT, (scheme, layout, histogram)
 
 
 @pytest.mark.parametrize("name", EXACT)

@@ -72,13 +72,13 @@ def test_on_an_even_survey_it_is_leaving_one_out(page):
     assert found["MAP_RMSE"] == found["RMSE"] and "For samples left out in turn" in text
 
 
-@pytest.mark.parametrize("radius", [None, 100], ids=["mapped", "left blank"])
-def test_ground_that_no_test_reaches_does_not_pass(radius, page):
+@pytest.mark.parametrize("limit", [{}, {"RADIUS": 100}, {"FOOTPRINT": 1}], ids=str)
+def test_ground_that_no_test_reaches_does_not_pass(limit, page):
     """A plane is predicted well at every distance that the survey can test."""
     points = scattered(0, count=200).points
     (west, south), values = ORIGIN, (points - ORIGIN).sum(axis=1)
-    settings = {"EXTENT": f"{west},{west + 5000},{south},{south + 1000}", "CELL_SIZE": 50, "RADIUS": radius}
+    settings = {"EXTENT": f"{west},{west + 5000},{south},{south + 1000}", "CELL_SIZE": 50, **limit}
     _, text = page(points, values, MODEL_TEXT="1 power(1.9)", **settings)
     is_unchecked = "Not checked, because" in text and "than any of them could be tested" in text
-    assert is_unchecked == ("at best" in text) == (radius is None)
-    assert ("<td>Predictive skill</td><td>v</td>" in text) == bool(radius)
+    assert is_unchecked == ("at best" in text) == (not limit)
+    assert ("<td>Predictive skill</td><td>v</td>" in text) == bool(limit)
