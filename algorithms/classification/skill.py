@@ -45,6 +45,9 @@ def judge_skills(
     samples, found = trial.stand_ins or (np.arange(len(happened)), trial.found)
     truths, chances, once = happened[samples], found[key], np.unique(samples, return_index=True)[1]
     scores = skills(truths, chances) + 0 * skills(truths[once], chances[once])  # a case counts once
+    # The tests may miss a rare event. If it is not predicted from close by, it is not from farther.
+    nearby = skills(happened, trial.found[key])
+    scores = np.where(np.isnan(scores) & (nearby < LITTLE_EXPLAINED), nearby, scores)
     lack = out_of_reach(trial.at_map.out_of_reach if trial.at_map else 0.0)
     why_not = (
         f"it takes {FEWEST_CASES} cross-validated samples where a thing is true, and as many where it is not"
@@ -54,8 +57,8 @@ def judge_skills(
         for event, score in zip(events, scores)
     ]
     if poor := journal.checked(*findings):
-        nearby = skills(happened, trial.found[key])[[each.failed for each in findings]]
-        why = "they hold only close to the samples" if (nearby >= SOME_EXPLAINED).all() else _SPOTTY
+        holds_nearby = nearby[[each.failed for each in findings]] >= SOME_EXPLAINED
+        why = "they hold only close to the samples" if holds_nearby.all() else _SPOTTY
         journal.warn(
             f"Cross-validation finds that the probabilities of {listed(poor)} are {_NO_SKILL}. Do not use those "
             f"maps to choose ground: {why}."

@@ -180,7 +180,7 @@ class Matching:
 
 
 def has_estimate(found: Results) -> np.ndarray:
-    main = found["estimate" if "estimate" in found else "probabilities"]
+    main = found.get("estimate", next(iter(found.values())))
     return np.isfinite(main.reshape(len(main), -1)).any(axis=1)
 
 

@@ -60,6 +60,6 @@ def advise_on_intervals(name: str, statistics: dict[str, float], count: int, jou
             "narrow, as when a nugget is too small" if coverage < 0.8 else "wide, or many values are equal"
         )
         journal.warn(
-            f"The 80% intervals of {name} hold {coverage:.0%} of the samples left out{how_far(statistics)}, so they are too {cause}. "
-            "Check the variograms, and spread the cutoffs over the whole range of values."
+            f"The 80% intervals of {name} hold {coverage:.0%} of the samples left out{how_far(statistics)}, so they "
+            f"are too {cause}. Check the variograms, and spread the cutoffs over the whole range of values."
         )

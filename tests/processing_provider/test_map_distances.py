@@ -60,7 +60,7 @@ def test_twins_have_the_error_of_the_survey_without_them(page):
     points, values = layout.points, layout.values
     settings["CELL_SIZE"] = 20
     once, _ = page(points, values, **settings)
-    twice, text = page(np.vstack([points, points + [0.03, 0]]), np.tile(values, 2), **settings)
+    twice, text = page(np.vstack([points, points + np.array([0.03, 0])]), np.tile(values, 2), **settings)
     assert twice["RMSE"] < once["RMSE"] / 10 and twice["MAP_RMSE"] == pytest.approx(once["RMSE"], rel=0.2)
     assert f"map's cells are, it explains {twice['MAP_VARIANCE_EXPLAINED']:.0%} of the variance" in text
     assert "Error and distance from the samples" in text
