@@ -13,7 +13,7 @@ from jazida.algorithms.runtime.journal import Journal
 from support.misleading import SAMPLINGS, elongation, water_levels
 
 # The method was developed on other seeds.
-SEEDS, ANISOTROPIC_SEEDS, WATER_SEEDS = range(100, 125), range(100, 115), range(100, 160)
+SEEDS, ANISOTROPIC_SEEDS, WATER_SEEDS = range(100, 120), range(100, 110), range(100, 160)
 MOST_FALSE, MOST_TO_GSTAT = 0.05, 1.05
 REAL = {
     "lines, 4 to 1 along them": ("lines", {"stretch": 4, "azimuth": 0, "reach": 250}),

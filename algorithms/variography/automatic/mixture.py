@@ -36,6 +36,7 @@ class Mixture:
     """A fitted variogram, at distances in the stretched space."""
 
     anisotropy: np.ndarray
+    shapes: Sequence[str]
     shares: np.ndarray
     knots: np.ndarray  # logarithms of distances
     table: np.ndarray  # the variogram at the knots
@@ -102,6 +103,7 @@ class _Problem:
         trend: bool = False,
     ) -> None:
         self.groups, self.weight, self.start, self.free, self.trend = groups, weight, start, free, trend
+        self.names = names
         squares = (stretched(start, groups.lags) ** 2).sum(axis=0)
         shortest, extent = np.sqrt([squares.min(), squares.max()])
         longest = extent * (TREND_RANGE if trend else 4)
@@ -156,7 +158,17 @@ class _Problem:
         table = np.einsum("p,pk->k", shares, self.parts)
         relevance = np.sqrt(pairs[used])
         return Mixture(
-            anisotropy, shares, self.knots, table, distances, relevance, misfit, gain, self.trend, settled
+            anisotropy,
+            self.names,
+            shares,
+            self.knots,
+            table,
+            distances,
+            relevance,
+            misfit,
+            gain,
+            self.trend,
+            settled,
         )
 
     def _unpack(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,7 +19,7 @@ from .anisotropy import PLAN, TILT, VERTICAL, stretch, unit_ellipsoid
 from .copies import copies
 from .level import levelled
 from .mixture import Mixture, fit_mixture
-from .nesting import CANDIDATES, nested_model
+from .nesting import CANDIDATES, ROUGH, nested_model
 from .tails import nugget_of_tails, tamed
 
 LEAST_SAMPLES = 8
@@ -27,6 +27,7 @@ LEAST_SAMPLES = 8
 STRUCTURE_EVIDENCE, ANISOTROPY_EVIDENCE, DIP_EVIDENCE = -0.5, 3.0, 10.0
 # The share by which anisotropy must cut the squared error across lines or holes. On strong evidence any will do.
 GAIN_ACROSS, STRONG_EVIDENCE = 0.02, 15.0
+ROUGH_GAIN_ACROSS = 0.1  # and that by which leaving out the smooth shape must
 MOST_REFITS = 3
 COPIES = "which repeat a neighbour's value, as twins and the composites of one long assay do"
 WILD = "whose wild values would hide the structure of the rest"
@@ -72,7 +73,7 @@ def automatic_model(
 
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
-    model = nested_model(mixture.distances, variogram, mixture.relevance, shapes, mixture.has_trend)
+    model = nested_model(mixture.distances, variogram, mixture.relevance, mixture.shapes, mixture.has_trend)
     model = levelled(model, points, residuals, mixture.anisotropy)
     journal.progress(1.0)
 
@@ -135,12 +136,12 @@ def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str],
         # The number of steps is not known beforehand.
         journal.progress(1.0 - 0.98 ** (next(steps) / (dimensions - 1) ** 2))
 
-    def fit(start: np.ndarray, free: list[int]) -> Mixture:
+    def fit(simple: Mixture, start: np.ndarray, free: list[int]) -> Mixture:
         # In lines and dense surveys the blend ends far from its prior, and a fresh search runs out of steps.
-        shares = best.shares if crossings.rule_the_survey or not settled else None
+        shares = simple.shares if crossings.rule_the_survey or not simple.settled else None
         for _ in range(MOST_REFITS):
             tick()
-            mixture = fit_mixture(points, values, start, free, shapes, tick, shares)
+            mixture = fit_mixture(points, values, start, free, simple.shapes, tick, shares)
             change = stretch(mixture.anisotropy, dimensions) @ np.linalg.inv(stretch(start, dimensions))
             if np.linalg.cond(change) < 3.0:  # the neighbours were chosen about right
                 break
@@ -156,19 +157,31 @@ def _best_mixture(points: np.ndarray, values: np.ndarray, shapes: Sequence[str],
         margin = GAIN_ACROSS if gain < STRONG_EVIDENCE else 0.0
         return richer if crossings.error(richer) < (1 - margin) * crossings.error(simple) else simple
 
-    best = fit_mixture(points, values, np.zeros(5), [], shapes, tick)
-    settled = best.settled
+    def isotropic(shapes: Sequence[str]) -> Mixture:
+        return fit_mixture(points, values, np.zeros(5), [], shapes, tick)
+
+    def in_plan(simple: Mixture) -> Mixture:
+        return better(simple, fit(simple, simple.anisotropy, PLAN), ANISOTROPY_EVIDENCE)
+
+    best = isotropic(shapes)
     if dimensions == 2:
-        return better(best, fit(best.anisotropy, PLAN), ANISOTROPY_EVIDENCE)
+        best = in_plan(best)
+        if not crossings.rule_the_survey or set(shapes) <= set(ROUGH):
+            return best
+        # Readings that were filtered along their lines are smoother than the ground between the lines.
+        rough = in_plan(isotropic(ROUGH))
+        return rough if crossings.error(rough) < (1 - ROUGH_GAIN_ACROSS) * crossings.error(best) else best
     # Ranges often follow the proportions of the sampled body, which can be far from isotropy.
     extents = np.ptp(points, axis=1)
     flattened = np.zeros(5)
     flattened[VERTICAL] = np.log(np.clip(extents[:2].max() / extents[2], 3.0, 1000.0))
-    layered = min((fit(start, VERTICAL) for start in (best.anisotropy, flattened)), key=lambda m: m.misfit)
+    layered = min(
+        (fit(best, start, VERTICAL) for start in (best.anisotropy, flattened)), key=lambda m: m.misfit
+    )
     best = better(best, layered, ANISOTROPY_EVIDENCE)
     free = PLAN + VERTICAL if best is layered else PLAN
-    best = better(best, fit(best.anisotropy, free), ANISOTROPY_EVIDENCE)
-    return better(best, fit(best.anisotropy, PLAN + VERTICAL + TILT), DIP_EVIDENCE)
+    best = better(best, fit(best, best.anisotropy, free), ANISOTROPY_EVIDENCE)
+    return better(best, fit(best, best.anisotropy, PLAN + VERTICAL + TILT), DIP_EVIDENCE)
 
 
 def _in_survey_units(model: Model, unit: Ellipsoid, size: float) -> Model:
