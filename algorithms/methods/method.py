@@ -131,7 +131,7 @@ def validate(
     groups: np.ndarray,
     journal: Journal,
     refit: bool = False,
-    targets: Targets = Targets(),
+    targets: Targets | None = None,
 ) -> Validation:
     """Cross-validate any method, and judge it at the distances of any `targets`.
 
@@ -149,7 +149,7 @@ def validate(
 
     with journal.stage(0.0, 0.6):
         found, at_map = left_out(groups, journal), None
-        cells = some_targets(targets, CELLS, journal)
+        cells = some_targets(targets, CELLS, journal) if targets else None
     if cells:
         rounds, ellipsoids = REFITTING_ROUNDS if refit else ROUNDS, _ellipsoids(fitted)
         with journal.stage(0.6, 0.65):
