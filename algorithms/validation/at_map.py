@@ -32,9 +32,11 @@ FEWEST_CENTRES = 30  # a map that lies beside fewer samples is tested all over t
 FEWEST_AT_REACH = 5
 # A gap in a line is bridged from both ends along the line, which in a smooth field is easier than reaching a cell
 # beside it. So tests aim this many times as far.
-MARGIN = 1.2
+MARGIN = 1.1
 BEYOND = 1.5  # times the distance at which so many samples were tested
-_FAR_APART = 1.5  # times the survey's radius: a stand-in so far off is as poor as one at e times the distance
+_FAR_APART = (
+    4.0  # times the survey's radius: a stand-in so far off is as poor as one at four times the distance
+)
 
 # The results at some samples, each without its group.
 LeftOut = Callable[[np.ndarray, Journal, np.ndarray], Results]
@@ -169,8 +171,10 @@ class Matching:
         """Tests (cells, a few) at about each cell's distance and near it, so that a cluster counts by its ground."""
         places = self._ruler.places
         scale = _FAR_APART * np.sqrt(places.var(axis=0).sum())
-        tests = np.column_stack([places[samples] / scale, np.log(reached)])
-        cells = np.column_stack([places[centres] / scale, np.log(needed.clip(reached.min(), reached.max()))])
+        # Errors grow about as the root of the distance.
+        needed = needed.clip(reached.min(), reached.max())
+        tests = np.column_stack([places[samples] / scale, np.sqrt(reached / needed.mean())])
+        cells = np.column_stack([places[centres] / scale, np.sqrt(needed / needed.mean())])
         return cKDTree(tests).query(cells, np.arange(min(STAND_INS, len(samples))) + 1)[1]
 
     def _places(self, samples: np.ndarray, reached: np.ndarray) -> float:

@@ -18,6 +18,10 @@ ALIKE = 1.25  # distances within this factor give much the same error
 USUAL_SHARE = 1 / 4  # of the samples, withheld together: more would thin the survey around each gap
 MOST_SHARE = 0.6  # for a single wide gap, which aims at half
 _PROBES = 500
+_DRAWN_OUT, _CLEARLY_LESS = (
+    4.0,
+    0.75,
+)  # values that differ so much less along the lines are taken to run so far
 _MOST_REFUSED = 50
 _PLAIN = Ellipsoid.sphere(1.0)
 
@@ -37,25 +41,32 @@ class Ruler:
     def fitting(cls, samples: Samples, cells: np.ndarray, ellipsoids: Sequence[Ellipsoid]) -> Ruler:
         """A model's, if it makes the test harder or the samples bear it out, and otherwise the plain one.
 
-        Where grades run along the holes, a gap in a hole hides less than the same distance across them. In flat
-        layers it hides more, but a model must not make its own test easier by merely saying so.
+        Where grades run along the holes, a gap in a hole hides less than the same distance across them, even if the
+        model has missed that. In flat layers it hides more, but a model must not ease its own test by saying so.
         """
         plain = cls(samples.coordinates)
+        probes, gap = plain.evenly(_PROBES), plain.to_samples(cells)[0].mean()
+
+        def misses(ruler: Ruler, gap: float) -> np.ndarray:
+            pairs = np.array([each._misses(samples, probes, gap) for each in (ruler, plain)])
+            return pairs[:, np.isfinite(pairs).all(axis=0)].sum(axis=1)
+
         others = [
             cls(samples.coordinates, each)
             for each in ellipsoids
             if max(each.ranges) > ALIKE * min(each.ranges)
         ]
+        if along := plain._along_lines(probes):
+            # A cell lies a quarter to a half of the way to the next line, so this gap reaches that line.
+            own, usual = misses(ruler := cls(samples.coordinates, along), 4 * gap)
+            others += [ruler] if own < _CLEARLY_LESS * usual else []
         if not others:
             return plain
-        hardest, gap = (
-            max(others, key=lambda each: each._remoteness(cells)),
-            plain.to_samples(cells)[0].mean(),
+        hardest = max(others, key=lambda each: each._remoteness(cells))
+        own, usual = misses(hardest, gap)
+        return (
+            hardest if own < usual or hardest._remoteness(cells) > ALIKE * plain._remoteness(cells) else plain
         )
-        is_harder = hardest._remoteness(cells) > ALIKE * plain._remoteness(cells)
-        own, usual = (each._misses(samples, plain.evenly(_PROBES), gap) for each in (hardest, plain))
-        both = np.isfinite(own + usual)
-        return hardest if is_harder or own[both].sum() < usual[both].sum() else plain
 
     def to_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each point's distance to its nearest sample, and that sample."""
@@ -77,6 +88,15 @@ class Ruler:
     def _remoteness(self, cells: np.ndarray) -> float:
         spacing = self.tree.query(self.places[self.evenly(_PROBES)], [2])[0]
         return float(self.to_samples(cells)[0].mean() / spacing.mean())
+
+    def _along_lines(self, probes: np.ndarray) -> Ellipsoid | None:
+        """One that is drawn out along the lines or holes, if most samples have their neighbour in one direction."""
+        steps = self.places[self.tree.query(self.places[probes], [2])[1][:, 0]] - self.places[probes]
+        steps = steps / np.linalg.norm(steps, axis=1, keepdims=True) @ self._axes
+        _, sizes, directions = np.linalg.svd(steps, full_matrices=False)
+        east, north, up = np.append(directions[0], 0.0)[:3]
+        azimuth, dip = np.degrees([np.arctan2(east, north), np.arctan2(up, np.hypot(east, north))])
+        return Ellipsoid(_DRAWN_OUT, 1.0, 1.0, azimuth, dip) if sizes[0] ** 2 > 0.7 * len(probes) else None
 
     def _misses(self, samples: Samples, probes: np.ndarray, gap: float) -> np.ndarray:
         """How much each probe differs from the nearest sample that is at least a `gap` away on the ground."""

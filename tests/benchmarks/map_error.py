@@ -14,7 +14,7 @@ from support.layouts import LAYOUTS, holes, lines
 from support.map_error import errors, grid_survey
 
 FACTOR = 1.5
-FIRST, COUNT = map(int, sys.argv[1:3] or (100, 6))
+FIRST, COUNT = map(int, sys.argv[1:3] or (200, 6))
 SURVEYS = {
     **LAYOUTS,
     "regular grid": grid_survey,

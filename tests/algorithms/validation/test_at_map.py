@@ -87,6 +87,14 @@ def test_a_model_cannot_ease_its_own_test(true, claimed, heeded):
     assert stretch[2] / stretch[:2].mean() == pytest.approx(claimed if heeded else 1, rel=0.05)
 
 
+@pytest.mark.parametrize("longer", [1, 8])
+def test_grades_that_run_along_the_holes_need_no_model(longer):
+    layout = holes(0, flatten=1 / longer)
+    ruler = Ruler.fitting(samples_of(layout.points, layout.values), layout.targets, [])
+    stretch = np.ptp(ruler.places, axis=0) / np.ptp(layout.points, axis=0)
+    assert (stretch.max() > 2 * stretch.min()) == (longer > 1)
+
+
 def test_the_cells_that_stand_for_a_grid_are_a_fair_draw():
     cells = some_targets(Targets(GridTargets(Grid(0, 300, 1, 1, 300, 300), None)), 1800, Journal()).points
     counts = np.histogram2d(*cells.T, 3, [[0, 300], [0, 300]])[0]
