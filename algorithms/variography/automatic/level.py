@@ -13,9 +13,13 @@ MOST_LEEWAY = 0.15
 # Samples with near copies validate almost perfectly, and would make the map look certain. So the model
 # never lies lower than this share of the experimental variogram.
 LOWEST = 0.5
+# Up to this many samples on a trend are spared that: their experimental variogram measures just one slope.
+SMALL_SURVEY = 200
 
 
-def levelled(model: Model, points: np.ndarray, values: np.ndarray, anisotropy: np.ndarray) -> Model:
+def levelled(
+    model: Model, points: np.ndarray, values: np.ndarray, anisotropy: np.ndarray, has_trend: bool
+) -> Model:
     """A model of the stretched space, scaled so that cross-validation z-scores have a variance near 1.
 
     That variance is known only to within its standard error, and the leeway is spent on lying closer to the
@@ -36,4 +40,5 @@ def levelled(model: Model, points: np.ndarray, values: np.ndarray, anisotropy: n
     near = lengths <= np.median(lengths)
     experimental = 0.5 * ((values[first] - values[second])[near] ** 2).sum() / variogram(lags[:, near]).sum()
     level = np.clip(experimental, validated / leeway, validated * leeway)
-    return model.scaled(max(level, LOWEST * experimental))
+    lowest = 0.0 if has_trend and len(values) <= SMALL_SURVEY else LOWEST * experimental
+    return model.scaled(max(level, lowest))

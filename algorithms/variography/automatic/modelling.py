@@ -74,7 +74,7 @@ def automatic_model(
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
     model = nested_model(mixture.distances, variogram, mixture.relevance, mixture.shapes, mixture.has_trend)
-    model = levelled(model, points, residuals, mixture.anisotropy)
+    model = levelled(model, points, residuals, mixture.anisotropy, mixture.has_trend)
     journal.progress(1.0)
 
     unit = unit_ellipsoid(mixture.anisotropy, len(points))

@@ -93,3 +93,13 @@ def test_a_steep_water_table_is_mapped_about_as_well_as_by_its_true_form():
         found = kriged(points[:50], levels[:50], points[50:])
         ratios.append(np.linalg.norm(found - levels[50:]) / np.linalg.norm(best - levels[50:]))
     assert np.mean(ratios) < 1.3
+
+
+def test_the_variances_of_a_water_table_are_honest():
+    squares = []
+    for seed in range(5):
+        points, levels = misleading.water_levels(seed)
+        model = automatic_model(points[:50], levels[:50], Journal())
+        found = OrdinaryEstimator(points[:50], levels[:50], model, Search(50))(Tile(points[50:]))
+        squares.append(np.mean((found["estimate"] - levels[50:]) ** 2 / found["variance"]))
+    assert 2 / 3 < np.median(squares) < 3 / 2
