@@ -76,7 +76,7 @@ def add_means(report: Report, parts: Composition, weights: np.ndarray, audit: Au
         report.journal.warn(
             f"The map's mean of {', '.join(far)} is over {FAR_OFF:.0%} from the declustered mean. That is to be "
             "expected if the map covers unsampled ground, or only part of the survey; otherwise check the model. "
-            "Before taking totals, limit the map to the sampled ground with MASK or RADIUS."
+            "Before taking totals, limit the map to the sampled ground with FOOTPRINT or MASK."
         )
 
 

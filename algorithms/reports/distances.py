@@ -47,6 +47,11 @@ def add_distances(
         ["Distance to the nearest sample", "Share of the map, %", "Samples tested", *shown.values()],
         [*rows, ["The whole map", 100, count, *(whole[key] for key in shown)]],
     )
+    if at_map.stand_ins:
+        report.paragraph(
+            "Within a distance every test counts alike. For the whole map each counts by the ground that it stands "
+            "for, and lies a little farther out than its cells, so the last row is not the mean of the others."
+        )
 
 
 def start_cross_validation(report: Report, trial: Trial) -> None:

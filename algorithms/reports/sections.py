@@ -50,7 +50,7 @@ def add_maps(report: Report, maps: Maps, survey: Survey | None, most: int | None
         for plot, section in zip(axes, sections):
             plots.draw_raster(plot, section)
             plot.set_aspect("auto")
-        report.figure(figure, "From west to east through the middle of the grid. Heights are not to scale.")
+        report.figure(figure, "From west to east. Heights are not to scale.")
 
 
 def draw_maps(
