@@ -75,7 +75,7 @@ class Log(Journal):
 
 
 @cache
-def _every_id(kind: type[Settings]) -> frozenset[str]:
+def _every_id(kind: type) -> frozenset[str]:
     return frozenset(id for each in kind.__subclasses__() for id in (*offered(each), *_every_id(each)))
 
 

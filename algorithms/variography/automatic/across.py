@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from .anisotropy import stretched
 from .likelihood import Neighbourhoods
@@ -44,7 +45,7 @@ class Crossings:
     def error(self, mixture: Mixture) -> float:
         """The mean squared error of kriging each sample from other lines."""
         placed = stretched(mixture.anisotropy, self._points[:, :MOST_SOURCES])
-        squares = sum((axis - axis[self._targets, None]) ** 2 for axis in placed)
+        squares = cdist(placed.T[self._targets], placed.T, "sqeuclidean")
         squares[~self._outside] = np.inf
         members = [self._targets[None]]
         for thinning in THINNINGS:
