@@ -54,7 +54,7 @@ class Log(Journal):
 
     def worded(self, text: str) -> str:
         named = {match[1] for match in mentions(text)} - self.own_words
-        lacking = {id for id in named if id not in self._names and ("_" in id or id in _every_id(Settings))}
+        lacking = {id for id in named if id not in self._names and ("_" in id or id in _every_id())}
         names = {id: f"`{self._names[id]}`" for id in named if id in self._names}
         return renamed(tr(without_advice(text, lacking)), names)
 
@@ -75,8 +75,12 @@ class Log(Journal):
 
 
 @cache
-def _every_id(kind: type) -> frozenset[str]:
-    return frozenset(id for each in kind.__subclasses__() for id in (*offered(each), *_every_id(each)))
+def _every_id() -> frozenset[str]:
+    return frozenset(id for kind in _descendants(Settings) for id in offered(kind))
+
+
+def _descendants(kind: type[Settings]) -> list[type[Settings]]:
+    return [each for child in kind.__subclasses__() for each in (child, *_descendants(child))]
 
 
 def check_names(call: str, settings: Iterable[str], known: Collection[str]) -> None:
