@@ -42,7 +42,7 @@ def automatic_coregionalization(
     models = []
     for k, name in enumerate(names):
         with journal.stage(0.9 * k / len(names), 0.9 * (k + 1) / len(names)):
-            models.append(own_model(coordinates, values[:, k], name, journal, drift))
+            models.append(own_model(coordinates, values[:, k], name, journal, drift, is_alone=False))
     known, ellipsoid = np.isfinite(values), models[0].anisotropy
     pairs = Pairs.between(coordinates, known[:, 0], known.any(axis=1), ellipsoid)
     edges = np.geomspace(*np.quantile(pairs.distances, [0.02, 0.9]), CLASSES - 1)
@@ -113,14 +113,18 @@ def intrinsic_coregionalization(
 
 
 def own_model(
-    coordinates: np.ndarray, column: np.ndarray, name: str, journal: Journal, drift: np.ndarray | None = None
+    coordinates: np.ndarray,
+    column: np.ndarray,
+    name: str,
+    journal: Journal,
+    drift: np.ndarray | None = None,
+    is_alone: bool = True,
 ) -> Model:
     """One variable's automatic model, without the notes, which would not say which variable they are about."""
     known = np.isfinite(column)
     try:
-        return automatic_model(
-            coordinates[known], column[known], Silent(journal), None if drift is None else drift[known]
-        )
+        terms = None if drift is None else drift[known]
+        return automatic_model(coordinates[known], column[known], Silent(journal), terms, is_alone=is_alone)
     except InputError as problem:
         raise InputError(f"{name}: {problem}") from None
 
