@@ -59,7 +59,8 @@ class Comparison:
 
     def at(self, samples: np.ndarray, found: Mapping[str, np.ndarray]) -> Comparison:
         """Some of the same samples, beside other results."""
-        return Comparison(self.observed[samples], found["estimate"], found["variance"])
+        estimate = found["estimate"]
+        return Comparison(self.observed[samples], estimate, found.get("variance", np.nan * estimate))
 
     def statistics(self) -> dict[str, float]:
         """A value for each of STATISTICS; NaN where it is undefined."""
