@@ -21,7 +21,7 @@ def lock_open_files(monkeypatch):
         def unless_open(*paths, dir_fd=None, **options):
             folder = "" if dir_fd is None else DESCRIPTORS / str(dir_fd)
             for path in paths:
-                if is_open(Path(folder, path)):
+                if is_open(Path(folder, os.fsdecode(path))):
                     raise PermissionError(
                         errno.EACCES, "The file is being used by another process", str(path)
                     )

@@ -134,4 +134,4 @@ def test_the_report_judges_the_probabilities_themselves(tmp_path):
     }
     run("indicatorkriging", INPUT=point_layer(points, v=points[:, 0]), **settings)
     (skill,) = re.findall(r"v &gt; 1045 \((\d+)%\) well", (tmp_path / "r.html").read_text(encoding="utf-8"))
-    assert 85 < int(skill) < 100  # only the two columns beside the step are in doubt
+    assert 80 < int(skill) < 100  # only the two columns beside the step are in doubt: a fifth of the survey
