@@ -42,13 +42,10 @@ def automatic_model(
     journal: Journal,
     drift: np.ndarray | None = None,
     shapes: Sequence[str] = CANDIDATES,
-    is_alone: bool = True,
 ) -> Model:
     """A nugget and up to three structures for the values, or for their residuals from the `drift` columns.
 
     The samples must be finite, at distinct places, and not all equal. `shapes` are some of CANDIDATES.
-    A model that is not alone keeps near its experimental variogram, since the levels of several variables
-    set the slopes between them.
     """
     terms = 0 if drift is None else drift.shape[1]
     if len(values) < LEAST_SAMPLES + terms:
@@ -77,7 +74,7 @@ def automatic_model(
     variogram = mixture.variogram(mixture.distances) + nugget_of_tails(points, residuals, mixture)
     journal.progress(0.95)
     model = nested_model(mixture.distances, variogram, mixture.relevance, mixture.shapes, mixture.has_trend)
-    model = levelled(model, points, residuals, mixture.anisotropy, mixture.has_trend and is_alone)
+    model = levelled(model, points, residuals, mixture.anisotropy, mixture.has_trend)
     journal.progress(1.0)
 
     unit = unit_ellipsoid(mixture.anisotropy, len(points))

@@ -24,6 +24,7 @@ MOST_STRUCTURES = 3
 DISTINCT = 0.15  # a structure is new if, at some lag, it differs by this share of its sill from every other
 CLASSES = 8
 PRIMARY_WEIGHT = 3.0
+OUT_OF_STEP = 2.0  # on a trend, a smooth variable's model can lie far below its experimental variogram
 # With these the kriging system has a solution even when variables are perfectly correlated.
 LOOSENING, LEAST_NUGGET = 1e-3, 1e-4
 MOST_SWEEPS, SETTLED = 1000, 1e-6
@@ -42,7 +43,10 @@ def automatic_coregionalization(
     models = []
     for k, name in enumerate(names):
         with journal.stage(0.9 * k / len(names), 0.9 * (k + 1) / len(names)):
-            models.append(own_model(coordinates, values[:, k], name, journal, drift, is_alone=False))
+            models.append(own_model(coordinates, values[:, k], name, journal, drift))
+    models[1:] = [
+        _in_step(coordinates, residuals[:, [0, k]], models[0], models[k]) for k in range(1, len(models))
+    ]
     known, ellipsoid = np.isfinite(values), models[0].anisotropy
     pairs = Pairs.between(coordinates, known[:, 0], known.any(axis=1), ellipsoid)
     edges = np.geomspace(*np.quantile(pairs.distances, [0.02, 0.9]), CLASSES - 1)
@@ -113,18 +117,14 @@ def intrinsic_coregionalization(
 
 
 def own_model(
-    coordinates: np.ndarray,
-    column: np.ndarray,
-    name: str,
-    journal: Journal,
-    drift: np.ndarray | None = None,
-    is_alone: bool = True,
+    coordinates: np.ndarray, column: np.ndarray, name: str, journal: Journal, drift: np.ndarray | None = None
 ) -> Model:
     """One variable's automatic model, without the notes, which would not say which variable they are about."""
     known = np.isfinite(column)
     try:
-        terms = None if drift is None else drift[known]
-        return automatic_model(coordinates[known], column[known], Silent(journal), terms, is_alone=is_alone)
+        return automatic_model(
+            coordinates[known], column[known], Silent(journal), None if drift is None else drift[known]
+        )
     except InputError as problem:
         raise InputError(f"{name}: {problem}") from None
 
@@ -164,6 +164,16 @@ def _level(coordinates: np.ndarray, column: np.ndarray, shape: Model) -> float:
     known = np.isfinite(column)
     pairs = Pairs.between(coordinates, known, known, shape.anisotropy)
     return 0.5 * ((column[pairs.heads] - column[pairs.tails]) ** 2).sum() / shape.variogram(pairs.lags).sum()
+
+
+def _in_step(coordinates: np.ndarray, two: np.ndarray, first: Model, second: Model) -> Model:
+    """The second model, about as far above or below its samples as the first: their ratio sets the slope."""
+    if not share_sites(*two.T):
+        return second
+    shared = np.isfinite(two).all(axis=1)
+    own, others = (_level(coordinates[shared], *each) for each in zip(two[shared].T, (first, second)))
+    is_astray = max(own, others) > OUT_OF_STEP * min(own, others) > 0
+    return second.scaled(others / own) if is_astray else second
 
 
 def _tidied(model: Coregionalization) -> Coregionalization:
