@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-_TOKEN = re.compile(r'"[^"]*"?|\[[^]]*]|[\\_*].|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
+_SYMBOL = re.compile(r'"[^"]*"?|\[[^]]*]|[\\_*].|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<>|[<>]=?|=) *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *]")
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TESTS.update({"=": operator.eq, "<>": operator.ne})
@@ -80,17 +80,17 @@ def adds_text(code: str) -> bool:
 @lru_cache(maxsize=1000)
 def _sections(code: str) -> list[Section]:
     parts: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code or "general"):
-        if token == ";":
+    for symbol in _SYMBOL.findall(code or "general"):
+        if symbol == ";":
             parts.append([])
         else:
-            parts[-1].append(token)
+            parts[-1].append(symbol)
     return list(map(_section, parts))
 
 
-def _section(tokens: list[str]) -> Section:
-    keys = [token.lower() for token in tokens]
-    conditions = ((match[1], float(match[2])) for match in map(_CONDITION.fullmatch, tokens) if match)
+def _section(symbols: list[str]) -> Section:
+    keys = [symbol.lower() for symbol in symbols]
+    conditions = ((match[1], float(match[2])) for match in map(_CONDITION.fullmatch, symbols) if match)
     places = [index for index, key in enumerate(keys) if key in _PLACEHOLDERS]
     start, end = (places[0], places[-1] + 1) if places else (len(keys), len(keys))
     if places and keys[start - 1 : start] == ["."]:
@@ -98,21 +98,21 @@ def _section(tokens: list[str]) -> Section:
     while keys[end : end + 1] in ([","], ["."]):
         end += 1
     # Text among the digits, as in 00°00'00, is shown after them: it is enough to know that it is there.
-    among = [token for token in tokens[start:end] if token.lower() not in _WITHIN_NUMBER]
+    among = [symbol for symbol in symbols[start:end] if symbol.lower() not in _WITHIN_NUMBER]
     return Section(
-        "".join(map(_literal, tokens[:start])),
+        "".join(map(_literal, symbols[:start])),
         "".join(key for key in keys[start:end] if key in _WITHIN_NUMBER),
-        "".join(map(_literal, [*among, *tokens[end:]])),
+        "".join(map(_literal, [*among, *symbols[end:]])),
         next(conditions, None),
         is_date=any(re.fullmatch(r"[dmyhs]|\[(h+|m+|s+)]", key) for key in keys),
         is_percentage="%" in keys,
     )
 
 
-def _literal(token: str) -> str:
+def _literal(symbol: str) -> str:
     """Colours, conditions, locales, padding and fills show nothing."""
-    if token[0] == "[":
-        return token[2:-1].partition("-")[0] if token.startswith("[$") else ""
-    if len(token) == 1:
-        return token
-    return {'"': token.strip('"'), "\\": token[1], "_": "", "*": ""}.get(token[0], token)
+    if symbol[0] == "[":
+        return symbol[2:-1].partition("-")[0] if symbol.startswith("[$") else ""
+    if len(symbol) == 1:
+        return symbol
+    return {'"': symbol.strip('"'), "\\": symbol[1], "_": "", "*": ""}.get(symbol[0], symbol)

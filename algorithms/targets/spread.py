@@ -45,10 +45,10 @@ def unmapped(where: Where, survey: Survey, journal: Journal) -> Targets:
 
 def _drawn(parts: Iterable[np.ndarray], most: int, journal: Journal) -> np.ndarray:
     """Rows in random order. Each draws a lot, and the lowest win, so the parts need not be held together."""
-    random, lots, rows = np.random.default_rng(SEED), np.empty(0), None
+    rng, lots, rows = np.random.default_rng(SEED), np.empty(0), None
     for part in parts:
         journal.progress(0.0)
-        new = random.random(len(part))
+        new = rng.random(len(part))
         wins = new < (lots[-1] if len(lots) == most else 1.0)
         lots = np.concatenate([lots, new[wins]])
         order = np.argsort(lots, kind="stable")[:most]
