@@ -10,11 +10,11 @@ import numpy as np
 
 
 def pykrige(samples, x, y, neighbours):
-    from pykrige import OrdinaryEstimator
+    from pykrige import OrdinaryKriging
 
     model = {"psill": 60000.0, "range": 45.0, "nugget": 6000.0}
     settings = {"backend": "C", "n_closest_points": neighbours} if neighbours else {}
-    kriging = OrdinaryEstimator(samples["X"], samples["Y"], samples["V"], "spherical", model)
+    kriging = OrdinaryKriging(samples["X"], samples["Y"], samples["V"], "spherical", model)
     began = time.perf_counter()
     results = kriging.execute("grid", x, y, **settings)
     return time.perf_counter() - began, results
