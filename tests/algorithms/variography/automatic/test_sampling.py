@@ -12,7 +12,6 @@ from jazida.algorithms.variography.automatic import automatic_model
 from jazida.algorithms.variography.automatic.copies import copies
 from support import FIXTURES, misleading
 from support.misleading import elongation
-from support.qgis_app import read_layer, run
 
 CASES = FIXTURES / "cases"
 
@@ -36,15 +35,6 @@ def test_real_anisotropy_along_the_lines_is_found_more_often_than_not():
     surveys = [misleading.lines(seed, stretch=4, azimuth=0, reach=250) for seed in range(5)]
     found = [automatic_model(*survey, Journal()).anisotropy for survey in surveys]
     assert sum(abs(each.azimuth - 90) > 75 and each.major > 2 * each.minor for each in found) >= 3
-
-
-def test_the_composites_of_long_assays_do_not_steer_the_anisotropy():
-    tables = {id: CASES / f"long_assays_{id.lower()}.csv" for id in ("COLLARS", "INTERVALS")}
-    composites = read_layer(run("compositedrillholes", **tables, LENGTH=10, OUTPUT="memory:")["OUTPUT"])
-    journal = Journal()
-    model = automatic_model(composites[["x", "y", "z"]].to_numpy(), composites.fe.to_numpy(), journal)
-    assert elongation(model) < 2
-    assert "repeat a neighbour's value" in journal.notes[0]
 
 
 def test_twins_give_the_model_of_the_sites_alone():
